@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import { types } from 'node:util';
+import { describeValue, mismatch, OddbeatError } from './errors.js';
+import { checkLimit, LIMITS } from './limits.js';
+import { pack, unpack } from './packing.js';
+
+// docs/snapshots.md describes the format.
+const MAGIC = Buffer.from('oddbeat\0', 'latin1');
+const FORMAT = 1;
+const HEADER_BYTES = 16;
+const CHECKSUM_BYTES = 32;
+
+export type SnapshotKind = 'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch';
+
+function checksum(bytes: Uint8Array): Buffer {
+  return createHash('sha256').update(bytes).digest();
+}
+
+export function damagedSnapshot(problem: string, cause?: unknown): OddbeatError {
+  return new OddbeatError('INVALID_SNAPSHOT', `The snapshot is damaged: ${problem}`, { cause });
+}
+
+/** `body` is plain data: objects, arrays, primitives and typed arrays. */
+export function writeSnapshot(kind: SnapshotKind, body: object): Uint8Array {
+  const parts = pack({ kind, body });
+  const size = parts.reduce((sum, part) => sum + part.length, HEADER_BYTES + CHECKSUM_BYTES);
+  checkLimit('bytes in a snapshot', size, LIMITS.snapshotBytes);
+  const bytes = new Uint8Array(size);
+  const header = new DataView(bytes.buffer);
+  bytes.set(MAGIC);
+  header.setUint32(8, FORMAT, true);
+  header.setUint32(12, size, true);
+  let end = HEADER_BYTES;
+  for (const part of parts) {
+    bytes.set(part, end);
+    end += part.length;
+  }
+  bytes.set(checksum(bytes.subarray(0, end)), end);
+  return bytes;
+}
+
+function openEnvelope(given: unknown): Buffer {
+  if (!types.isUint8Array(given)) {
+    throw mismatch('INVALID_SNAPSHOT', 'snapshot', 'a Uint8Array or Buffer', given);
+  }
+  checkLimit('bytes in a snapshot', given.length, LIMITS.snapshotBytes);
+  if (given.length === 0) throw damagedSnapshot('it is empty');
+  const bytes = Buffer.from(given.buffer, given.byteOffset, given.length);
+  const opening = bytes.subarray(0, MAGIC.length);
+  if (!opening.equals(MAGIC.subarray(0, opening.length))) {
+    throw new OddbeatError('INVALID_SNAPSHOT', 'These bytes are not an oddbeat snapshot');
+  }
+  if (bytes.length < HEADER_BYTES + CHECKSUM_BYTES) throw damagedSnapshot('it is truncated');
+  const format = bytes.readUInt32LE(8);
+  if (format > FORMAT) {
+    const message = `The snapshot has format ${format}, and this oddbeat reads up to ${FORMAT}. Upgrade oddbeat.`;
+    throw new OddbeatError('SNAPSHOT_TOO_NEW', message);
+  }
+  const size = bytes.readUInt32LE(12);
+  if (size !== bytes.length) {
+    const problem = size > bytes.length ? 'it is truncated' : 'it has bytes past its end';
+    throw damagedSnapshot(`${problem} (expected ${size} bytes, received ${bytes.length})`);
+  }
+  const end = size - CHECKSUM_BYTES;
+  if (!checksum(bytes.subarray(0, end)).equals(bytes.subarray(end))) {
+    throw damagedSnapshot('its checksum does not match');
+  }
+  return bytes.subarray(HEADER_BYTES, end);
+}
+
+/**
+ * Opens a snapshot and hands its body to `restore`, which must check all that it uses: a right
+ * checksum does not make the content right. Whatever `restore` throws is reported as damage.
+ */
+export function readSnapshot<Restored>(
+  kind: SnapshotKind,
+  bytes: unknown,
+  restore: (body: Record<string, unknown>) => Restored,
+): Restored {
+  const content = openEnvelope(bytes);
+  try {
+    const saved = unpack(content) as { kind: unknown; body: Record<string, unknown> };
+    if (saved.kind !== kind) {
+      throw mismatch('INVALID_SNAPSHOT', 'kind of snapshot', describeValue(kind), saved.kind);
+    }
+    return restore(saved.body);
+  } catch (error) {
+    const passed = ['INVALID_SNAPSHOT', 'SNAPSHOT_TOO_NEW', 'BACKEND_UNAVAILABLE'];
+    if (error instanceof OddbeatError && passed.includes(error.code)) throw error;
+    throw damagedSnapshot(error instanceof Error ? error.message : String(error), error);
+  }
+}
+
+/** A field of a snapshot's body that must hold doubles, `length` of them if that is given. */
+export function savedDoubles(value: unknown, field: string, length?: number): Float64Array {
+  if (types.isFloat64Array(value) && (length === undefined || value.length === length)) {
+    return value;
+  }
+  throw damagedSnapshot(`${field} is not a list of ${length ?? 'some'} numbers`);
+}
