@@ -1,0 +1,21 @@
+import { detectSync } from 'oddbeat';
+import { backendRace, type Case } from '../case.js';
+import { metric } from '../series.js';
+
+function chart(
+  method: 'ewma' | 'pewma' | 'sd-ewma' | 'tssd-ewma',
+  length: number,
+  target?: number,
+): Case {
+  return backendRace(`${method}, ${length.toLocaleString('en-US')} points`, target, () => {
+    const values = metric(length);
+    return (backend) => detectSync(values, { method, backend });
+  });
+}
+
+export const cases: Case[] = [
+  chart('ewma', 1e7, 1.5),
+  chart('pewma', 1e6, 1.5),
+  chart('sd-ewma', 1e6),
+  chart('tssd-ewma', 1e6),
+];

@@ -1,0 +1,112 @@
+import type { BackendName, Context } from '../core/context.js';
+import type { GarchModel, Pattern } from '../core/details.js';
+import type { DetectedEvent, EventKind, RowResults } from '../core/detection.js';
+import type { OptionSpecs, ReadOptions } from '../core/options.js';
+
+/** An event at a method's own positions, which the driver turns into rows and times. */
+export type Finding = Omit<DetectedEvent, 'time'>;
+
+/** What a method sees: values in order of time. There is one column unless it scores jointly. */
+export interface Observations {
+  readonly columns: readonly Float64Array[];
+  /** Undefined for a univariate input, and for one column of many. */
+  readonly names: readonly string[] | undefined;
+}
+
+/** What a method makes of a whole series, at its own positions. */
+export interface Findings extends RowResults {
+  /** Left out, each run of flags is one event. */
+  events?: Finding[];
+  /** The values that it chose for options that have no default. */
+  chosen?: Record<string, unknown>;
+  model?: GarchModel;
+  patterns?: Pattern[];
+}
+
+/** Where a scanner writes, one entry per point. The three arrays of the band may be empty. */
+export interface Track extends Required<RowResults> {
+  /** Positions count from the start of this chunk, and may go back to -lookback. */
+  events: Finding[];
+}
+
+/**
+ * The one implementation of a causal method. It keeps nothing between calls but `state`, and gives
+ * the same bits for any chunking and on either back end.
+ */
+export interface Scanner {
+  /** The number of doubles in the state, which starts as zeros. */
+  readonly stateSize: number;
+  /** Whether it fills `expected`, `lower` and `upper`. */
+  readonly hasBand?: boolean;
+  /** Set by a scanner that reports its own events: how many points back one may begin. */
+  readonly lookback?: number;
+  /** The columns that it must be fed, if the options fix them. */
+  readonly names?: readonly string[] | undefined;
+  /** Writes every score and flag of `track`, which may hold old ones. */
+  scan(state: Float64Array, columns: readonly Float64Array[], track: Track): void;
+  /** Gives up the events that await confirmation. Position -1 is the last point. */
+  flush?(state: Float64Array): Finding[];
+  /** Whether the counts and positions in a restored state are possible. */
+  accepts?(state: Float64Array): boolean;
+}
+
+export interface ScannerSetup {
+  readonly backend: BackendName;
+  /** The columns to score jointly; undefined for one series. */
+  readonly names: readonly string[] | undefined;
+}
+
+/** A detector. It needs `batch`, `scanner` or both. */
+export interface Method<Name extends string = string, Specs extends OptionSpecs = OptionSpecs> {
+  readonly name: Name;
+  /** What it finds, in one sentence. */
+  readonly summary: string;
+  /** Its authors and year. */
+  readonly source: string;
+  readonly options: Specs;
+  /** The kind of event that a run of flags is; `anomaly` if left out. */
+  readonly kind?: EventKind;
+  /** Whether it is shown missing values and skipped time steps as NaN. Otherwise they are cut out. */
+  readonly seesGaps?: boolean;
+  /** Throws if options that are each valid do not go together. */
+  check?(options: ReadOptions<Specs>): void;
+  /** Whether it takes all columns at once. Otherwise it runs on each. */
+  isJoint?(options: ReadOptions<Specs>): boolean;
+  /** Whether it must never run on the calling thread. */
+  isIsolated?(options: ReadOptions<Specs>): boolean;
+  /** The fewest values that a batch call needs. */
+  minLength(options: ReadOptions<Specs>): number;
+  /** Rough nanoseconds per point on the fallback. It sizes chunks, and picks the thread. */
+  pointCost(options: ReadOptions<Specs>, length: number): number;
+  /** Left out, a batch call feeds the whole series to a fresh scanner. */
+  batch?(observations: Observations, options: ReadOptions<Specs>, context: Context): Findings;
+  /**
+   * Work that has to be awaited before `batch`, such as training a network. It gives the options to
+   * go on with. Only asynchronous calls run it, and only where `isIsolated` holds.
+   */
+  prepare?(
+    observations: Observations,
+    options: ReadOptions<Specs>,
+    context: Context,
+  ): Promise<ReadOptions<Specs>>;
+  /** Throws INVALID_OPTION under options that are not causal. */
+  scanner?(options: ReadOptions<Specs>, setup: ScannerSetup): Scanner;
+}
+
+/** Keeps the literal name, the option types, and whether there is a scanner. */
+export function defineMethod<const Name extends string, Specs extends OptionSpecs>(
+  method: StreamingMethod<Name, Specs>,
+): StreamingMethod<Name, Specs>;
+export function defineMethod<const Name extends string, Specs extends OptionSpecs>(
+  method: Method<Name, Specs>,
+): Method<Name, Specs>;
+export function defineMethod(method: Method): Method {
+  return method;
+}
+
+export interface StreamingMethod<
+  Name extends string = string,
+  Specs extends OptionSpecs = OptionSpecs,
+> extends Method<Name, Specs> {
+  scanner(options: ReadOptions<Specs>, setup: ScannerSetup): Scanner;
+}

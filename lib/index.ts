@@ -1,0 +1,3 @@
+export * from './api/common.js';
+export * from './api/detect.js';
+export * from './api/stream.js';

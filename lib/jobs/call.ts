@@ -1,0 +1,76 @@
+// The options that every long call takes, and the executor that they choose.
+import { availableParallelism } from 'node:os';
+import { type BackendName, type Context, createContext } from '../core/context.js';
+import { aborted } from '../core/errors.js';
+import { integer, option, takeOptions } from '../core/options.js';
+import { Progress } from '../core/progress.js';
+import type { Executor } from '../core/task.js';
+import { backendOption, resolveBackend } from '../kernels/backend.js';
+import { localExecutor } from './local.js';
+
+export interface SyncCallOptions {
+  /** Forces the native kernels or the TypeScript fallback. */
+  backend?: BackendName | undefined;
+  /** The most threads that one kernel may use. Results do not depend on it. */
+  threads?: number | undefined;
+  /** Cancels the call, which then fails with the code `ABORTED`. */
+  signal?: AbortSignal | undefined;
+  /** Receives the finished share of the work, which rises from 0 to 1. */
+  onProgress?: ((fraction: number) => void) | undefined;
+}
+
+export interface CallOptions extends SyncCallOptions {
+  /** A Redis URL. The work then goes to `oddbeat worker` processes, not to local threads. */
+  redis?: string | undefined;
+}
+
+export function isRedisUrl(value: unknown): value is string {
+  return typeof value === 'string' && /^rediss?:\/\//.test(value) && URL.canParse(value);
+}
+
+export const threadsOption = integer({
+  min: 1,
+  max: 256,
+  help: 'The most threads that one kernel may use.',
+  automatic: 'one per core',
+});
+
+const syncSpecs = {
+  backend: backendOption,
+  threads: threadsOption,
+  signal: option('json', 'an AbortSignal', (value) => value instanceof AbortSignal, { help: '' }),
+  onProgress: option(
+    'json',
+    'a function',
+    (value): value is (fraction: number) => void => typeof value === 'function',
+    { help: '' },
+  ),
+};
+
+export interface Call {
+  readonly executor: Executor;
+  readonly onProgress: SyncCallOptions['onProgress'];
+  /** The options that are left for the function itself to read. */
+  readonly rest: Record<string, unknown>;
+}
+
+export function openCall(options: unknown): Call {
+  const [{ onProgress, ...settings }, rest] = takeOptions(syncSpecs, options);
+  return { executor: localExecutor(settings), onProgress, rest };
+}
+
+export function openSyncCall(options: unknown): { context: Context; rest: Call['rest'] } {
+  const [{ backend, threads, signal, onProgress }, rest] = takeOptions(syncSpecs, options);
+  let reported = 0;
+  const listener = (fraction: number): void => {
+    if (fraction > reported) onProgress?.(fraction);
+    reported = fraction;
+    if (signal?.aborted) throw aborted(signal.reason);
+  };
+  listener(0);
+  const context = createContext(resolveBackend(backend), {
+    threads: threads ?? availableParallelism(),
+    progress: new Progress(undefined, listener),
+  });
+  return { context, rest };
+}

@@ -1,0 +1,18 @@
+import { asOddbeatError, type ErrorCode, OddbeatError } from '../core/errors.js';
+
+/** How a job ended, as plain data: an error's class and code do not survive a thread or a queue. */
+export type Outcome = { result: unknown } | { error: { code: ErrorCode; message: string } };
+
+export async function outcomeOf(work: () => unknown): Promise<Outcome> {
+  try {
+    return { result: await work() };
+  } catch (thrown) {
+    const { code, message } = asOddbeatError(thrown, 'JOB_FAILED');
+    return { error: { code, message } };
+  }
+}
+
+export function resultOf(outcome: Outcome): unknown {
+  if ('error' in outcome) throw new OddbeatError(outcome.error.code, outcome.error.message);
+  return outcome.result;
+}

@@ -1,0 +1,151 @@
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
+import type { Piscina } from 'piscina';
+import type { BackendName } from '../core/context.js';
+import { aborted, asOddbeatError, OddbeatError } from '../core/errors.js';
+import { integer, readOptions } from '../core/options.js';
+import { packageRoot, requireDependency } from '../core/package-root.js';
+import { Progress } from '../core/progress.js';
+import type { JobOptions } from '../core/task.js';
+import { type Outcome, resultOf } from './outcome.js';
+import { movableBuffers } from './transfer.js';
+import type { WorkOrder } from './worker.js';
+
+const PROGRESS_INTERVAL_MS = 50;
+/** A cancelled job gets this long to stop by itself before its thread is ended. */
+const CANCEL_GRACE_MS = 1000;
+const IDLE_THREAD_MS = 30_000;
+
+export interface PoolOptions {
+  /** The most worker threads. The default is one per core. */
+  workers?: number | undefined;
+  /** The most jobs that may wait for a thread; one more fails with `QUEUE_FULL`. Default 1,024. */
+  maxQueue?: number | undefined;
+}
+
+export interface PoolJob extends Pick<JobOptions, 'onProgress' | 'onMessage'> {
+  task: string;
+  /** The job's own copy, whose buffers move to the thread. */
+  payload: unknown;
+  backend: BackendName;
+  threads: number;
+  signal: AbortSignal | undefined;
+}
+
+let workers: number | undefined;
+let maxQueue = 1024;
+let pool: Piscina | undefined;
+let unfinished = 0;
+let located: { file: string | undefined } | undefined;
+
+export function poolSize(): number {
+  return workers ?? availableParallelism();
+}
+
+export function workerFile(): string | undefined {
+  if (!located) {
+    const root = packageRoot();
+    const file = root && join(root, 'dist', 'esm', 'worker.js');
+    located = { file: file && existsSync(file) ? file : undefined };
+  }
+  return located.file;
+}
+
+/**
+ * Sizes the pool of threads that asynchronous calls run on. Jobs under way are not disturbed.
+ *
+ * @example
+ * configurePool({ workers: 2, maxQueue: 100 });
+ */
+export function configurePool(options: PoolOptions): void {
+  const specs = {
+    workers: integer({ min: 1, max: 256, help: '' }),
+    maxQueue: integer({ min: 0, max: 10_000_000, help: '' }),
+  };
+  const read = readOptions('configurePool', specs, options);
+  maxQueue = read.maxQueue ?? maxQueue;
+  if (read.workers === undefined || read.workers === poolSize()) return;
+  workers = read.workers;
+  // The old pool finishes its jobs, and its threads then end as idle ones do.
+  pool = undefined;
+}
+
+function openPool(): Piscina {
+  if (pool) return pool;
+  const { Piscina } = requireDependency<typeof import('piscina')>('piscina');
+  pool = new Piscina({
+    filename: workerFile(),
+    minThreads: 0,
+    maxThreads: poolSize(),
+    idleTimeout: IDLE_THREAD_MS,
+    // The host's flags, such as --input-type or --inspect, may not suit a worker.
+    execArgv: [],
+    atomics: 'disabled',
+    recordTiming: false,
+  });
+  // A thread that dies fails its own job; with no job, nobody needs to know.
+  pool.on('error', () => {});
+  return pool;
+}
+
+export function runInPool(job: PoolJob): Promise<unknown> {
+  if (unfinished >= poolSize() + maxQueue) {
+    const message = `${maxQueue} jobs already wait for a thread. Await some first, use detectMany, or raise maxQueue with configurePool.`;
+    return Promise.reject(new OddbeatError('QUEUE_FULL', message));
+  }
+  const { task, payload, backend, threads, signal, onProgress, onMessage } = job;
+  const progress = Progress.shared();
+  const ender = new AbortController();
+  const channel = onMessage && new MessageChannel();
+
+  return new Promise((resolve, reject) => {
+    let grace: NodeJS.Timeout | undefined;
+    function giveUp(error: unknown): void {
+      reject(error);
+      progress.cancel();
+      grace ??= setTimeout(() => ender.abort(), CANCEL_GRACE_MS).unref();
+    }
+    function tell<Value>(listener: ((value: Value) => void) | undefined, value: Value): void {
+      try {
+        if (!grace) listener?.(value);
+      } catch (error) {
+        giveUp(error);
+      }
+    }
+    let reported = 0;
+    function poll(): void {
+      const { fraction } = progress;
+      if (fraction > reported && fraction < 1) tell(onProgress, fraction);
+      reported = fraction;
+    }
+    const cancel = (): void => giveUp(aborted(signal?.reason));
+
+    const order: WorkOrder = {
+      ...{ task, payload, backend, threads },
+      ...{ cells: progress.cells, port: channel?.port2 },
+    };
+    const transferList = [...movableBuffers(payload), ...(channel ? [channel.port2] : [])];
+    const running = openPool().run(order, { transferList, signal: ender.signal });
+    unfinished++;
+    const poller = onProgress && setInterval(poll, PROGRESS_INTERVAL_MS).unref();
+    signal?.addEventListener('abort', cancel, { once: true });
+    channel?.port1.on('message', (message) => tell(onMessage, message));
+
+    running
+      .finally(() => {
+        unfinished--;
+        for (let last = channel && receiveMessageOnPort(channel.port1); channel && last; ) {
+          tell(onMessage, last.message);
+          last = receiveMessageOnPort(channel.port1);
+        }
+        channel?.port1.close();
+        clearInterval(poller);
+        clearTimeout(grace);
+        signal?.removeEventListener('abort', cancel);
+      })
+      .then((outcome: Outcome) => resolve(resultOf(outcome)))
+      .catch((error) => reject(asOddbeatError(error, 'JOB_FAILED')));
+  });
+}

@@ -1,0 +1,5 @@
+import type { Task } from '../core/task.js';
+import { detectTask } from '../detectors/batch.js';
+
+/** Every job that a worker can be asked to run. */
+export const TASKS: readonly Task[] = [detectTask];

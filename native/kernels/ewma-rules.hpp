@@ -1,0 +1,111 @@
+// One step of each EWMA control chart, for a double or a vector of them.
+// lib/kernels/ts/ewma.ts explains the state, and does the same operations in the same order.
+#pragma once
+
+#include <limits>
+#include <numbers>
+#include <type_traits>
+
+#include "simd/vector.hpp"
+
+namespace oddbeat::ODDBEAT_ISA {
+
+template <class T>
+struct ChartState {
+  T last, gap, variance, step;
+};
+
+template <class T>
+struct ChartPoint {
+  T score, expected, margin;
+};
+
+inline constexpr double kNegligibleVariance = 1e-280;
+inline constexpr double kStepShare = 0.1;
+inline constexpr double kLargestHalfSquare = 40;
+
+// exp(-u) for u in [0, 40], to 1e-11. Library versions differ in the last bit; this one cannot.
+template <class T>
+inline T exp_negative(T u) {
+  using Bits = std::conditional_t<std::is_same_v<T, double>, std::int64_t, DoubleMask>;
+  constexpr double kRounder = 0x1.8p52;
+  const T shifted = u * std::numbers::log2e + kRounder;
+  const T r = (shifted - kRounder) * std::numbers::ln2 - u;
+  const T r2 = r * r;
+  const T r4 = r2 * r2;
+  const T low = (1 + r) + r2 * (1.0 / 2 + r * (1.0 / 6));
+  const T middle = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040));
+  const T high = 1.0 / 40320 + r * (1.0 / 362880);
+  const Bits halvings = std::bit_cast<Bits>(shifted) & 0xff;
+  return (low + r4 * (middle + r4 * high)) * std::bit_cast<T>((1023 - halvings) << 52);
+}
+
+template <class T>
+inline T chart_score(T distance, T spread, T step, double sigmas) {
+  const T excess = distance - sigmas * spread;
+  const auto outside = excess > 0;
+  const T scale = outside ? max(spread, kStepShare * step) : spread;
+  const T share = (outside ? excess : distance) / scale;
+  return scale > 0 ? (outside ? sigmas + share : share) : T{};
+}
+
+// Scores the point and moves the state on, given the new gap and variance.
+template <class T>
+inline ChartPoint<T> settle(ChartState<T>& state, T value, T distance, T gap, T variance,
+                            double sigmas) {
+  const T jump = abs(value - state.last);
+  const T spread = sqrt(state.variance);
+  const T score = chart_score(abs(distance), spread, state.step > 0 ? state.step : jump, sigmas);
+  const auto negligible = variance < kNegligibleVariance;
+  state = {value, negligible ? T{} : gap, negligible ? T{} : variance,
+           jump > 0 ? jump : state.step};
+  return {score, value - distance, sigmas * spread};
+}
+
+template <bool kProbabilistic>
+struct EwmaRule {
+  double decay, beta, sigmas;
+
+  template <class T>
+  [[nodiscard]] T weight(const ChartState<T>& state, T error) const {
+    if constexpr (kProbabilistic) {
+      const T half_square = state.variance > 0 ? 0.5 * error * error / state.variance : T{};
+      const T density = exp_negative(min(half_square, broadcast<T>(kLargestHalfSquare)));
+      return decay - decay * beta * 0.3989422804014327 * density;
+    } else {
+      return broadcast<T>(decay);
+    }
+  }
+
+  template <class T>
+  ChartPoint<T> step_by(ChartState<T>& state, T value, T error, T past) const {
+    const T gap = past * error;
+    return settle(state, value, gap, gap, past * (state.variance + (1 - past) * (error * error)),
+                  sigmas);
+  }
+
+  template <class T>
+  ChartPoint<T> step(ChartState<T>& state, T value) const {
+    const T error = value - state.last + state.gap;
+    return step_by(state, value, error, weight(state, error));
+  }
+
+  // In warm-up the mean and variance are those of all `seen` earlier points and this one.
+  void warm(ChartState<double>& state, double value, double seen) const {
+    if (seen == 0) state.last = value;
+    step_by(state, value, value - state.last + state.gap, 1 - 1 / (seen + 1));
+  }
+};
+
+struct SdEwmaRule {
+  double decay, smoothing, sigmas;
+
+  template <class T>
+  ChartPoint<T> step(ChartState<T>& state, T value) const {
+    const T error = value - state.last + state.gap;
+    const T variance = smoothing * (error * error) + (1 - smoothing) * state.variance;
+    return settle(state, value, error, decay * error, variance, sigmas);
+  }
+};
+
+}  // namespace oddbeat::ODDBEAT_ISA

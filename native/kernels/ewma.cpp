@@ -1,0 +1,190 @@
+// A chart's step depends on the one before, so a single series cannot fill a vector directly.
+// But charts forget: started from a guess, one reaches the true state, bit for bit, some hundreds
+// of points later. So each lane takes its own stretch of the series, after such a run-up. A lane
+// whose starting state then differs from the end state of the stretch before is done again
+// serially.
+#include <algorithm>
+
+#include "kernels/ewma-rules.hpp"
+#include "kernels/kernel.hpp"
+
+namespace oddbeat::ODDBEAT_ISA {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+// Two vectors in flight hide the latency of the recurrence.
+constexpr size_t kVectors = 2;
+constexpr size_t kStretches = kVectors * kLanes;
+constexpr size_t kTile = 64;
+
+enum Slot : std::uint8_t { kSeen, kLast, kGap, kVariance, kStep, kSlots };
+
+struct Scan {
+  span<const double> values;
+  span<double> scores;
+  span<std::uint8_t> flags;
+  span<double> expected, lower, upper;
+
+  void check() const {
+    const size_t band = expected.size();
+    require(scores.size() == values.size() && flags.size() == values.size() &&
+                (band == 0 || band == values.size()) && lower.size() == band &&
+                upper.size() == band,
+            "outputs as long as the values");
+  }
+
+  void write(size_t i, ChartPoint<double> point, double sigmas) const {
+    scores[i] = point.score;
+    flags[i] = point.score > sigmas;
+    if (expected.empty()) return;
+    expected[i] = point.expected;
+    lower[i] = point.expected - point.margin;
+    upper[i] = point.expected + point.margin;
+  }
+};
+
+template <class Rule>
+void scan_serially(Rule rule, ChartState<double>& result, const Scan& scan, size_t from,
+                   size_t to) {
+  ChartState<double> state = result;
+  for (size_t i = from; i < to; ++i) scan.write(i, rule.step(state, scan.values[i]), rule.sigmas);
+  result = state;
+}
+
+using LaneStates = std::array<ChartState<Doubles>, kVectors>;
+
+ChartState<double> stretch_state(const LaneStates& states, size_t stretch) {
+  const ChartState<Doubles>& state = states[stretch / kLanes];
+  const size_t lane = stretch % kLanes;
+  return {state.last[lane], state.gap[lane], state.variance[lane], state.step[lane]};
+}
+
+bool same_state(ChartState<double> left, ChartState<double> right) {
+  using Bits = std::array<std::uint64_t, 4>;
+  return std::bit_cast<Bits>(left) == std::bit_cast<Bits>(right);
+}
+
+// Moves every stretch on by kTile points; stretch s reads from `from + s * stride`.
+template <bool kWrite, class Rule>
+void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, size_t stride) {
+  using Tile = std::array<std::array<double, kStretches>, kTile>;
+  alignas(sizeof(Doubles)) Tile values, scores, expected, margins;
+  for (size_t s = 0; s < kStretches; ++s) {
+    const double* source = &scan.values[from + s * stride];
+    for (size_t t = 0; t < kTile; ++t) values[t][s] = source[t];
+  }
+  LaneStates states = result;
+  for (size_t t = 0; t < kTile; ++t) {
+    for (size_t v = 0; v < kVectors; ++v) {
+      const ChartPoint<Doubles> point = rule.step(states[v], load(&values[t][v * kLanes]));
+      if constexpr (kWrite) {
+        store(&scores[t][v * kLanes], point.score);
+        store(&expected[t][v * kLanes], point.expected);
+        store(&margins[t][v * kLanes], point.margin);
+      }
+    }
+  }
+  result = states;
+  if constexpr (kWrite) {
+    const Scan local = scan;
+    for (size_t s = 0; s < kStretches; ++s) {
+      for (size_t t = 0; t < kTile; ++t) {
+        local.write(from + s * stride + t, {scores[t][s], expected[t][s], margins[t][s]},
+                    rule.sigmas);
+      }
+    }
+  }
+}
+
+// Scans kStretches stretches of `length` points, the first at `from`, which is at least `run_up`.
+template <class Rule>
+void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size_t from,
+                    size_t length, size_t run_up) {
+  LaneStates states{};
+  for (size_t s = 0; s < kStretches; ++s) {
+    states[s / kLanes].last[s % kLanes] = scan.values[from - run_up + s * length];
+  }
+  for (size_t t = 0; t < run_up; t += kTile) {
+    scan_tile<false>(rule, states, scan, from - run_up + t, length);
+  }
+  const LaneStates guesses = states;
+  for (size_t t = 0; t < length; t += kTile) scan_tile<true>(rule, states, scan, from + t, length);
+
+  for (size_t s = 0; s < kStretches; ++s) {
+    if (same_state(state, stretch_state(guesses, s))) {
+      state = stretch_state(states, s);
+    } else {
+      scan_serially(rule, state, scan, from + s * length, from + (s + 1) * length);
+    }
+  }
+}
+
+// `memory` is the largest share of an error in the state that survives one step.
+template <class Rule>
+void scan_chart(Rule rule, double memory, ChartState<double>& state, const Scan& scan,
+                size_t from) {
+  const size_t size = scan.values.size();
+  // 37 e-foldings shrink an error to the last bit; the rest give rounding time to remove that.
+  const double forgetting = 48 / -std::log(std::max(memory, 0.5));
+  if (forgetting > 0 && forgetting * 2 * kStretches < static_cast<double>(size - from)) {
+    const size_t run_up = (static_cast<size_t>(forgetting) / kTile + 1) * kTile;
+    // An odd number of tiles keeps the stretches from sharing cache sets.
+    const size_t longest = 16 * run_up + kTile;
+    scan_serially(rule, state, scan, from, from + run_up);
+    from += run_up;
+    while ((size - from) / kStretches >= run_up) {
+      const size_t length = std::min(longest, (size - from) / kStretches / kTile * kTile);
+      scan_stretches(rule, state, scan, from, length, run_up);
+      from += length * kStretches;
+    }
+  }
+  scan_serially(rule, state, scan, from, size);
+}
+
+ChartState<double> read_state(span<const double> slots) {
+  require(slots.size() >= kSlots, "a state of five numbers");
+  return {slots[kLast], slots[kGap], slots[kVariance], slots[kStep]};
+}
+
+void write_state(span<double> slots, ChartState<double> state) {
+  slots[kLast] = state.last;
+  slots[kGap] = state.gap;
+  slots[kVariance] = state.variance;
+  slots[kStep] = state.step;
+}
+
+void ewma_scan(span<double> slots, size_t warmup, double decay, double beta, double sigmas,
+               span<const double> values, span<double> scores, span<std::uint8_t> flags,
+               span<double> expected, span<double> lower, span<double> upper) {
+  const Scan scan{values, scores, flags, expected, lower, upper};
+  scan.check();
+  ChartState<double> state = read_state(slots);
+  const EwmaRule<false> plain{decay, 0, sigmas};
+  size_t i = 0;
+  for (; i < values.size() && slots[kSeen] < static_cast<double>(warmup); ++i) {
+    plain.warm(state, values[i], slots[kSeen]++);
+    scan.write(i, {kNaN, kNaN, kNaN}, sigmas);
+  }
+  if (beta == 0) {
+    scan_chart(plain, decay, state, scan, i);
+  } else {
+    scan_chart(EwmaRule<true>{decay, beta, sigmas}, decay, state, scan, i);
+  }
+  write_state(slots, state);
+}
+
+void sd_ewma_scan(span<double> slots, double decay, double smoothing, double sigmas,
+                  span<const double> values, span<double> scores, span<std::uint8_t> flags,
+                  span<double> expected, span<double> lower, span<double> upper) {
+  const Scan scan{values, scores, flags, expected, lower, upper};
+  scan.check();
+  ChartState<double> state = read_state(slots);
+  scan_chart(SdEwmaRule{decay, smoothing, sigmas}, std::max(decay, 1 - smoothing), state, scan, 0);
+  write_state(slots, state);
+}
+
+}  // namespace
+
+ODDBEAT_KERNELS(ewma, kernel<ewma_scan>("ewmaScan"), kernel<sd_ewma_scan>("sdEwmaScan"));
+
+}  // namespace oddbeat::ODDBEAT_ISA

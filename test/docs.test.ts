@@ -1,0 +1,36 @@
+// Runs each `js` block of the manual as a module of its own, in an empty folder.
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, expect, test } from 'vitest';
+import { eventful, hourly } from './support/series.js';
+
+const values = [...eventful()];
+const PRELUDE = `Object.assign(globalThis, ${JSON.stringify({ values, times: hourly(values.length) })});`;
+
+const pages = readdirSync('docs', { recursive: true })
+  .filter((file) => file.endsWith('.md'))
+  .map((file) => join('docs', file));
+const examples = ['README.md', ...pages].flatMap((page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(([, code], index) => ({
+    name: `${page}, example ${index + 1}`,
+    code,
+  })),
+);
+
+const folder = mkdtempSync(join(tmpdir(), 'oddbeat-docs-'));
+mkdirSync(join(folder, 'node_modules'));
+symlinkSync(resolve('.'), join(folder, 'node_modules', 'oddbeat'), 'junction');
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test('the manual has examples', () => {
+  expect(examples.length).toBeGreaterThan(0);
+});
+
+test.each(examples)('$name runs', async ({ code }) => {
+  const args = ['--input-type=module', '-e', `${PRELUDE}\n${code}`];
+  const { stderr } = await promisify(execFile)(process.execPath, args, { cwd: folder });
+  expect(stderr).toBe('');
+});
