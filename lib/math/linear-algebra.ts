@@ -1,0 +1,163 @@
+// Small dense problems. A square matrix is a Float64Array in row-major order.
+
+/** A pivot below this share of its diagonal entry means that the matrix is singular. */
+const SINGULAR = 1e-12;
+/** A column that keeps less than this share of its norm depends on those before it. */
+const DEPENDENT = 1e-9;
+
+export function dot(left: Float64Array, right: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < left.length; i++) sum += left[i] * right[i];
+  return sum;
+}
+
+export function identity(size: number): Float64Array {
+  const matrix = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) matrix[i * size + i] = 1;
+  return matrix;
+}
+
+/**
+ * The lower factor L of a symmetric matrix L·Lᵀ, of which only the lower triangle is read.
+ * Undefined if it is not positive definite.
+ */
+export function cholesky(matrix: Float64Array, size: number): Float64Array | undefined {
+  const factor = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = matrix[i * size + j];
+      for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
+      if (j < i) factor[i * size + j] = rest / factor[j * size + j];
+      else if (rest > SINGULAR * matrix[i * size + i]) factor[i * size + i] = Math.sqrt(rest);
+      else return undefined;
+    }
+  }
+  return factor;
+}
+
+/** Solves L·x = b. The squared norm of x is the squared Mahalanobis length of b. */
+export function solveLower(factor: Float64Array, right: Float64Array): Float64Array {
+  const size = right.length;
+  const solution = new Float64Array(size);
+  for (let i = 0; i < size; i++) {
+    let rest = right[i];
+    for (let k = 0; k < i; k++) rest -= factor[i * size + k] * solution[k];
+    solution[i] = rest / factor[i * size + i];
+  }
+  return solution;
+}
+
+/** Solves L·Lᵀ·x = b. */
+export function solveCholesky(factor: Float64Array, right: Float64Array): Float64Array {
+  const size = right.length;
+  const solution = solveLower(factor, right);
+  for (let i = size - 1; i >= 0; i--) {
+    for (let k = i + 1; k < size; k++) solution[i] -= factor[k * size + i] * solution[k];
+    solution[i] /= factor[i * size + i];
+  }
+  return solution;
+}
+
+/** The inverse of L·Lᵀ. */
+export function invertCholesky(factor: Float64Array, size: number): Float64Array {
+  const inverse = identity(size);
+  for (let at = 0; at < inverse.length; at += size) {
+    inverse.set(solveCholesky(factor, inverse.subarray(at, at + size)), at);
+  }
+  return inverse;
+}
+
+/** The logarithm of the determinant of L·Lᵀ. */
+export function logDeterminant(factor: Float64Array, size: number): number {
+  let sum = 0;
+  for (let i = 0; i < size; i++) sum += Math.log(factor[i * size + i]);
+  return 2 * sum;
+}
+
+/** Solves A·x = b for any square A, by elimination with row exchanges. Undefined if singular. */
+export function solve(matrix: Float64Array, right: Float64Array): Float64Array | undefined {
+  const size = right.length;
+  const upper = matrix.slice();
+  const solution = right.slice();
+  for (let k = 0; k < size; k++) {
+    let pivot = k;
+    for (let i = k + 1; i < size; i++) {
+      if (Math.abs(upper[i * size + k]) > Math.abs(upper[pivot * size + k])) pivot = i;
+    }
+    for (let j = k; j < size && pivot !== k; j++) {
+      const held = upper[k * size + j];
+      upper[k * size + j] = upper[pivot * size + j];
+      upper[pivot * size + j] = held;
+    }
+    [solution[k], solution[pivot]] = [solution[pivot], solution[k]];
+    for (let i = k + 1; i < size; i++) {
+      const ratio = upper[i * size + k] / upper[k * size + k];
+      for (let j = k + 1; j < size; j++) upper[i * size + j] -= ratio * upper[k * size + j];
+      solution[i] -= ratio * solution[k];
+    }
+  }
+  for (let i = size - 1; i >= 0; i--) {
+    for (let j = i + 1; j < size; j++) solution[i] -= upper[i * size + j] * solution[j];
+    solution[i] /= upper[i * size + i];
+  }
+  return solution.every(Number.isFinite) ? solution : undefined;
+}
+
+export interface Regression {
+  /** One for each regressor; 0 for one that is dependent. */
+  coefficients: Float64Array;
+  residuals: Float64Array;
+  /**
+   * The target's component along each regressor, once those before it are taken out. Dropping the
+   * last regressors adds the squares of their effects to the residual sum of squares.
+   */
+  effects: Float64Array;
+}
+
+function removeComponent(vector: Float64Array, direction: Float64Array): number {
+  const component = dot(direction, vector);
+  for (let i = 0; i < vector.length; i++) vector[i] -= component * direction[i];
+  return component;
+}
+
+/** Least squares by modified Gram–Schmidt: factorised once, for any number of targets. */
+export class LeastSquares {
+  /** The regressors that are, to rounding, combinations of earlier ones. They are left out. */
+  readonly dependent: number[] = [];
+  readonly #basis: (Float64Array | undefined)[] = [];
+  readonly #triangle: Float64Array;
+
+  /** Each regressor is a column, with one entry per observation and no NaN. */
+  constructor(regressors: readonly Float64Array[]) {
+    const size = regressors.length;
+    this.#triangle = new Float64Array(size * size);
+    regressors.forEach((regressor, j) => {
+      const rest = regressor.slice();
+      this.#basis.forEach((direction, i) => {
+        if (direction) this.#triangle[i * size + j] = removeComponent(rest, direction);
+      });
+      const norm = Math.sqrt(dot(rest, rest));
+      const independent = norm > DEPENDENT * Math.sqrt(dot(regressor, regressor));
+      for (let i = 0; i < rest.length; i++) rest[i] /= norm;
+      this.#triangle[j * size + j] = norm;
+      this.#basis.push(independent ? rest : undefined);
+      if (!independent) this.dependent.push(j);
+    });
+  }
+
+  fit(target: Float64Array): Regression {
+    const size = this.#basis.length;
+    const residuals = target.slice();
+    const effects = Float64Array.from(this.#basis, (direction) =>
+      direction ? removeComponent(residuals, direction) : 0,
+    );
+    const coefficients = new Float64Array(size);
+    for (let i = size - 1; i >= 0; i--) {
+      if (!this.#basis[i]) continue;
+      let rest = effects[i];
+      for (let j = i + 1; j < size; j++) rest -= this.#triangle[i * size + j] * coefficients[j];
+      coefficients[i] = rest / this.#triangle[i * size + i];
+    }
+    return { coefficients, residuals, effects };
+  }
+}
