@@ -1,3 +1,4 @@
 export * from './api/common.js';
 export * from './api/detect.js';
+export * from './api/evaluate.js';
 export * from './api/stream.js';
