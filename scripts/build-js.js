@@ -11,7 +11,12 @@ const LIBRARY = {
   report: 'lib/report/index.ts',
   queue: 'lib/queue/index.ts',
 };
-const PROGRAMS = { worker: 'lib/jobs/worker.ts', cli: 'lib/cli/main.ts' };
+const PROGRAMS = {
+  worker: 'lib/jobs/worker.ts',
+  cli: 'lib/cli/main.ts',
+  trainer: 'lib/models/neural/training/trainer-process.ts',
+  'trainer-relay': 'lib/models/neural/training/relay-thread.ts',
+};
 
 function bundle(format, entries) {
   return build({

@@ -1,9 +1,10 @@
 import type { Detection } from '../core/detection.js';
+import { mismatch, type OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';
 import { readSeries, type SeriesInput } from '../core/series.js';
 import { timeZoneOption } from '../core/time-zone.js';
 import {
-  type DetectionRequest,
+  type DetectionSettings,
   detectionCost,
   detectSeries,
   detectTask,
@@ -11,6 +12,8 @@ import {
 } from '../detectors/batch.js';
 import { type MethodOptions, selectMethod } from '../detectors/select.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
+import { detectFleet } from '../jobs/fleet.js';
+import { rangeCheck } from '../kernels/allocate.js';
 
 export type { GarchModel, Pattern, Span } from '../core/details.js';
 export type {
@@ -30,9 +33,9 @@ interface TimeZoneOptions {
 export type DetectOptions = MethodOptions & TimeZoneOptions & CallOptions;
 export type DetectSyncOptions = MethodOptions & TimeZoneOptions & SyncCallOptions;
 
-function readRequest(input: unknown, options: unknown): DetectionRequest {
+function readSettings(options: unknown): DetectionSettings {
   const [{ timeZone }, rest] = takeOptions({ timeZone: timeZoneOption }, options);
-  return { ...selectMethod(rest), timeZone, series: readSeries(input) };
+  return { ...selectMethod(rest), timeZone };
 }
 
 /**
@@ -44,7 +47,7 @@ function readRequest(input: unknown, options: unknown): DetectionRequest {
  */
 export async function detect(input: SeriesInput, options?: DetectOptions): Promise<Detection> {
   const { executor, onProgress, rest } = openCall(options);
-  const request = readRequest(input, rest);
+  const request = { ...readSettings(rest), series: readSeries(input) };
   const job = { cost: detectionCost(request), isolated: isIsolated(request), onProgress };
   return executor.run(detectTask, request, job);
 }
@@ -57,5 +60,28 @@ export async function detect(input: SeriesInput, options?: DetectOptions): Promi
  */
 export function detectSync(input: SeriesInput, options?: DetectSyncOptions): Detection {
   const { context, rest } = openSyncCall(options);
-  return detectSeries(readRequest(input, rest), context);
+  const settings = readSettings(rest);
+  const series = readSeries(input, rangeCheck(context.backend));
+  return detectSeries({ ...settings, series }, context);
+}
+
+/**
+ * `detect` for each of many series, spread over the cores. The results are in the order of the
+ * inputs. A series that fails has its error in its place, and stops no other.
+ *
+ * @example
+ * for (const found of await detectMany([cpu, memory])) {
+ *   if (!(found instanceof OddbeatError)) console.log(found.events);
+ * }
+ */
+export async function detectMany(
+  inputs: readonly SeriesInput[],
+  options?: DetectOptions,
+): Promise<(Detection | OddbeatError)[]> {
+  const { executor, onProgress, rest } = openCall(options);
+  const settings = readSettings(rest);
+  if (!Array.isArray(inputs)) {
+    throw mismatch('INVALID_INPUT', 'inputs', 'an array of series', inputs);
+  }
+  return detectFleet(inputs, settings, executor, onProgress);
 }

@@ -6,4 +6,13 @@ export {
   type Reading,
   restoreDetector,
 } from '../stream/detector.js';
+export type { Key } from '../stream/key-table.js';
+export { createMonitor, restoreMonitor } from '../stream/monitor.js';
+export type {
+  KeyedEvent,
+  KeyedPoint,
+  Monitor,
+  MonitorOptions,
+  MonitorStats,
+} from '../stream/monitor-types.js';
 export type { BackendOptions, DetectorOptions, LatePolicy } from '../stream/settings.js';

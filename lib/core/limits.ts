@@ -8,6 +8,7 @@ export const LIMITS = {
   /** Squares and their sums stay finite below this. */
   magnitude: 1e100,
   keys: 10_000_000,
+  keyLength: 4_096,
   snapshotBytes: 2 ** 31 - 1,
 } as const;
 

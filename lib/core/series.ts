@@ -68,16 +68,23 @@ function toDoubles(values: unknown, subject: string): Float64Array {
   return doubles;
 }
 
+/** Tells whether every value is a number within ±`limit`. Hot paths pass a native one. */
+export type RangeCheck = (values: Float64Array, limit: number) => boolean;
+
+export function allWithin(values: Float64Array, limit: number): boolean {
+  for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i]) <= limit)) return false;
+  return true;
+}
+
 /** Refuses values that are out of range, and tells whether none is missing. */
-function checkComplete(values: Float64Array, subject: string): boolean {
-  const limit = LIMITS.magnitude;
-  let complete = true;
-  for (let row = 0; row < values.length; row++) {
-    if (Math.abs(values[row]) <= limit) continue;
-    readValue(values[row], subject, row);
-    complete = false;
-  }
-  return complete;
+function checkComplete(
+  values: Float64Array,
+  subject: string,
+  inRange: RangeCheck = allWithin,
+): boolean {
+  if (inRange(values, LIMITS.magnitude)) return true;
+  for (let row = 0; row < values.length; row++) readValue(values[row], subject, row);
+  return false;
 }
 
 /** Checks one list of values. A Float64Array comes back as it is, not copied. */
@@ -102,7 +109,7 @@ function readNames(columns: unknown): string[] {
   return names;
 }
 
-export function readSeries(input: unknown): Series {
+export function readSeries(input: unknown, inRange?: RangeCheck): Series {
   const given = isList(input) ? { values: input } : input;
   if (!isRecord(given) || (given.values === undefined) === (given.columns === undefined)) {
     const expected = 'an array of numbers, { values, times } or { columns, times }';
@@ -126,7 +133,7 @@ export function readSeries(input: unknown): Series {
       const message = `${subjects[index]}: expected ${length} rows like ${subjects[0]}, received ${column.length}`;
       throw new OddbeatError('INVALID_INPUT', message);
     }
-    complete = checkComplete(column, subjects[index]) && complete;
+    complete = checkComplete(column, subjects[index], inRange) && complete;
   });
   const times = given.times === undefined ? undefined : readTimes(given.times, length);
   return { length, columns, names, times, complete };

@@ -18,9 +18,12 @@ import { eventsOfRuns } from './runs.js';
 import { scanWhole } from './scan.js';
 import { findMethod, paramsOf, type Selection } from './select.js';
 
-export interface DetectionRequest extends Selection {
-  readonly series: Series;
+export interface DetectionSettings extends Selection {
   readonly timeZone?: string | undefined;
+}
+
+export interface DetectionRequest extends DetectionSettings {
+  readonly series: Series;
 }
 
 /** What one run of the method is given: a single column, or all of them if it scores jointly. */

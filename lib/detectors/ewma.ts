@@ -2,6 +2,7 @@ import type { BackendName } from '../core/context.js';
 import { integer, real } from '../core/options.js';
 import { kernelsFor } from '../kernels/backend.js';
 import { CHART_SLOTS, ewmaScan } from '../kernels/ts/ewma.js';
+import { ewmaScanKeyed } from '../kernels/ts/ewma-keyed.js';
 import { defineMethod, type Scanner } from './method.js';
 
 /** Below this many points, crossing into the addon costs more than it saves. */
@@ -27,7 +28,7 @@ const decayOption = real({
   help: 'Weight of the past in the moving mean and variance.',
 });
 
-export interface EwmaSettings {
+interface EwmaSettings {
   warmup: number;
   decay: number;
   beta: number;
@@ -35,15 +36,17 @@ export interface EwmaSettings {
 }
 
 function ewmaScanner({ warmup, decay, beta, sigmas }: EwmaSettings, backend: BackendName): Scanner {
-  const bulkScan = kernelsFor({ ewmaScan }, backend).ewmaScan;
+  const bulk = kernelsFor({ ewmaScan, ewmaScanKeyed }, backend);
   return {
     stateSize: CHART_SLOTS,
     hasBand: true,
     scan(state, columns, { scores, flags, expected, lower, upper }): void {
       const values = columns[0];
-      const scan = values.length < SHORTEST_NATIVE_SCAN ? ewmaScan : bulkScan;
+      const scan = values.length < SHORTEST_NATIVE_SCAN ? ewmaScan : bulk.ewmaScan;
       scan(state, warmup, decay, beta, sigmas, values, scores, flags, expected, lower, upper);
     },
+    scanKeyed: (table, slots, values, scores, flags, opened) =>
+      bulk.ewmaScanKeyed(table, warmup, decay, beta, sigmas, slots, values, scores, flags, opened),
   };
 }
 

@@ -48,7 +48,19 @@ export interface Scanner {
   flush?(state: Float64Array): Finding[];
   /** Whether the counts and positions in a restored state are possible. */
   accepts?(state: Float64Array): boolean;
+  /** Steps many keys at once, in a table laid out as lib/kernels/ts/ewma-keyed.ts describes. */
+  readonly scanKeyed?: KeyedScan;
 }
+
+/** Gives the number of runs that opened. `opened` gets each one's index and its key's row. */
+export type KeyedScan = (
+  table: Float64Array,
+  slots: Int32Array,
+  values: Float64Array,
+  scores: Float64Array,
+  flags: Uint8Array,
+  opened: Float64Array,
+) => number;
 
 export interface ScannerSetup {
   readonly backend: BackendName;

@@ -1,5 +1,6 @@
 import type { Task } from '../core/task.js';
 import { detectTask } from '../detectors/batch.js';
+import { detectGroupTask } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
-export const TASKS: readonly Task[] = [detectTask];
+export const TASKS: readonly Task[] = [detectGroupTask, detectTask];

@@ -1,6 +1,7 @@
 import type { BackendName } from '../core/context.js';
+import type { RangeCheck } from '../core/series.js';
 import { kernelsFor } from './backend.js';
-import { adviseHugePages } from './ts/memory.js';
+import { adviseHugePages, allWithin } from './ts/memory.js';
 
 const LARGE = 1 << 19;
 
@@ -9,4 +10,10 @@ export function allocateDoubles(length: number, backend: BackendName): Float64Ar
   const array = new Float64Array(length);
   if (length >= LARGE) kernelsFor({ adviseHugePages }, backend).adviseHugePages(array);
   return array;
+}
+
+/** The quickest way for `readSeries` to check values on this back end. */
+export function rangeCheck(backend: BackendName): RangeCheck {
+  const kernels = kernelsFor({ allWithin }, backend);
+  return (values, limit) => Boolean(kernels.allWithin(values, limit));
 }

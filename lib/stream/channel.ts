@@ -22,12 +22,12 @@ export interface PushManyResult<Event = DetectedEvent> {
 
 export const NO_EVENTS: readonly never[] = Object.freeze([]);
 
-// The ledger: points pushed, points that reached the scanner, whether the last of those was
-// flagged, and then the row and time of each of the last `lookback` of them.
-export const ROWS = 0;
-export const SCANNED = 1;
-export const IN_RUN = 2;
-const RECENT = 3;
+// The ledger: the number of points pushed, and whether the last one scanned was flagged. With a
+// lookback there follows a ring: where it is written next, then the row and time of recent points.
+const ROWS = 0;
+const IN_RUN = 1;
+const RING_NEXT = 2;
+const RING = 3;
 
 /** Two views of one series' memory. */
 export interface Cursor {
@@ -54,7 +54,7 @@ export class Channel {
     this.#lookback = scanner.lookback ?? 0;
     this.#backend = backend;
     this.#oneTrack = createTrack(1, false, backend);
-    this.size = RECENT + 2 * this.#lookback + scanner.stateSize;
+    this.size = (this.#lookback > 0 ? RING + 2 * this.#lookback : RING_NEXT) + scanner.stateSize;
   }
 
   open(memory: Float64Array, at = 0): Cursor {
@@ -65,7 +65,8 @@ export class Channel {
 
   /** Whether restored memory could have come from this channel. */
   accepts({ ledger, state }: Cursor): boolean {
-    const counted = [ledger[ROWS], ledger[SCANNED]].every((n) => Number.isSafeInteger(n) && n >= 0);
+    const counts = this.#lookback > 0 ? [ledger[ROWS], ledger[RING_NEXT]] : [ledger[ROWS]];
+    const counted = counts.every((count) => Number.isSafeInteger(count) && count >= 0);
     return counted && this.scanner.accepts?.(state) !== false;
   }
 
@@ -92,9 +93,8 @@ export class Channel {
       );
       track.events = [];
     }
-    if (this.#lookback > 0) this.#remember(ledger, ledger[SCANNED], row, time);
+    if (this.#lookback > 0) this.#remember(ledger, row, time);
     ledger[ROWS]++;
-    ledger[SCANNED]++;
     ledger[IN_RUN] = track.flags[0];
     return { score: missing ? Number.NaN : track.scores[0], flag, events };
   }
@@ -120,11 +120,12 @@ export class Channel {
       return [ledger[ROWS] + row, times ? times[row] : Number.NaN];
     };
     const events = this.#findings(ledger, track).map((found) => this.#locate(ledger, found, place));
-    for (let position = Math.max(0, count - this.#lookback); position < count; position++) {
-      this.#remember(ledger, ledger[SCANNED] + position, ...place(position));
+    if (this.#lookback > 0) {
+      const forgotten = Math.max(0, count - this.#lookback);
+      ledger[RING_NEXT] = (ledger[RING_NEXT] + forgotten) % this.#lookback;
+      for (let at = forgotten; at < count; at++) this.#remember(ledger, ...place(at));
     }
     ledger[ROWS] += length;
-    ledger[SCANNED] += count;
     if (count > 0) ledger[IN_RUN] = track.flags[count - 1];
     if (!rows) return { scores: track.scores, flags: track.flags, events };
 
@@ -163,10 +164,11 @@ export class Channel {
     return opened;
   }
 
-  #remember(ledger: Float64Array, scanned: number, row: number, time: number): void {
-    const slot = RECENT + 2 * (scanned % this.#lookback);
-    ledger[slot] = row;
-    ledger[slot + 1] = time;
+  #remember(ledger: Float64Array, row: number, time: number): void {
+    const next = ledger[RING_NEXT];
+    ledger[RING + 2 * next] = row;
+    ledger[RING + 2 * next + 1] = time;
+    ledger[RING_NEXT] = next + 1 < this.#lookback ? next + 1 : 0;
   }
 
   #locate(
@@ -176,7 +178,7 @@ export class Channel {
   ): DetectedEvent {
     const place = (position: number): [row: number, time: number] => {
       if (position >= 0) return inChunk(position);
-      const slot = RECENT + 2 * ((ledger[SCANNED] + position) % this.#lookback);
+      const slot = RING + 2 * ((ledger[RING_NEXT] + position + this.#lookback) % this.#lookback);
       return [ledger[slot], ledger[slot + 1]];
     };
     const [start, time] = place(finding.start);
@@ -185,7 +187,7 @@ export class Channel {
   }
 }
 
-export function gather(values: Float64Array, rows: Int32Array): Float64Array {
+function gather(values: Float64Array, rows: Int32Array): Float64Array {
   const gathered = new Float64Array(rows.length);
   for (let i = 0; i < rows.length; i++) gathered[i] = values[rows[i]];
   return gathered;

@@ -1,4 +1,5 @@
 #include "kernels/kernel.hpp"
+#include "simd/vector.hpp"
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -6,6 +7,15 @@
 
 namespace oddbeat::ODDBEAT_ISA {
 namespace {
+
+bool all_within(span<const double> values, double limit) {
+  DoubleMask within = ~DoubleMask{};
+  size_t i = 0;
+  for (; i + kLanes <= values.size(); i += kLanes) within &= abs(load(&values[i])) <= limit;
+  bool rest_within = true;
+  for (; i < values.size(); ++i) rest_within &= abs(values[i]) <= limit;
+  return rest_within && lane_bits(~within) == 0;
+}
 
 void advise_huge_pages([[maybe_unused]] span<double> array) {
 #if defined(MADV_HUGEPAGE)
@@ -19,6 +29,7 @@ void advise_huge_pages([[maybe_unused]] span<double> array) {
 
 }  // namespace
 
-ODDBEAT_KERNELS(memory, kernel<advise_huge_pages>("adviseHugePages"));
+ODDBEAT_KERNELS(memory, kernel<all_within>("allWithin"),
+                kernel<advise_huge_pages>("adviseHugePages"));
 
 }  // namespace oddbeat::ODDBEAT_ISA

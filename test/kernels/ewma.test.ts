@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import * as fallback from '../../lib/kernels/ts/ewma.js';
+import { ewmaScanKeyed, KEY_FIELDS } from '../../lib/kernels/ts/ewma-keyed.js';
 import { expectClose } from '../support/expect.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 import { noise } from '../support/series.js';
@@ -62,5 +63,32 @@ describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
     expect(() => native.ewmaScan(doubles(5), 2, 0.9, 0, 3, doubles(10), ...outputs)).toThrow(
       /as long as the values/,
     );
+  });
+});
+
+function scanKeyed(kernel, slots) {
+  const table = new Float64Array(40 * KEY_FIELDS);
+  const values = noise(slots.length, 5).map((x, i) => (i % 211 ? x ** 3 : Number.NaN));
+  const [scores, flags] = [new Float64Array(slots.length), new Uint8Array(slots.length)];
+  const opened = new Float64Array(2 * slots.length);
+  const count = kernel(table, 5, 0.9, 0.3, 3, slots, values, scores, flags, opened);
+  return { table, scores, flags, opened, count };
+}
+
+describe.each(INSTRUCTION_SETS)('keyed, %s', (_, native) => {
+  test.each([
+    ['in order', (i) => i % 37],
+    ['scattered', (i) => (i * 11) % 37],
+    ['repeated', (i) => (i * i) % 7],
+  ])('equals the fallback with slots %s', (_name, slotAt) => {
+    const slots = Int32Array.from({ length: 5000 }, (_slot, i) => slotAt(i));
+    const expected = scanKeyed(ewmaScanKeyed, slots);
+    expect(expected.count).toBeGreaterThan(0);
+    expect(scanKeyed(native.ewmaScanKeyed, slots)).toEqual(expected);
+  });
+
+  test.each([-1, 40, 2 ** 31 - 8])('refuses slots from %i on', (first) => {
+    const slots = Int32Array.from({ length: 8 }, (_slot, i) => first + i);
+    expect(() => scanKeyed(native.ewmaScanKeyed, slots)).toThrow(/within the table/);
   });
 });

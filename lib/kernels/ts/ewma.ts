@@ -11,14 +11,14 @@ export const STEP = 4;
 export const CHART_SLOTS = 5;
 
 /** Below this, a flat stretch would decay into denormal numbers, which are slow. */
-const NEGLIGIBLE_VARIANCE = 1e-280;
+export const NEGLIGIBLE_VARIANCE = 1e-280;
 const STEP_SHARE = 0.1;
 const LARGEST_HALF_SQUARE = 40;
 const ROUNDER = 1.5 * 2 ** 52;
 const HALVINGS = Float64Array.from({ length: 64 }, (_, count) => 1 / Number(1n << BigInt(count)));
 
 /** exp(-u) for u in [0, 40], to 1e-11. Library versions differ in the last bit; this one cannot. */
-function expNegative(u: number): number {
+export function expNegative(u: number): number {
   const halvings = u * Math.LOG2E + ROUNDER - ROUNDER;
   const r = halvings * Math.LN2 - u;
   const r2 = r * r;
@@ -30,7 +30,7 @@ function expNegative(u: number): number {
 }
 
 /** PEWMA's weight of the past: the likelier the point, the more the chart learns from it. */
-function pastWeight(error: number, variance: number, decay: number, beta: number): number {
+export function pastWeight(error: number, variance: number, decay: number, beta: number): number {
   const halfSquare = variance > 0 ? (0.5 * error * error) / variance : 0;
   const density = expNegative(halfSquare < LARGEST_HALF_SQUARE ? halfSquare : LARGEST_HALF_SQUARE);
   return decay - decay * beta * 0.3989422804014327 * density;
@@ -40,7 +40,7 @@ function pastWeight(error: number, variance: number, decay: number, beta: number
  * The distance in standard deviations. After a flat stretch the spread is next to nothing, so the
  * part beyond the limit is measured against a share of the last step if that is larger.
  */
-function chartScore(distance: number, spread: number, step: number, sigmas: number): number {
+export function chartScore(distance: number, spread: number, step: number, sigmas: number): number {
   const excess = distance - sigmas * spread;
   if (!(excess > 0)) return spread > 0 ? distance / spread : 0;
   const scale = spread > STEP_SHARE * step ? spread : STEP_SHARE * step;

@@ -1,0 +1,42 @@
+import { createMonitor } from 'oddbeat';
+import { Random } from '../../lib/core/random.js';
+import { backendRace, type Case } from '../case.js';
+import { metric } from '../series.js';
+
+const KEYS = 10_000;
+const ROUNDS = 64;
+
+function bulkRace(
+  style: string,
+  target: number | undefined,
+  order: (keys: string[]) => (readonly string[])[],
+): Case {
+  return backendRace(`monitor, 10,000 pewma keys, ${style}`, target, () => {
+    const orders = order(Array.from({ length: KEYS }, (_, key) => `host-${key}.cpu`));
+    const rounds = Array.from({ length: ROUNDS }, (_, round) => metric(KEYS, 24, round));
+    const monitors = {
+      native: createMonitor({ method: 'pewma', backend: 'native' }),
+      ts: createMonitor({ method: 'pewma', backend: 'ts' }),
+    };
+    const turns = { native: 0, ts: 0 };
+    const push = (backend: 'native' | 'ts'): unknown => {
+      const turn = turns[backend]++;
+      return monitors[backend].pushMany(orders[turn % orders.length], rounds[turn % ROUNDS]);
+    };
+    for (let round = 0; round < ROUNDS; round++)
+      for (const name of ['native', 'ts'] as const) push(name);
+    return push;
+  });
+}
+
+function shuffled(keys: string[], seed: number): string[] {
+  const copy = [...keys];
+  new Random(seed).shuffle(copy);
+  return copy;
+}
+
+export const cases: Case[] = [
+  bulkRace('one frozen key list', 6, (keys) => [Object.freeze(keys)]),
+  bulkRace('same key order', undefined, (keys) => [keys]),
+  bulkRace('new key order', undefined, (keys) => [shuffled(keys, 1), shuffled(keys, 2)]),
+];

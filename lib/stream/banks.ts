@@ -1,0 +1,139 @@
+// Where a monitor keeps the state of its keys, each at a numbered slot.
+import type { DetectedEvent } from '../core/detection.js';
+import type { KeyedScan } from '../detectors/method.js';
+import { BLOCK_KEYS, KEY_FIELDS, slotOffset } from '../kernels/ts/ewma-keyed.js';
+import type { Channel, Cursor } from './channel.js';
+
+/** Points in order of arrival, with room for their results. */
+export interface Batch {
+  readonly slots: Int32Array;
+  readonly values: Float64Array;
+  /** 1 for a point that is not to be scored. */
+  readonly skipped: Uint8Array | undefined;
+  readonly scores: Float64Array;
+  readonly flags: Uint8Array;
+  /** NaN if there is none. */
+  timeAt(index: number): number;
+  report(index: number, event: DetectedEvent): void;
+}
+
+export interface Bank {
+  /** The slot's state. It is valid until the next call, and `keep` stores changes to it. */
+  open(slot: number): Cursor;
+  keep(slot: number): void;
+  /** Makes the slot ready for a new key. */
+  reset(slot: number): void;
+  release(slot: number): void;
+  feed(batch: Batch): void;
+}
+
+/** One array per key, for any method. */
+class ArrayBank implements Bank {
+  readonly #channel: Channel;
+  readonly #cursors: (Cursor | undefined)[] = [];
+
+  constructor(channel: Channel) {
+    this.#channel = channel;
+  }
+
+  open(slot: number): Cursor {
+    return this.#cursors[slot] as Cursor;
+  }
+
+  keep(): void {}
+
+  reset(slot: number): void {
+    this.#cursors[slot] = this.#channel.open(new Float64Array(this.#channel.size));
+  }
+
+  release(slot: number): void {
+    this.#cursors[slot] = undefined;
+  }
+
+  feed(batch: Batch): void {
+    const { slots, values, skipped, scores, flags } = batch;
+    for (let i = 0; i < slots.length; i++) {
+      const cursor = this.open(slots[i]);
+      const { score, flag, events } = skipped?.[i]
+        ? this.#channel.skip(cursor)
+        : this.#channel.feedOne(cursor, values[i], batch.timeAt(i));
+      scores[i] = score;
+      flags[i] = flag ? 1 : 0;
+      for (let k = 0; k < events.length; k++) batch.report(i, events[k]);
+    }
+  }
+}
+
+/** The longest run of points handed to a kernel, which bounds the room for its events. */
+const CHUNK = 1 << 14;
+let opened: Float64Array | undefined;
+
+/** One table for all keys, in the layout that vector lanes read. */
+class LaneBank implements Bank {
+  readonly #scan: KeyedScan;
+  readonly #fields = new Float64Array(KEY_FIELDS);
+  readonly #cursor: Cursor;
+  #table: Float64Array = new Float64Array(BLOCK_KEYS * KEY_FIELDS);
+
+  constructor(channel: Channel, scan: KeyedScan) {
+    this.#scan = scan;
+    this.#cursor = channel.open(this.#fields);
+  }
+
+  open(slot: number): Cursor {
+    const at = slotOffset(slot);
+    for (let k = 0; k < KEY_FIELDS; k++) this.#fields[k] = this.#table[at + k * BLOCK_KEYS];
+    return this.#cursor;
+  }
+
+  keep(slot: number): void {
+    const at = slotOffset(slot);
+    for (let k = 0; k < KEY_FIELDS; k++) this.#table[at + k * BLOCK_KEYS] = this.#fields[k];
+  }
+
+  reset(slot: number): void {
+    if (slotOffset(slot) >= this.#table.length) this.#table = doubled(this.#table);
+    this.#fields.fill(0);
+    this.keep(slot);
+  }
+
+  release(): void {}
+
+  feed(batch: Batch): void {
+    const { slots, skipped, scores, flags } = batch;
+    const values = skipped
+      ? batch.values.map((value, i) => (skipped[i] ? Number.NaN : value))
+      : batch.values;
+    opened ??= new Float64Array(2 * CHUNK);
+    for (let from = 0; from < slots.length; from += CHUNK) {
+      const to = from + CHUNK;
+      const count = this.#scan(
+        this.#table,
+        slots.subarray(from, to),
+        values.subarray(from, to),
+        scores.subarray(from, to),
+        flags.subarray(from, to),
+        opened,
+      );
+      for (let k = 0; k < count; k++) {
+        const i = from + opened[2 * k];
+        const row = opened[2 * k + 1];
+        const score = scores[i];
+        const event: DetectedEvent = { kind: 'anomaly', start: row, end: row, peak: row, score };
+        if (!Number.isNaN(batch.timeAt(i))) event.time = batch.timeAt(i);
+        batch.report(i, event);
+      }
+    }
+  }
+}
+
+export function doubled(array: Float64Array): Float64Array {
+  const larger = new Float64Array(2 * array.length);
+  larger.set(array);
+  return larger;
+}
+
+export function createBank(channel: Channel): Bank {
+  const { scanKeyed } = channel.scanner;
+  return scanKeyed ? new LaneBank(channel, scanKeyed) : new ArrayBank(channel);
+}

@@ -1,0 +1,128 @@
+import { mismatch } from '../core/errors.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
+import { quantiles } from '../math/statistics.js';
+import { doubled } from './banks.js';
+
+/** `1` and `'1'` are different keys. */
+export type Key = string | number;
+
+export function checkKey(key: unknown, row?: number): asserts key is Key {
+  if (typeof key === 'string' ? key.length <= LIMITS.keyLength : Number.isFinite(key)) return;
+  const subject = row === undefined ? 'key' : `keys, row ${row}`;
+  if (typeof key === 'string') checkLimit(`length of ${subject}`, key.length, LIMITS.keyLength);
+  throw mismatch('INVALID_INPUT', subject, 'a string or a finite number', key);
+}
+
+/** One search for the least recently used keys finds this share of them. */
+const OLDEST_SHARE = 1 / 8;
+
+/** Gives each key a slot, and knows which was used longest ago. Turns count a monitor's points. */
+export class KeyTable {
+  readonly #slots = new Map<Key, number>();
+  readonly #keys: (Key | undefined)[] = [];
+  readonly #free: number[] = [];
+  /** The turn at which each slot was last used. */
+  #turns: Float64Array = new Float64Array(8);
+  /** Slots by falling turn, with the latest turn among them when they were listed. */
+  #oldest = { slots: [] as number[], latest: 0 };
+  /** The last batch, whose slots serve again if the next has the same keys. */
+  #batch: { keys: ArrayLike<Key>; slots: Int32Array } | undefined;
+  /** The turn at which that batch was last repeated, if `#turns` does not show it yet. */
+  #repeatedAt: number | undefined;
+
+  get size(): number {
+    return this.#slots.size;
+  }
+
+  keys(): IterableIterator<Key> {
+    return this.#slots.keys();
+  }
+
+  slotOf(key: Key): number | undefined {
+    return this.#slots.get(key);
+  }
+
+  keyAt(slot: number): Key {
+    return this.#keys[slot] as Key;
+  }
+
+  turnOf(slot: number): number {
+    this.#settle();
+    return this.#turns[slot];
+  }
+
+  touch(slot: number, turn: number): void {
+    this.#settle();
+    this.#turns[slot] = turn;
+  }
+
+  /** The caller must touch the slot. */
+  add(key: Key): number {
+    const slot = this.#free.pop() ?? this.#keys.length;
+    if (slot === this.#turns.length) this.#turns = doubled(this.#turns);
+    // A key cut from a long string would keep all of that alive, so it is copied.
+    const kept = typeof key === 'string' && key.length > 12 ? JSON.parse(JSON.stringify(key)) : key;
+    this.#keys[slot] = kept;
+    this.#slots.set(kept, slot);
+    return slot;
+  }
+
+  remove(slot: number): void {
+    this.#settle();
+    this.#batch = undefined;
+    this.#slots.delete(this.keyAt(slot));
+    this.#keys[slot] = undefined;
+    this.#turns[slot] = Number.NaN;
+    this.#free.push(slot);
+  }
+
+  /** The slots last used before `turn`, the longest unused first. */
+  usedBefore(turn: number): number[] {
+    this.#settle();
+    const turns = this.#turns;
+    const slots: number[] = [];
+    for (let slot = 0; slot < this.#keys.length; slot++) if (turns[slot] < turn) slots.push(slot);
+    return slots.sort((left, right) => turns[left] - turns[right]);
+  }
+
+  /** The slot that was used longest ago, which the caller must remove. There must be one. */
+  takeOldest(): number {
+    for (;;) {
+      const slot = this.#oldest.slots.pop();
+      if (slot !== undefined && this.turnOf(slot) <= this.#oldest.latest) return slot;
+      if (slot !== undefined) continue;
+      this.#settle();
+      const used = this.#turns.subarray(0, this.#keys.length);
+      const latest = Math.floor(quantiles(used, [OLDEST_SHARE])[0]);
+      this.#oldest = { slots: this.usedBefore(latest + 1).reverse(), latest };
+    }
+  }
+
+  remember(keys: ArrayLike<Key>, slots: Int32Array): void {
+    this.#settle();
+    const fixed = Array.isArray(keys) && Object.isFrozen(keys);
+    this.#batch = { keys: fixed ? keys : (keys as Key[]).slice(), slots };
+  }
+
+  /** The slots of the last batch, if `keys` are the same again. That spares a look-up per key. */
+  recall(keys: ArrayLike<unknown>): Int32Array | undefined {
+    if (this.#batch?.keys.length !== keys.length) return undefined;
+    const known = this.#batch.keys;
+    if (known !== keys) {
+      for (let i = 0; i < known.length; i++) if (!Object.is(keys[i], known[i])) return undefined;
+    }
+    return this.#batch.slots;
+  }
+
+  /** Touches the recalled slots, the first at `turn`. The work waits until the order matters. */
+  touchRecalled(turn: number): void {
+    this.#repeatedAt = turn;
+  }
+
+  #settle(): void {
+    if (this.#repeatedAt === undefined || !this.#batch) return;
+    const { slots } = this.#batch;
+    for (let i = 0; i < slots.length; i++) this.#turns[slots[i]] = this.#repeatedAt + i;
+    this.#repeatedAt = undefined;
+  }
+}

@@ -1,0 +1,70 @@
+import type { DetectedEvent } from '../core/detection.js';
+import type { Values } from '../core/series.js';
+import type { Time, Times } from '../core/times.js';
+import type { PushManyResult, PushResult } from './channel.js';
+import type { Key } from './key-table.js';
+import type { DetectorOptions } from './settings.js';
+
+export type MonitorOptions = DetectorOptions & {
+  /**
+   * The most keys to hold. One more evicts the key that was pushed longest ago.
+   * The default is 100,000, or as many as fit in 1 GiB if that is fewer.
+   */
+  maxKeys?: number | undefined;
+  /** Evicts a key that has had no point for this long. By default none is evicted for that. */
+  maxIdleMs?: number | undefined;
+};
+
+/** Its rows count the points of its key. */
+export interface KeyedEvent extends DetectedEvent {
+  key: Key;
+}
+
+export interface KeyedPoint {
+  key: Key;
+  value: number | null;
+  time?: Time | undefined;
+}
+
+/** All but the first two only grow, and carry on after a restore. */
+export interface MonitorStats {
+  keys: number;
+  /** The size of one key's state. The key itself and its entry in a Map come on top. */
+  bytesPerKey: number;
+  points: number;
+  missing: number;
+  /** Points whose time was not after that of every earlier one of their key. */
+  late: number;
+  events: number;
+  /** Keys evicted to stay within `maxKeys`. */
+  evictedFull: number;
+  /** Keys evicted after `maxIdleMs`. */
+  evictedIdle: number;
+}
+
+/** One causal detector per key. */
+export interface Monitor {
+  /** Every option as resolved. */
+  readonly params: { method: string; [option: string]: unknown };
+  /** The number of keys held. */
+  readonly size: number;
+  push(key: Key, value: number | null, time?: Time): PushResult<KeyedEvent>;
+  /**
+   * The same as pushing each point in turn; if one is refused, none is taken. `times` may be one
+   * time for all. It is fastest when the keys repeat those of the last call, as a frozen array.
+   */
+  pushMany(keys: ArrayLike<Key>, values: Values, times?: Times | Time): PushManyResult<KeyedEvent>;
+  /** Pushes each point and yields the events. It can be a step of `stream.pipeline` as it is. */
+  readonly watch: (
+    points: Iterable<KeyedPoint> | AsyncIterable<KeyedPoint>,
+  ) => AsyncGenerator<KeyedEvent>;
+  has(key: Key): boolean;
+  /** Forgets a key, and tells whether it was held. */
+  delete(key: Key): boolean;
+  keys(): IterableIterator<Key>;
+  /** For the end of all series: gives the events that still await confirmation. */
+  flush(): KeyedEvent[];
+  stats(): MonitorStats;
+  /** The whole state, for `restoreMonitor`. */
+  snapshot(): Uint8Array;
+}

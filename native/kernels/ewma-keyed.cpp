@@ -1,0 +1,163 @@
+// EWMA and PEWMA for many keys, one key per lane. lib/kernels/ts/ewma-keyed.ts has the layout.
+#include "kernels/ewma-rules.hpp"
+#include "kernels/kernel.hpp"
+
+namespace oddbeat::ODDBEAT_ISA {
+namespace {
+
+constexpr size_t kBlockKeys = 8;
+enum Field : std::uint8_t { kRows, kInRun, kSeen, kLast, kGap, kVariance, kStep, kFields };
+
+using Slots = std::int32_t __attribute__((vector_size(kLanes * sizeof(std::int32_t))));
+
+// The fields of keys that sit side by side in one block.
+struct Neighbours {
+  double* first;
+
+  [[nodiscard]] Doubles get(Field field) const { return load(first + field * kBlockKeys); }
+  void set(Field field, Doubles vector) const { store(first + field * kBlockKeys, vector); }
+};
+
+// The fields of different keys anywhere in the table.
+struct Scattered {
+  std::array<double*, kLanes> keys;
+
+  [[nodiscard]] Doubles get(Field field) const {
+    Doubles vector{};
+    for (size_t lane = 0; lane < kLanes; ++lane) vector[lane] = keys[lane][field * kBlockKeys];
+    return vector;
+  }
+  void set(Field field, Doubles vector) const {
+    for (size_t lane = 0; lane < kLanes; ++lane) keys[lane][field * kBlockKeys] = vector[lane];
+  }
+};
+
+template <class Rule>
+struct KeyedScan {
+  Rule rule;
+  double warmup;
+  span<double> table;
+  span<const std::int32_t> slots;
+  span<const double> values;
+  span<double> scores;
+  span<std::uint8_t> flags;
+  span<double> opened;
+  size_t opened_count = 0;
+
+  [[nodiscard]] double* key_at(size_t i) const {
+    const size_t slot = static_cast<std::uint32_t>(slots[i]);
+    const size_t block = slot / kBlockKeys * kBlockKeys * kFields;
+    require(block + kBlockKeys * kFields <= table.size(), "slots within the table");
+    return &table[block + slot % kBlockKeys];
+  }
+
+  void open_run(size_t i, double row) {
+    opened[2 * opened_count] = static_cast<double>(i);
+    opened[2 * opened_count++ + 1] = row;
+  }
+
+  void step_one(size_t i) {
+    double* key = key_at(i);
+    const auto field = [key](Field name) -> double& { return key[name * kBlockKeys]; };
+    const double row = field(kRows)++;
+    scores[i] = std::numeric_limits<double>::quiet_NaN();
+    flags[i] = 0;
+    if (std::isnan(values[i])) return;
+
+    ChartState<double> state{field(kLast), field(kGap), field(kVariance), field(kStep)};
+    if (field(kSeen) < warmup) {
+      rule.warm(state, values[i], field(kSeen)++);
+    } else {
+      scores[i] = rule.step(state, values[i]).score;
+      flags[i] = scores[i] > rule.sigmas;
+    }
+    if (flags[i] && field(kInRun) == 0) open_run(i, row);
+    field(kInRun) = flags[i];
+    field(kLast) = state.last;
+    field(kGap) = state.gap;
+    field(kVariance) = state.variance;
+    field(kStep) = state.step;
+  }
+
+  // Returns false, with nothing done, if a value is missing or a key is in warm-up.
+  template <class Keys>
+  [[gnu::always_inline]] bool step_lanes(size_t i, const Keys& keys) {
+    const Doubles value = load(&values[i]);
+    if (lane_bits(~(abs(value) >= 0) | (keys.get(kSeen) < warmup)) != 0) return false;
+    ChartState<Doubles> state{keys.get(kLast), keys.get(kGap), keys.get(kVariance),
+                              keys.get(kStep)};
+    const Doubles score = rule.step(state, value).score;
+    const DoubleMask flagged = score > rule.sigmas;
+    const Doubles rows = keys.get(kRows);
+    const Doubles in_run = keys.get(kInRun);
+    keys.set(kRows, rows + 1);
+    keys.set(kInRun, flagged ? broadcast(1.0) : Doubles{});
+    keys.set(kLast, state.last);
+    keys.set(kGap, state.gap);
+    keys.set(kVariance, state.variance);
+    keys.set(kStep, state.step);
+    store(&scores[i], score);
+    std::memset(&flags[i], 0, kLanes);
+    for (unsigned bits = lane_bits(flagged); bits != 0; bits &= bits - 1) {
+      const int lane = std::countr_zero(bits);
+      flags[i + lane] = 1;
+      if (in_run[lane] == 0) open_run(i + lane, rows[lane]);
+    }
+    return true;
+  }
+
+  // Whether the next slots are consecutive. They may still straddle two blocks.
+  [[nodiscard]] bool consecutive(size_t i) const {
+    Slots expected{};
+    for (size_t lane = 0; lane < kLanes; ++lane) expected[lane] = static_cast<std::int32_t>(lane);
+    expected += slots[i] & 0x3fffffff;
+    return std::memcmp(&slots[i], &expected, sizeof expected) == 0;
+  }
+
+  bool step_scattered(size_t i) {
+    Scattered scattered{};
+    bool repeated = false;
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      scattered.keys[lane] = key_at(i + lane);
+      for (size_t other = 0; other < lane; ++other) repeated |= slots[i + other] == slots[i + lane];
+    }
+    return !repeated && step_lanes(i, scattered);
+  }
+
+  size_t run() {
+    size_t i = 0;
+    while (i + kLanes <= values.size()) {
+      const bool side_by_side = consecutive(i);
+      if (side_by_side && static_cast<size_t>(slots[i]) % kLanes != 0) {
+        step_one(i++);
+        continue;
+      }
+      if (!(side_by_side ? step_lanes(i, Neighbours{key_at(i)}) : step_scattered(i))) {
+        for (size_t lane = 0; lane < kLanes; ++lane) step_one(i + lane);
+      }
+      i += kLanes;
+    }
+    for (; i < values.size(); ++i) step_one(i);
+    return opened_count;
+  }
+};
+
+size_t ewma_scan_keyed(span<double> table, double warmup, double decay, double beta, double sigmas,
+                       span<const std::int32_t> slots, span<const double> values,
+                       span<double> scores, span<std::uint8_t> flags, span<double> opened) {
+  const size_t size = values.size();
+  require(slots.size() == size && scores.size() == size && flags.size() == size &&
+              opened.size() >= 2 * size,
+          "slots and outputs as long as the values");
+  const auto run = [&]<class Rule>(Rule rule) {
+    return KeyedScan<Rule>{rule, warmup, table, slots, values, scores, flags, opened}.run();
+  };
+  return beta == 0 ? run(EwmaRule<false>{decay, beta, sigmas})
+                   : run(EwmaRule<true>{decay, beta, sigmas});
+}
+
+}  // namespace
+
+ODDBEAT_KERNELS(ewma_keyed, kernel<ewma_scan_keyed>("ewmaScanKeyed"));
+
+}  // namespace oddbeat::ODDBEAT_ISA
