@@ -1,4 +1,5 @@
 export * from './api/common.js';
 export * from './api/detect.js';
 export * from './api/evaluate.js';
+export * from './api/forecast.js';
 export * from './api/stream.js';

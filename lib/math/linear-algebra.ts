@@ -127,11 +127,12 @@ export class LeastSquares {
   readonly #basis: (Float64Array | undefined)[] = [];
   readonly #triangle: Float64Array;
 
-  /** Each regressor is a column, with one entry per observation and no NaN. */
-  constructor(regressors: readonly Float64Array[]) {
+  /** Each regressor has one entry per observation and no NaN. `onColumn` may throw to cancel. */
+  constructor(regressors: readonly Float64Array[], onColumn?: () => void) {
     const size = regressors.length;
     this.#triangle = new Float64Array(size * size);
     regressors.forEach((regressor, j) => {
+      onColumn?.();
       const rest = regressor.slice();
       this.#basis.forEach((direction, i) => {
         if (direction) this.#triangle[i * size + j] = removeComponent(rest, direction);

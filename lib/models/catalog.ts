@@ -1,0 +1,3 @@
+import { vectorAutoregression } from './var/family.js';
+
+export const MODELS = [vectorAutoregression] as const;

@@ -1,0 +1,66 @@
+import { mismatch } from '../core/errors.js';
+import {
+  type GivenOptions,
+  oneOf,
+  optionRecord,
+  readOptions,
+  takeOptions,
+  text,
+} from '../core/options.js';
+import { MODELS } from './catalog.js';
+import type { Family } from './family.js';
+
+type Listed = (typeof MODELS)[number];
+
+type OptionsOf<Entry> =
+  Entry extends Family<infer Name, infer Specs>
+    ? (Name extends 'auto' ? { model?: Name | undefined } : { model: Name }) & GivenOptions<Specs>
+    : never;
+
+export type ModelName = Listed['name'];
+/** A model and its options. */
+export type ModelOptions = OptionsOf<Listed> & {
+  /** The one column to forecast. Left out, all are. */
+  target?: string | undefined;
+};
+
+/** A model by name with its checked options, as plain data. */
+export interface ModelSelection {
+  readonly model: string;
+  readonly options: Record<string, unknown>;
+  readonly target?: string | undefined;
+}
+
+export interface ModelParams {
+  model: string;
+  [option: string]: unknown;
+}
+
+export const targetOption = text({ help: 'The one column to forecast.', automatic: 'all' });
+
+export function allFamilies(): readonly Family[] {
+  return MODELS as readonly unknown[] as readonly Family[];
+}
+
+export function findFamily(name: unknown): Family {
+  const family = allFamilies().find((entry) => entry.name === name);
+  if (family) return family;
+  const names = allFamilies().map((entry) => entry.name);
+  throw mismatch('INVALID_OPTION', 'option model', oneOf(names), name);
+}
+
+/** Reads `{ model, target, ...its options }`, and refuses anything else. */
+export function selectModel(given: unknown): ModelSelection {
+  const { model: name = 'auto', ...others } = optionRecord(given);
+  const family = findFamily(name);
+  const [{ target }, rest] = takeOptions({ target: targetOption }, others);
+  const options = readOptions(`the model ${family.name}`, family.options, rest);
+  family.check?.(options);
+  return { model: family.name, options, target };
+}
+
+/** A selection as results report it, in a form that can be passed back as options. */
+export function modelParams({ model, options, target }: ModelSelection): ModelParams {
+  const set = Object.entries({ ...options, target }).filter(([, value]) => value !== undefined);
+  return { model, ...Object.fromEntries(set) };
+}
