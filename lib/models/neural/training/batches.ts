@@ -1,0 +1,41 @@
+import { paddedWindow } from '../architectures.js';
+import type { TrainingJob } from './protocol.js';
+
+/** Batches of nearly equal size: a last one of a few rows would give a noisy update. */
+export function evenBatches(rows: Int32Array, batchSize: number): Int32Array[] {
+  const count = Math.ceil(rows.length / batchSize);
+  const edge = (index: number): number => Math.floor((index * rows.length) / count);
+  return Array.from({ length: count }, (_, index) => rows.subarray(edge(index), edge(index + 1)));
+}
+
+/**
+ * Cuts the rows into stretches of equal length, which overlap a little where they must. Each batch
+ * holds the next row of every stretch, so a state carried between batches follows the series.
+ */
+export function consecutiveBatches(rows: Int32Array, batchSize: number): Int32Array[] {
+  const length = Math.ceil(rows.length / batchSize);
+  const stretches = Math.ceil(rows.length / length);
+  const spacing = (rows.length - length) / Math.max(1, stretches - 1);
+  return Array.from({ length }, (_, step) =>
+    Int32Array.from({ length: stretches }, (_, index) => rows[Math.round(index * spacing) + step]),
+  );
+}
+
+/** Cut on demand: all windows at once would take `window` times the memory of the series. */
+export function cutWindows(
+  { shape, series, targets }: TrainingJob,
+  rows: Int32Array,
+): { windows: Float32Array; answers: Float32Array } {
+  const { inputs, window } = shape;
+  const size = paddedWindow(shape) * inputs;
+  const windows = new Float32Array(rows.length * size);
+  const answers = new Float32Array(rows.length * targets.length);
+  rows.forEach((row, index) => {
+    const past = series.subarray(Math.max(0, row - window) * inputs, row * inputs);
+    windows.set(past, (index + 1) * size - past.length);
+    targets.forEach((column, output) => {
+      answers[index * targets.length + output] = series[row * inputs + column];
+    });
+  });
+  return { windows, answers };
+}

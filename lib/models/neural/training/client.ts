@@ -1,0 +1,188 @@
+// Trains in a child process, so that TensorFlow's global handlers, its single back end and any
+// crash of its native library stay out of the host. The calling thread blocks until it is done.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import {
+  MessageChannel,
+  type MessagePort,
+  receiveMessageOnPort,
+  Worker,
+} from 'node:worker_threads';
+import { type Context, warn } from '../../../core/context.js';
+import { OddbeatError } from '../../../core/errors.js';
+import { packageRoot } from '../../../core/package-root.js';
+import type { Progress } from '../../../core/progress.js';
+import {
+  type EpochReport,
+  TRAINER_PACKAGES,
+  type Trainer,
+  type TrainerMessage,
+  type TrainingJob,
+  type TrainingReport,
+} from './protocol.js';
+import type { RelayData } from './relay-thread.js';
+
+const CANCEL_CHECK_MS = 25;
+/** An idle process is kept this long, since loading TensorFlow can cost more than a small fit. */
+const IDLE_MS = 10_000;
+
+function programFile(name: string): string {
+  const root = packageRoot();
+  const file = root && join(root, 'dist', 'esm', `${name}.js`);
+  if (file && existsSync(file)) return file;
+  const message = 'oddbeat was bundled without its trainer; mark it as external in the bundler.';
+  throw new OddbeatError('BACKEND_UNAVAILABLE', message);
+}
+
+class TrainerProcess {
+  readonly trainer: Trainer;
+  device: TrainingReport['device'] = 'cpu';
+  readonly #port: MessagePort;
+  readonly #doorbell = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+
+  constructor(trainer: Trainer) {
+    this.trainer = trainer;
+    const { port1, port2: port } = new MessageChannel();
+    this.#port = port1;
+    const processPath = programFile('trainer');
+    const workerData: RelayData = { trainer, processPath, port, doorbell: this.#doorbell };
+    new Worker(programFile('trainer-relay'), {
+      workerData,
+      transferList: [port],
+      execArgv: [],
+    }).unref();
+  }
+
+  send(job: TrainingJob): void {
+    this.#port.postMessage(job);
+  }
+
+  poll(): TrainerMessage | undefined {
+    return receiveMessageOnPort(this.#port)?.message;
+  }
+
+  /** Waits for the next message. `tick` runs meanwhile, and may throw to give up. */
+  receive(tick: () => void): TrainerMessage {
+    for (;;) {
+      tick();
+      const rings = Atomics.load(this.#doorbell, 0);
+      const message = this.poll();
+      if (message) return message;
+      Atomics.wait(this.#doorbell, 0, rings, CANCEL_CHECK_MS);
+    }
+  }
+
+  stop(): void {
+    this.#port.close();
+  }
+}
+
+let idle: { process: TrainerProcess; timer: NodeJS.Timeout } | undefined;
+/** Why each trainer that failed to load did so. They are tried again only if nothing else loads. */
+const loadFailures = new Map<Trainer, string>();
+
+function keepIdle(process: TrainerProcess): void {
+  takeIdle(undefined);
+  idle = { process, timer: setTimeout(() => takeIdle(undefined), IDLE_MS).unref() };
+}
+
+/** The idle process, if it is alive and runs `trainer`. Any other is stopped. */
+function takeIdle(trainer: Trainer | undefined): TrainerProcess | undefined {
+  if (!idle) return undefined;
+  const { process, timer } = idle;
+  idle = undefined;
+  clearTimeout(timer);
+  if (process.trainer === trainer && process.poll() === undefined) return process;
+  process.stop();
+  return undefined;
+}
+
+function isInstalled(trainer: Trainer): boolean {
+  const { resolve } = createRequire(programFile('trainer'));
+  return TRAINER_PACKAGES[trainer].every((name) => {
+    try {
+      return Boolean(resolve(name));
+    } catch {
+      return false;
+    }
+  });
+}
+
+function installCommand(trainer: Trainer): string {
+  return `npm install ${TRAINER_PACKAGES[trainer].map((name) => `${name}@4.22`).join(' ')}`;
+}
+
+function start(trainer: Trainer, progress: Progress): TrainerProcess | undefined {
+  const process = new TrainerProcess(trainer);
+  let ready = false;
+  try {
+    const message = process.receive(() => progress.report(0));
+    if (message.type === 'ended') loadFailures.set(trainer, message.reason);
+    if (message.type !== 'ready') return undefined;
+    ready = true;
+    process.device = message.device;
+    return process;
+  } finally {
+    if (!ready) process.stop();
+  }
+}
+
+function openTrainer(wanted: Trainer | undefined, context: Context): TrainerProcess {
+  const candidates = wanted ? [wanted] : (Object.keys(TRAINER_PACKAGES) as Trainer[]);
+  const problems: string[] = [];
+  for (const trainer of candidates.filter(isInstalled)) {
+    const process = loadFailures.has(trainer)
+      ? undefined
+      : (takeIdle(trainer) ?? start(trainer, context.progress));
+    if (process) {
+      for (const problem of problems) warn(context, 'TRAINER_SKIPPED', problem);
+      return process;
+    }
+    problems.push(`${trainer} is installed but did not load: ${loadFailures.get(trainer)}`);
+  }
+  loadFailures.clear();
+  const remedy = wanted
+    ? `To train on ${wanted}, run: ${installCommand(wanted)}`
+    : `Training a network needs TensorFlow.js. Run: ${installCommand('wasm')}\n` +
+      `or, for an NVIDIA GPU: ${installCommand('tfjs-node-gpu')}`;
+  throw new OddbeatError('MISSING_DEPENDENCY', [...problems, remedy].join('\n'));
+}
+
+/** Trains on the best installed package, or on `wanted`, and emits each epoch's report. */
+export function trainNetwork(
+  job: TrainingJob,
+  wanted: Trainer | undefined,
+  context: Context,
+): { weights: Float32Array; training: TrainingReport } {
+  const process = openTrainer(wanted, context);
+  const { trainer, device } = process;
+  const epochs: EpochReport[] = [];
+  const tick = (): void => context.progress.report(epochs.length / (job.epochs + 1));
+  let message: TrainerMessage | undefined;
+  try {
+    process.send(job);
+    for (
+      message = process.receive(tick);
+      message.type === 'epoch';
+      message = process.receive(tick)
+    ) {
+      epochs.push(message.report);
+      context.emit(message.report);
+    }
+  } finally {
+    if (message?.type === 'trained' || message?.type === 'diverged') keepIdle(process);
+    else process.stop();
+  }
+
+  if (message.type === 'trained') {
+    // A copy, as the received array is a view into the whole message.
+    const weights = message.weights.slice();
+    return { weights, training: { trainer, device, bestEpoch: message.bestEpoch, epochs } };
+  }
+  const problem =
+    message.type === 'diverged'
+      ? `diverged: the loss was ${message.loss.toPrecision(3)} in epoch ${message.epoch}. Lower learningRate from ${job.learningRate}.`
+      : `on ${trainer} failed: ${message.type === 'ended' ? message.reason : 'it restarted'}`;
+  throw new OddbeatError('FIT_FAILED', `Training ${problem}`);
+}
