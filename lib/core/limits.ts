@@ -9,6 +9,8 @@ export const LIMITS = {
   magnitude: 1e100,
   keys: 10_000_000,
   keyLength: 4_096,
+  /** Redis holds no longer string. */
+  queuedBytes: 512 * 2 ** 20,
   snapshotBytes: 2 ** 31 - 1,
 } as const;
 

@@ -117,6 +117,12 @@ export function integers<Default extends readonly number[] | undefined = undefin
   return option('list', expected, accepts, spec);
 }
 
+/** A function that the call gives one value at a time. */
+export function callback<Value>(): Defaulted<(value: Value) => void, undefined> {
+  const accepts = (value: unknown): value is (value: Value) => void => typeof value === 'function';
+  return option('json', 'a function', accepts, { help: '' });
+}
+
 export const seedOption = integer({
   min: 0,
   max: 2 ** 32 - 1,

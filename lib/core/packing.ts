@@ -1,6 +1,7 @@
 // Plain data as bytes: a length, JSON text, then the bytes of the typed arrays that it refers to.
 // Unlike v8.serialize, the layout is ours, so it cannot change with Node's version.
 import { types } from 'node:util';
+import { mismatch } from './errors.js';
 import { isRecord } from './options.js';
 
 const ARRAY_TYPES = { Float64Array, Float32Array, Int32Array, Uint32Array, Uint8Array };
@@ -15,12 +16,16 @@ export function pack(root: unknown): Uint8Array[] {
       if (Object.is(value, -0)) return { $number: '-0' };
       return Number.isFinite(value) ? value : { $number: String(value) };
     }
-    if (Array.isArray(value)) return value.map(toJson);
+    if (Array.isArray(value))
+      return Array.from(value, (item) =>
+        item === undefined ? { $undefined: true } : toJson(item),
+      );
     if (types.isTypedArray(value)) {
       arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
       return { $array: value[Symbol.toStringTag], length: value.length };
     }
-    if (!isRecord(value)) return value;
+    if (typeof value !== 'object' || value === null) return value;
+    if (!isRecord(value)) throw mismatch('INTERNAL', 'value to pack', 'plain data', value);
     // A key of the data that starts with $ gets a second one.
     return Object.fromEntries(
       Object.entries(value).map(([key, item]) => [key.replace(/^\$/, '$$$$'), toJson(item)]),
@@ -51,6 +56,7 @@ export function unpack(bytes: Buffer): unknown {
     if (depth > DEEPEST) throw new Error('it is nested too deeply');
     if (Array.isArray(value)) return value.map((item) => fromJson(item, depth + 1));
     const record = value as Record<string, unknown>;
+    if ('$undefined' in record) return undefined;
     if ('$number' in record) return Number(record.$number);
     if ('$array' in record) return readArray(record.$array, record.length);
     return Object.fromEntries(

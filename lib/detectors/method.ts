@@ -101,6 +101,8 @@ export interface Method<Name extends string = string, Specs extends OptionSpecs 
     options: ReadOptions<Specs>,
     context: Context,
   ): Promise<ReadOptions<Specs>>;
+  /** The values that a stream takes for options that have no default. Snapshots keep them. */
+  streamChoices?(options: ReadOptions<Specs>): Partial<ReadOptions<Specs>>;
   /** Throws INVALID_OPTION under options that are not causal. */
   scanner?(options: ReadOptions<Specs>, setup: ScannerSetup): Scanner;
 }

@@ -5,7 +5,6 @@ import { eventsOfRuns } from './runs.js';
 import { scanWhole } from './scan.js';
 import { sdEwmaOptions, sdEwmaScanner } from './sd-ewma.js';
 
-const POINT_COST = 20;
 /** The 5% point of Kolmogorov's distribution. */
 const CRITICAL_VALUE = 1.3581;
 
@@ -18,6 +17,11 @@ const options = {
     help: 'Points on each side of an alarm that must differ. A stream confirms this much later.',
   }),
 };
+
+/** Each alarm costs a sort of both windows, and narrow limits make most points alarms. */
+function pointCost({ sigmas, testWindow }: ReadOptions<typeof options>): number {
+  return 20 + Math.max(0.01, Math.exp((-sigmas * sigmas) / 2)) * 100 * testWindow;
+}
 
 /** The two-sample Kolmogorov–Smirnov test between the halves of `sample`, which it sorts. */
 function halvesDiffer(sample: Float64Array): boolean {
@@ -105,11 +109,11 @@ export const tssdEwma = defineMethod({
   source: 'Raza, Prasad and Li 2015',
   options,
   minLength: ({ warmup }) => warmup + 1,
-  pointCost: () => POINT_COST,
+  pointCost,
   scanner: (settings, { backend }) => tssdScanner(settings, backend),
   batch(observations, settings, context) {
     const scanner = tssdScanner(settings, context.backend);
-    const found = scanWhole(scanner, observations, POINT_COST, context);
+    const found = scanWhole(scanner, observations, pointCost(settings), context);
     const { scores, flags } = found;
     // Flags move back from the confirming point to the alarm. The last alarms stay, untested.
     flags.copyWithin(0, settings.testWindow);

@@ -2,11 +2,13 @@
 import { availableParallelism } from 'node:os';
 import { type BackendName, type Context, createContext } from '../core/context.js';
 import { aborted } from '../core/errors.js';
-import { integer, option, takeOptions } from '../core/options.js';
+import { callback, integer, option, takeOptions } from '../core/options.js';
 import { Progress } from '../core/progress.js';
 import type { Executor } from '../core/task.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
 import { localExecutor } from './local.js';
+import { redisExecutor } from './redis-executor.js';
+import { redisOption } from './redis-link.js';
 
 export interface SyncCallOptions {
   /** Forces the native kernels or the TypeScript fallback. */
@@ -24,10 +26,6 @@ export interface CallOptions extends SyncCallOptions {
   redis?: string | undefined;
 }
 
-export function isRedisUrl(value: unknown): value is string {
-  return typeof value === 'string' && /^rediss?:\/\//.test(value) && URL.canParse(value);
-}
-
 export const threadsOption = integer({
   min: 1,
   max: 256,
@@ -39,12 +37,7 @@ const syncSpecs = {
   backend: backendOption,
   threads: threadsOption,
   signal: option('json', 'an AbortSignal', (value) => value instanceof AbortSignal, { help: '' }),
-  onProgress: option(
-    'json',
-    'a function',
-    (value): value is (fraction: number) => void => typeof value === 'function',
-    { help: '' },
-  ),
+  onProgress: callback<number>(),
 };
 
 export interface Call {
@@ -55,8 +48,10 @@ export interface Call {
 }
 
 export function openCall(options: unknown): Call {
-  const [{ onProgress, ...settings }, rest] = takeOptions(syncSpecs, options);
-  return { executor: localExecutor(settings), onProgress, rest };
+  const specs = { ...syncSpecs, redis: redisOption };
+  const [{ onProgress, redis, ...settings }, rest] = takeOptions(specs, options);
+  const executor = redis === undefined ? localExecutor(settings) : redisExecutor(redis, settings);
+  return { executor, onProgress, rest };
 }
 
 export function openSyncCall(options: unknown): { context: Context; rest: Call['rest'] } {

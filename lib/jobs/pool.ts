@@ -37,7 +37,8 @@ export interface PoolJob extends Pick<JobOptions, 'onProgress' | 'onMessage'> {
 let workers: number | undefined;
 let maxQueue = 1024;
 let pool: Piscina | undefined;
-let unfinished = 0;
+/** The jobs that a caller still waits for. */
+const unfinished = new Set<PoolJob>();
 let located: { file: string | undefined } | undefined;
 
 export function poolSize(): number {
@@ -90,11 +91,15 @@ function openPool(): Piscina {
   return pool;
 }
 
+/** Refuses one more job if `taken` ones fill both the `running` places and the queue. */
+export function checkRoom(taken: number, running: number): void {
+  if (taken < running + maxQueue) return;
+  const message = `${maxQueue} jobs are already waiting. Await some first, use detectMany, or raise maxQueue with configurePool.`;
+  throw new OddbeatError('QUEUE_FULL', message);
+}
+
 export function runInPool(job: PoolJob): Promise<unknown> {
-  if (unfinished >= poolSize() + maxQueue) {
-    const message = `${maxQueue} jobs already wait for a thread. Await some first, use detectMany, or raise maxQueue with configurePool.`;
-    return Promise.reject(new OddbeatError('QUEUE_FULL', message));
-  }
+  checkRoom(unfinished.size, poolSize());
   const { task, payload, backend, threads, signal, onProgress, onMessage } = job;
   const progress = Progress.shared();
   const ender = new AbortController();
@@ -104,6 +109,7 @@ export function runInPool(job: PoolJob): Promise<unknown> {
     let grace: NodeJS.Timeout | undefined;
     function giveUp(error: unknown): void {
       reject(error);
+      unfinished.delete(job);
       progress.cancel();
       grace ??= setTimeout(() => ender.abort(), CANCEL_GRACE_MS).unref();
     }
@@ -128,14 +134,14 @@ export function runInPool(job: PoolJob): Promise<unknown> {
     };
     const transferList = [...movableBuffers(payload), ...(channel ? [channel.port2] : [])];
     const running = openPool().run(order, { transferList, signal: ender.signal });
-    unfinished++;
+    unfinished.add(job);
     const poller = onProgress && setInterval(poll, PROGRESS_INTERVAL_MS).unref();
     signal?.addEventListener('abort', cancel, { once: true });
     channel?.port1.on('message', (message) => tell(onMessage, message));
 
     running
       .finally(() => {
-        unfinished--;
+        unfinished.delete(job);
         for (let last = channel && receiveMessageOnPort(channel.port1); channel && last; ) {
           tell(onMessage, last.message);
           last = receiveMessageOnPort(channel.port1);

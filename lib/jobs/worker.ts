@@ -1,11 +1,10 @@
 // The entry point of a pool thread.
 import type { MessagePort } from 'node:worker_threads';
 import { type BackendName, createContext } from '../core/context.js';
-import { OddbeatError } from '../core/errors.js';
 import { requireDependency } from '../core/package-root.js';
 import { Progress } from '../core/progress.js';
+import { findTask } from './find-task.js';
 import { outcomeOf } from './outcome.js';
-import { TASKS } from './tasks.js';
 import { movableBuffers } from './transfer.js';
 
 export interface WorkOrder {
@@ -22,10 +21,7 @@ const { move, transferableSymbol, valueSymbol } =
 
 export default async function work(order: WorkOrder): Promise<unknown> {
   const outcome = await outcomeOf(() => {
-    const task = TASKS.find(({ name }) => name === order.task);
-    if (!task) {
-      throw new OddbeatError('JOB_FAILED', `This oddbeat has no job ${order.task}; upgrade it`);
-    }
+    const task = findTask(order.task);
     const progress = new Progress(order.cells);
     progress.check();
     const emit = (message: unknown): void => order.port?.postMessage(message);

@@ -53,7 +53,8 @@ export function readStreamSettings(given: unknown): StreamSettings {
     const expected = `a method that can stream, ${oneOf(causal.map((entry) => entry.name))}`;
     throw mismatch('INVALID_OPTION', 'option method', expected, name);
   }
-  return { method, options, late, backend: resolveBackend(backend) };
+  const resolved = { ...options, ...method.streamChoices?.(options) };
+  return { method, options: resolved, late, backend: resolveBackend(backend) };
 }
 
 /** All settings but the back end, in the form that `readStreamSettings` takes. */

@@ -1,0 +1,137 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { Redis } from 'ioredis';
+import { detect, detectMany, detectSync, OddbeatError } from 'oddbeat';
+import { startWorker } from 'oddbeat/queue';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { runModule, scratchFolder, startProcess } from '../support/processes.js';
+import { eventful, noise } from '../support/series.js';
+
+/** Tests every point against wide windows: about a second for each 4,000 points. */
+const slow = { method: 'tssd-ewma', sigmas: 0.01, testWindow: 2000 };
+const quick = { method: 'pewma' };
+const patiently = { timeout: 60_000, interval: 10 };
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function startRedis({ persistent = true } = {}) {
+  const port = await freePort();
+  const settings = {
+    ...{ port, bind: '127.0.0.1', dir: scratchFolder(), save: '' },
+    ...{ appendonly: persistent ? 'yes' : 'no', appendfsync: 'always' },
+  };
+  const args = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, `${value}`]);
+  let server: ReturnType<typeof startProcess>;
+  const start = () => {
+    server = startProcess('redis-server', args);
+    return server.printed(/Ready to accept/);
+  };
+  await start();
+  const url = `redis://127.0.0.1:${port}`;
+  const client = new Redis(url, { maxRetriesPerRequest: null }).on('error', () => {});
+  onTestFinished(() => client.disconnect());
+  const restart = async () => {
+    await server.stop('SIGKILL');
+    await start();
+  };
+  const running = () => client.llen('bull:oddbeat:active');
+  return { url, restart, running, leftovers: () => client.keys('oddbeat:*') };
+}
+
+async function startWorkerProcess(url) {
+  const code = `import { startWorker } from 'oddbeat/queue';
+  await startWorker({ redis: '${url}', concurrency: 1, leaseMs: 2000, onJob: (job) => console.log(job.task + ' done') }); console.log('Waiting for jobs');`;
+  const worker = startProcess(process.execPath, ['--input-type=module', '-e', code]);
+  await worker.printed(/Waiting for jobs/);
+  return worker;
+}
+
+async function startWorkerHere(redis, options) {
+  const worker = await startWorker({ redis, ...options });
+  onTestFinished(() => worker.close());
+}
+
+test('every job is answered once, though a worker is killed and Redis restarts', async () => {
+  const redis = await startRedis();
+  const [doomed, survivor] = await Promise.all([1, 2].map(() => startWorkerProcess(redis.url)));
+  const fleet = [1, 2, 3, 4, 5, 6].map((seed) => noise(7000, seed));
+  const endings = fleet.map(() => 0);
+  const answers = Promise.all(
+    fleet.map((values, index) => {
+      const onProgress = (fraction) => {
+        if (fraction === 1) endings[index]++;
+      };
+      return detect(values, { ...slow, redis: redis.url, onProgress });
+    }),
+  );
+
+  await vi.waitFor(async () => expect(await redis.running()).toBe(2), patiently);
+  await doomed.stop('SIGKILL');
+  await survivor.printed(/detect done/);
+  expect(endings).toContain(0);
+  await redis.restart();
+
+  expect(await answers).toEqual(fleet.map((values) => detectSync(values, slow)));
+  expect(endings).toEqual(fleet.map(() => 1));
+  await vi.waitFor(async () => expect(await redis.leftovers()).toEqual([]), patiently);
+});
+
+test('a job that Redis has lost is sent again', async () => {
+  const redis = await startRedis({ persistent: false });
+  const answer = detect(eventful(), { ...quick, redis: redis.url });
+  await vi.waitFor(async () => expect(await redis.leftovers()).toHaveLength(1), patiently);
+  await redis.restart();
+  await startWorkerHere(redis.url);
+  expect(await answer).toEqual(detectSync(eventful(), quick));
+});
+
+test('results and errors equal the local ones', async () => {
+  const { url } = await startRedis();
+  await startWorkerHere(url);
+  const fleet = [eventful(), [1, 2], { columns: { a: eventful(), $b: eventful(720, 2) } }];
+  expect(await detectMany(fleet, { ...quick, redis: url })).toEqual(await detectMany(fleet, quick));
+  const failure = await detect([1, 2], { ...quick, redis: url }).catch((error) => error);
+  expect(failure).toBeInstanceOf(OddbeatError);
+  expect(failure.code).toBe('TOO_SHORT');
+});
+
+test('a cancelled job frees its worker', async () => {
+  const { url } = await startRedis();
+  const ended = [];
+  await startWorkerHere(url, { concurrency: 1, onJob: ({ error }) => ended.push(error?.code) });
+  const controller = new AbortController();
+  const call = { redis: url, signal: controller.signal, onProgress: () => controller.abort() };
+  await expect(detect(noise(1e6), { ...slow, ...call })).rejects.toMatchObject({ code: 'ABORTED' });
+  await detect(eventful(), { ...quick, redis: url });
+  await vi.waitFor(() => expect(ended).toEqual(['ABORTED', undefined]), patiently);
+});
+
+test('a caller ends by itself once it has its answer', async () => {
+  const { url } = await startRedis();
+  await startWorkerHere(url);
+  const code = `import { detect } from 'oddbeat';
+    const found = await detect(new Float64Array(99), { method: 'ewma', redis: '${url}' });
+    console.log(found.scores.length);`;
+  expect(await runModule(code, { timeout: 30_000 })).toMatchObject({ stdout: '99\n', stderr: '' });
+});
+
+test('an absent server is a clear error that keeps the password to itself', async () => {
+  const redis = `redis://user:secret@127.0.0.1:${await freePort()}`;
+  for (const call of [
+    () => detect(eventful(), { ...quick, redis }),
+    () => startWorker({ redis }),
+  ]) {
+    const error = await call().catch((thrown) => thrown);
+    expect(error).toMatchObject({
+      code: 'QUEUE_UNAVAILABLE',
+      message: expect.stringContaining('127.0.0.1'),
+    });
+    expect(error.message).not.toContain('secret');
+  }
+});
