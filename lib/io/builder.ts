@@ -1,0 +1,213 @@
+import { warn } from '../core/context.js';
+import { describeValue, OddbeatError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import {
+  extendKey,
+  type Grouping,
+  joinKey,
+  KeyColumn,
+  oneGroup,
+  refine,
+  rowsOfGroups,
+  splitList,
+} from './keys.js';
+import { NumberList } from './number-list.js';
+import { isMissing, parseNumeral } from './numbers.js';
+import { assignRoles, noValues, parseLabel, type Roles } from './roles.js';
+import { countOf, FILE_LIMITS, type Head, overLimit, type Reading, type Row } from './rows.js';
+import type { Table, TableLayout, TableSeries } from './table.js';
+import { TimeColumn } from './time-column.js';
+import { cellError, type ValueColumn, valueColumns } from './value-column.js';
+
+/** A column that is only a possible key is given up at this many distinct cells. */
+const MOST_GUESSED_KEYS = 100_000;
+
+interface Values {
+  readonly column: ValueColumn;
+  readonly list: NumberList;
+  present: number;
+  firstMissing: number;
+  /** It had nothing in the sample, so its first cell decides whether it holds numbers. */
+  onTrial: boolean;
+}
+
+export function describeLayout(
+  { format, separator, names }: Head,
+  encoding: string,
+  roles: Omit<Roles, 'possibleKey' | 'value'>,
+  values: readonly ValueColumn[],
+  time: TimeColumn | undefined,
+): TableLayout {
+  const value = values.map(({ index }) => index);
+  const used = new Set([...roles.time, ...value, ...roles.key, roles.label]);
+  const nameAll = (indices: readonly number[]): string[] => indices.map((index) => names[index]);
+  return {
+    format,
+    encoding,
+    ...(separator !== undefined && { separator }),
+    ...(format === 'csv' && { decimal: values.find(({ mark }) => mark)?.mark ?? '.' }),
+    time: nameAll(roles.time),
+    value: nameAll(value),
+    key: nameAll(roles.key),
+    ...(roles.label !== undefined && { label: names[roles.label] }),
+    ignored: names.filter((_, index) => !used.has(index)),
+    ...(time && { timeKind: time.kind }),
+  };
+}
+
+/** Gathers rows into columns of numbers. */
+export class TableBuilder {
+  length = 0;
+  readonly head: Head;
+  readonly #reading: Reading;
+  readonly #roles: Roles;
+  readonly #time: TimeColumn | undefined;
+  #times = new NumberList();
+  /** The times as they are if the month comes first, kept for as long as that may be so. */
+  #monthFirst: NumberList | undefined;
+  #values: Values[];
+  readonly #labels = new NumberList();
+  #keys: KeyColumn[];
+
+  constructor(head: Head, reading: Reading) {
+    const { settings } = reading;
+    const roles = assignRoles(head, settings);
+    this.head = head;
+    this.#reading = reading;
+    this.#roles = roles;
+    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, settings) : undefined;
+    this.#values = valueColumns(head, roles.value, settings).map((column) => {
+      const onTrial =
+        !settings.value && head.sample.every(({ cells }) => isMissing(cells[column.index]));
+      return { column, list: new NumberList(), present: 0, firstMissing: 0, onTrial };
+    });
+    this.#keys = [...roles.key, ...roles.possibleKey].map((index) => new KeyColumn(index));
+  }
+
+  /** The decimal mark that a column proved to have. */
+  markOf(index: number): ValueColumn['mark'] {
+    return this.#values.find(({ column }) => column.index === index)?.column.mark;
+  }
+
+  add(row: Row): void {
+    const { cells, line } = row;
+    if (++this.length * this.#values.length > LIMITS.values) {
+      throw overLimit(line, 'rows times value columns', LIMITS.values);
+    }
+    if (this.#time) this.#addTime(this.#time, row);
+    for (const values of this.#values) {
+      const cell = cells[values.column.index];
+      if (values.onTrial && !isMissing(cell)) {
+        values.onTrial = false;
+        if (!parseNumeral(cell)) {
+          this.#values = this.#values.filter((other) => other !== values);
+          continue;
+        }
+      }
+      const value = values.column.read(cell, line);
+      values.list.push(value);
+      if (Number.isNaN(value)) values.firstMissing ||= line;
+      else values.present++;
+    }
+    if (this.#roles.label !== undefined) this.#addLabel(this.#roles.label, row);
+    for (const key of this.#keys) {
+      key.add(cells[key.index]);
+      if (key.texts.length <= MOST_GUESSED_KEYS) continue;
+      if (!this.#roles.key.includes(key.index)) this.#keys = this.#keys.filter((k) => k !== key);
+      else if (key.texts.length > FILE_LIMITS.keys) throw overLimit(line, 'keys', FILE_LIMITS.keys);
+    }
+  }
+
+  finish(encoding: string): Table {
+    const { head, length } = this;
+    const time = this.#time;
+    time?.checkOrder();
+    const values = this.#values.filter(
+      ({ present }) => present > 0 || this.#reading.settings.value,
+    );
+    if (values.length === 0) throw noValues(head.names);
+    if (values.length > LIMITS.columns) {
+      const message = `Expected at most ${LIMITS.columns} value columns, received ${values.length}. Choose some with --value (option value)`;
+      throw new OddbeatError('LIMIT_EXCEEDED', message);
+    }
+    this.#warnOfMissing(values);
+
+    const grouping = this.#group();
+    const rows = rowsOfGroups(grouping);
+    const times = time && splitList(this.#times, grouping, Float64Array);
+    for (const part of times ?? []) time?.unfold(part);
+    const labelled = this.#roles.label !== undefined;
+    const labels = labelled ? splitList(this.#labels, grouping, Uint8Array) : undefined;
+    const parts = values.map(({ list }) => splitList(list, grouping, Float64Array));
+    const roles = { ...this.#roles, key: grouping.columns.map(({ index }) => index) };
+    const layout = describeLayout(
+      head,
+      encoding,
+      roles,
+      values.map(({ column }) => column),
+      time,
+    );
+    const series = grouping.parts.map(
+      (cells, group): TableSeries => ({
+        ...(rows && { key: joinKey(cells), rows: rows[group] }),
+        ...(parts.length === 1
+          ? { values: parts[0][group] }
+          : {
+              columns: Object.fromEntries(layout.value.map((name, i) => [name, parts[i][group]])),
+            }),
+        ...(times && { times: times[group] }),
+        ...(labels && { labels: labels[group] }),
+      }),
+    );
+    return { series, length, layout, warnings: this.#reading.warnings };
+  }
+
+  #addTime(column: TimeColumn, row: Row): void {
+    const time = column.read(row);
+    if (column.inDoubt) {
+      if (!this.#monthFirst) {
+        const copy = new NumberList();
+        this.#times.forEachBlock((block) => {
+          for (const earlier of block) copy.push(earlier);
+        });
+        this.#monthFirst = copy;
+      }
+      this.#monthFirst.push(column.monthFirst);
+    } else if (this.#monthFirst) {
+      if (column.order === 'mdy') this.#times = this.#monthFirst;
+      this.#monthFirst = undefined;
+    }
+    this.#times.push(time);
+  }
+
+  #addLabel(index: number, { cells, line }: Row): void {
+    const label = parseLabel(cells[index]);
+    if (Number.isNaN(label)) {
+      const problem = `expected a label such as 0 or 1, received ${describeValue(cells[index])}. If these are no labels, give --no-label (option label: false)`;
+      throw cellError(this.head, index, line, problem);
+    }
+    this.#labels.push(label);
+  }
+
+  #group(): Grouping {
+    const given = this.#reading.settings.key !== undefined || this.head.format === 'prometheus';
+    const isSure = ({ index, texts }: KeyColumn): boolean =>
+      this.#roles.key.includes(index) &&
+      (given || (texts.length > 1 && texts.length < this.length));
+    const grouping = this.#keys.filter(isSure).reduce(refine, oneGroup(this.length));
+    if (!this.#time) return grouping;
+    return extendKey(
+      grouping,
+      this.#keys.filter((key) => !isSure(key)),
+      this.#times,
+    );
+  }
+
+  #warnOfMissing(values: readonly Values[]): void {
+    const count = values.reduce((sum, { present }) => sum + this.length - present, 0);
+    if (count === 0) return;
+    const first = Math.min(...values.map(({ firstMissing }) => firstMissing || Infinity));
+    const message = `Read ${countOf(count, 'cell')} as missing (${count > 1 ? 'first at ' : ''}line ${first}).`;
+    warn(this.#reading, 'MISSING_CELLS', message);
+  }
+}

@@ -1,0 +1,106 @@
+// JSON objects that hold a whole table.
+import { describeValue } from '../core/errors.js';
+import { isRecord } from '../core/options.js';
+import { fileError } from './rows.js';
+
+type Fields = Record<string, unknown>;
+
+export interface JsonTable {
+  readonly format: 'json' | 'prometheus';
+  readonly rows: Iterable<unknown>;
+  /** The fields beside the table. */
+  readonly unused: readonly string[];
+}
+
+/** A series' name as Prometheus writes it. */
+function seriesName(metric: unknown): string {
+  const { __name__: name = '', ...labels } = isRecord(metric) ? metric : {};
+  const pairs = Object.keys(labels)
+    .sort()
+    .map((label) => `${label}=${JSON.stringify(labels[label])}`);
+  return pairs.length > 0 || name === '' ? `${name}{${pairs.join(',')}}` : String(name);
+}
+
+function* prometheusRows(result: unknown[], line: number): Generator<Fields> {
+  for (const entry of result) {
+    const { metric, values, histograms } = isRecord(entry) ? entry : ({} as Fields);
+    const series = seriesName(metric);
+    if (histograms !== undefined || !Array.isArray(values) || !values.every(Array.isArray)) {
+      throw fileError(
+        line,
+        `expected only [time, value] pairs in the series ${describeValue(series)}`,
+      );
+    }
+    for (const [timestamp, value] of values) yield { timestamp, series, value };
+  }
+}
+
+function prometheusTable(document: Fields, line: number): JsonTable | undefined {
+  if (document.status === 'error' && 'errorType' in document) {
+    throw fileError(line, `Prometheus answered with an error: ${describeValue(document.error)}`);
+  }
+  const { resultType, result } = isRecord(document.data) ? document.data : document;
+  if (resultType === undefined || !Array.isArray(result)) return undefined;
+  if (resultType !== 'matrix') {
+    throw fileError(
+      line,
+      `expected the "matrix" of a Prometheus range query, received ${describeValue(resultType)}`,
+    );
+  }
+  const unused = document.warnings === undefined ? [] : ['warnings'];
+  return { format: 'prometheus', rows: prometheusRows(result, line), unused };
+}
+
+function* zip(columns: [string, unknown[]][]): Generator<Fields> {
+  for (let row = 0; row < columns[0][1].length; row++) {
+    yield Object.fromEntries(columns.map(([name, cells]) => [name, cells[row]]));
+  }
+}
+
+/** The fields of an object, with those of the objects in it, each under its last name if it can. */
+function leaves(fields: Fields): [string, unknown][] {
+  return Object.entries(fields).flatMap(([name, value]): [string, unknown][] => {
+    if (!isRecord(value)) return [[name, value]];
+    return leaves(value).map(([inner, leaf]) => [
+      name === 'columns' ? inner : `${name}.${inner}`,
+      leaf,
+    ]);
+  });
+}
+
+/** The table in an object; undefined if the object is no more than a row. */
+export function findTable(document: Fields, line: number): JsonTable | undefined {
+  const prometheus = prometheusTable(document, line);
+  if (prometheus) return prometheus;
+  const fields = leaves(document);
+  const arrays = fields.filter((field): field is [string, unknown[]] => Array.isArray(field[1]));
+  if (arrays.length === 0) return undefined;
+  const others = (used: readonly [string, unknown][]): string[] =>
+    fields.filter((field) => !used.includes(field)).map(([name]) => name);
+
+  const tables = arrays.filter(([, rows]) => typeof rows[0] === 'object' && rows[0] !== null);
+  if (tables.length > 1) {
+    const names = tables.map(([name]) => describeValue(name)).join(' and ');
+    throw fileError(
+      line,
+      `expected one array of rows, received ${names}. Pick one with a tool such as jq`,
+    );
+  }
+  if (tables.length === 1) {
+    const rows = tables[0][1];
+    const names = arrays.find(([name]) => name === 'columns');
+    const headed = names !== undefined && Array.isArray(rows[0]);
+    return {
+      format: 'json',
+      rows: headed ? [names[1], ...rows] : rows,
+      unused: others(headed ? [names, ...tables] : tables),
+    };
+  }
+  const [name, { length }] = arrays[0];
+  const odd = arrays.find(([, cells]) => cells.length !== length);
+  if (odd) {
+    const problem = `expected ${length} items like ${describeValue(name)}, received ${odd[1].length}`;
+    throw fileError(`line ${line}, field ${describeValue(odd[0])}`, problem);
+  }
+  return { format: 'json', rows: zip(arrays), unused: others(arrays) };
+}

@@ -1,0 +1,114 @@
+// Delimited text to lines, and lines to cells.
+import type * as CsvParse from 'csv-parse/sync';
+import { requireDependency } from '../core/package-root.js';
+import { FILE_LIMITS, fileError, overLimit } from './rows.js';
+
+/** Cuts text at LF, CRLF or CR, and hands on each line as soon as its end has come. */
+export class LineSplitter {
+  line = 1;
+  readonly #take: (text: string, line: number) => void;
+  #rest = '';
+  #afterReturn = false;
+
+  constructor(take: (text: string, line: number) => void) {
+    this.#take = take;
+  }
+
+  push(chunk: string): void {
+    if (chunk === '') return;
+    const text = this.#afterReturn && chunk[0] === '\n' ? chunk.slice(1) : chunk;
+    this.#afterReturn = chunk.endsWith('\r');
+    const lines = text.split(text.includes('\r') ? /\r\n|\r|\n/ : '\n');
+    lines[0] = this.#rest + lines[0];
+    for (let i = 0; i < lines.length; i++) {
+      if (lines[i].length > FILE_LIMITS.line) {
+        throw overLimit(this.line, 'characters in a line', FILE_LIMITS.line);
+      }
+      if (i === lines.length - 1) this.#rest = lines[i];
+      else this.#take(lines[i], this.line++);
+    }
+  }
+
+  end(): void {
+    if (this.#rest !== '') this.#take(this.#rest, this.line);
+    this.#rest = '';
+  }
+}
+
+/** The separator of a file with one value per line: no line holds it. */
+export const NO_SEPARATOR = '\n';
+
+let csv: typeof CsvParse | undefined;
+
+function parseQuoted(text: string, separator: string, line: number): string[] | undefined {
+  csv ??= requireDependency<typeof CsvParse>('csv-parse/sync');
+  const delimiter = separator === NO_SEPARATOR ? '\r' : separator;
+  try {
+    const options = { delimiter, record_delimiter: '\n', relax_quotes: true, trim: true };
+    return csv.parse(text, options)[0] ?? [''];
+  } catch (error) {
+    const { code, index } = error as { code: string; index: number };
+    if (code === 'CSV_QUOTE_NOT_CLOSED') return undefined;
+    throw fileError(`line ${line}, column ${index + 1}`, 'there is text after a closing quote');
+  }
+}
+
+/** The cells of a record as they stand, without their quotes; undefined while a quote is open. */
+export function splitCells(text: string, separator: string, line: number): string[] | undefined {
+  const cells: string[] = [];
+  const quoted = text.includes('"');
+  // csv-parse takes many times as long, so it gets only the records whose quotes do some work.
+  for (let start = 0; start <= text.length; ) {
+    const found = text.indexOf(separator, start);
+    const end = found < 0 ? text.length : found;
+    let cell = text.slice(start, end).trim();
+    if (quoted && cell[0] === '"') {
+      if (cell.indexOf('"', 1) !== cell.length - 1) return parseQuoted(text, separator, line);
+      cell = cell.slice(1, -1);
+    }
+    cells.push(cell);
+    start = end + 1;
+  }
+  return cells;
+}
+
+export interface TextRecord {
+  readonly cells: string[];
+  readonly line: number;
+  /** The record as it is written. */
+  readonly text: string;
+}
+
+/** Makes records of lines, joining those that a quoted cell runs over. */
+export class RecordJoiner {
+  readonly #separator: string;
+  #open: { text: string; line: number } | undefined;
+
+  constructor(separator: string) {
+    this.#separator = separator;
+  }
+
+  add(next: string, nextLine: number): TextRecord | undefined {
+    const open = this.#open;
+    const text = open ? `${open.text}\n${next}` : next;
+    const line = open ? open.line : nextLine;
+    this.#open = undefined;
+    // Only a quote that is not doubled can close the cell.
+    const stillOpen = open && !next.replaceAll('""', '').includes('"');
+    const cells = stillOpen ? undefined : splitCells(text, this.#separator, line);
+    if (!cells) {
+      this.#open = { text, line };
+      if (text.length > FILE_LIMITS.line) this.end();
+      return undefined;
+    }
+    if (cells.length > FILE_LIMITS.columns) throw overLimit(line, 'columns', FILE_LIMITS.columns);
+    if (text.includes('"')) for (let i = 0; i < cells.length; i++) cells[i] = cells[i].trim();
+    return { cells, line, text };
+  }
+
+  end(): void {
+    const open = this.#open;
+    this.#open = undefined;
+    if (open) throw fileError(open.line, 'a quote is opened here and never closed');
+  }
+}

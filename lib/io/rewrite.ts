@@ -1,0 +1,148 @@
+// Changes single cells of delimited text, and no other byte.
+import { mismatch, OddbeatError } from '../core/errors.js';
+import { oneOf } from '../core/options.js';
+import { parseNumeral } from './numbers.js';
+import type { ReadTableOptions } from './options.js';
+import { scanTable } from './read.js';
+import { NO_SEPARATOR, splitCells, type TextRecord } from './records.js';
+import type { DecimalMark } from './table.js';
+
+export interface CellChange {
+  /** A name from `layout.value`. */
+  column: string;
+  /** The table's row, from 0: see `tableRow`. */
+  row: number;
+  /** NaN empties the cell. */
+  value: number;
+}
+
+/** A file as code units, in which separators, quotes, digits and line ends are plain to see. */
+class Units {
+  readonly #bytes: Buffer;
+  readonly #size: 1 | 2;
+  readonly #bigEndian: boolean;
+
+  constructor(bytes: Buffer, encoding: string) {
+    this.#bytes = bytes;
+    this.#size = encoding.startsWith('utf-16') ? 2 : 1;
+    this.#bigEndian = encoding === 'utf-16be';
+  }
+
+  get length(): number {
+    return this.#bytes.length / this.#size;
+  }
+
+  at(index: number): number {
+    if (index >= this.length) return -1;
+    if (this.#size === 1) return this.#bytes[index];
+    return this.#bytes[this.#bigEndian ? 'readUInt16BE' : 'readUInt16LE'](2 * index);
+  }
+
+  bytes(start: number, end: number): Buffer {
+    return this.#bytes.subarray(start * this.#size, end * this.#size);
+  }
+
+  text(start: number, end: number): string {
+    const bytes = this.bytes(start, end);
+    if (this.#size === 1) return bytes.toString('latin1');
+    return (this.#bigEndian ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
+  }
+
+  encode(text: string): Buffer {
+    const bytes = Buffer.from(text, this.#size === 1 ? 'latin1' : 'utf16le');
+    return this.#bigEndian ? bytes.swap16() : bytes;
+  }
+
+  endOfLine(start: number): number {
+    let end = start;
+    while (end < this.length && this.at(end) !== 10 && this.at(end) !== 13) end++;
+    return end;
+  }
+
+  nextLine(start: number): number {
+    const end = this.endOfLine(start);
+    return end + (this.at(end) === 13 && this.at(end + 1) === 10 ? 2 : 1);
+  }
+}
+
+/** Puts a number into the written form of a cell, keeping its padding, quotes and unit. */
+function respell(
+  written: string,
+  cell: string,
+  value: number,
+  mark: DecimalMark,
+  separator: string,
+): string {
+  const [, before, content, after] = /^([ \t]*"?)(.*?)("?[ \t]*)$/s.exec(written) as string[];
+  let text = Number.isNaN(value) ? '' : String(value).replace('.', mark);
+  // 1,234 would leave the next reader in doubt, and 1,2340 does not.
+  if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text) && (mark === ',' || separator !== ',')) text += '0';
+  const unitKept = text !== '' && parseNumeral(cell)?.unit && /^[^−–(]*[^-]$/.test(cell);
+  const parts = unitKept
+    ? /^-?([^\d.,+-]*)[+-]?[\d.,](?:.*?\d)??((?:[ %\u0080-\uffff$]\D*\d?)?)$/s.exec(content)
+    : null;
+  if (parts) text = parts[1] + text + parts[2];
+  const needsQuotes = text.includes(separator) || (text === '' && separator === NO_SEPARATOR);
+  return needsQuotes && !before.endsWith('"')
+    ? `${before}"${text}"${after}`
+    : before + text + after;
+}
+
+/** Cuts a written record where its cells end, knowing how many separators each has inside. */
+function writtenCells(written: string, { text, line }: TextRecord, separator: string): string[] {
+  if (separator === NO_SEPARATOR) return [written];
+  const pieces = written.split(separator);
+  if (pieces.length !== text.split(separator).length) {
+    const message = `line ${line}: in this encoding, the separator is also a part of other characters`;
+    throw new OddbeatError('INVALID_FILE', message);
+  }
+  const cells = splitCells(text, separator, line) ?? [];
+  return cells.map((cell) => pieces.splice(0, cell.split(separator).length).join(separator));
+}
+
+/**
+ * Gives `file` with the changes made. `options` must be those that it was read with. The encoding,
+ * line ends, separator, decimal mark and every other cell stay as they are.
+ */
+export async function rewriteCells(
+  file: Uint8Array,
+  changes: Iterable<CellChange>,
+  options?: ReadTableOptions,
+): Promise<Buffer> {
+  const byRow = new Map<number, CellChange[]>();
+  for (const change of changes) byRow.set(change.row, [...(byRow.get(change.row) ?? []), change]);
+  const records = new Map<number, TextRecord>();
+  const { table, builder } = await scanTable(file, options, (row, index) => {
+    if (byRow.has(index)) records.set(index, row as TextRecord);
+  });
+  const { format, encoding, separator = NO_SEPARATOR, decimal = '.', value } = table.layout;
+  if (format !== 'csv') throw mismatch('INVALID_FILE', 'file to rewrite', 'delimited text', format);
+  for (const [row, ofRow] of byRow) {
+    if (!records.has(row)) throw mismatch('INVALID_INPUT', 'row', `0 to ${table.length - 1}`, row);
+    const stray = ofRow.find(({ column }) => !value.includes(column));
+    if (stray) throw mismatch('INVALID_INPUT', 'column', oneOf(value), stray.column);
+  }
+
+  const units = new Units(Buffer.from(file.buffer, file.byteOffset, file.length), encoding);
+  const parts: Buffer[] = [];
+  let copied = 0;
+  let start = /^(\ufeff|\xef\xbb\xbf)?/.exec(units.text(0, 3))?.[0].length ?? 0;
+  let line = 1;
+  for (const [row, record] of records) {
+    for (; line < record.line; line++) start = units.nextLine(start);
+    let last = start;
+    for (let more = record.text.split('\n').length - 1; more > 0; more--)
+      last = units.nextLine(last);
+    const end = units.endOfLine(last);
+    const written = writtenCells(units.text(start, end), record, separator);
+    for (const change of byRow.get(row) ?? []) {
+      const index = builder.head.names.indexOf(change.column);
+      while (written.length <= index) written.push('');
+      const mark = builder.markOf(index) ?? decimal;
+      written[index] = respell(written[index], record.cells[index], change.value, mark, separator);
+    }
+    parts.push(units.bytes(copied, start), units.encode(written.join(separator)));
+    copied = end;
+  }
+  return Buffer.concat([...parts, units.bytes(copied, units.length)]);
+}

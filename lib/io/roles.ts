@@ -1,0 +1,190 @@
+// Decides what each column is for, from the options, its name and its first cells.
+import { describeValue, mismatch, OddbeatError } from '../core/errors.js';
+import { commonKind, isCounter, type Kind } from './kinds.js';
+import { isMissing } from './numbers.js';
+import { type ColumnNames, listOf, setting, type TableSettings } from './options.js';
+import type { Cell, Head } from './rows.js';
+
+/** Columns by index. */
+export interface Roles {
+  readonly time: readonly number[];
+  /** Those that are empty in the sample are included, and may yet turn out to be of no use. */
+  readonly value: readonly number[];
+  readonly label: number | undefined;
+  /** Keys by the options or by their names, and columns that are keys if the times call for it. */
+  readonly key: readonly number[];
+  readonly possibleKey: readonly number[];
+}
+
+const TIME =
+  /^(time ?stamp|date ?time|time|date|ts|t|ds|dt|epoch|unix( ?time)?|(created|recorded|observed|measured) at|datum|zeit(stempel)?|fecha|data|year|month|week|day|period)( (utc|s|ms|us|ns|sec|seconds|millis))?$/;
+/** These may as well name a duration or a measure, so their numbers must look like times. */
+const SURE_TIME = /^(time ?stamp|date ?time|date|epoch|unix)/;
+const INDEX = /^(index|idx|row|no|n|step|unnamed 0|column 1|)$/;
+const VALUE = /^(values?|val)$/;
+const LABEL =
+  /^(is ?)?(labels?|anomaly|anomalous|outlier|event|class|ground truth|anomaly label|attack)$/;
+const KEY =
+  /^(key|series|unique id|host(name)?|server|instance|sensor|device|metric|symbol|ticker|station|variable)( ?(id|name))?$/;
+const IDENTIFIER = /(^| )id$/;
+
+const MARKED = /^(true|t|yes|y|x|anomaly|anomalous|abnormal|outlier|attack)$/i;
+const UNMARKED = /^(false|f|no|n|normal|ok)$/i;
+
+/** 1 for an anomaly, 0 for none, and NaN for a cell that is no label. */
+export function parseLabel(cell: Cell): number {
+  if (cell === '0') return 0;
+  const text = String(cell);
+  if (/^\d+([.,]0+)?$/.test(text)) return Number.parseInt(text, 10) === 0 ? 0 : 1;
+  if (MARKED.test(text)) return 1;
+  return isMissing(cell) || UNMARKED.test(text) ? 0 : Number.NaN;
+}
+
+/** A name in lower-case words, without its unit. */
+function wordsOf(name: string): string {
+  const spaced = name.normalize('NFKC').replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2');
+  const bare = spaced.toLowerCase().replace(/[([][^([]*$/, '');
+  return bare.replace(/[^\p{L}\d]+/gu, ' ').trim();
+}
+
+function listNames(names: readonly string[]): string {
+  const shown = names.slice(0, 20).map(describeValue).join(', ');
+  return names.length > 20 ? `${shown} and ${names.length - 20} more` : shown;
+}
+
+function findNamed(names: readonly string[], given: ColumnNames | false, option: string): number[] {
+  const squeeze = (name: string): string =>
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s_-]/g, '');
+  const find = (name: string): number => {
+    if (names.includes(name)) return names.indexOf(name);
+    const alike = names.filter((other) => squeeze(other) === squeeze(name));
+    if (alike.length === 1) return names.indexOf(alike[0]);
+    return /^\d+$/.test(name) && Number(name) <= names.length ? Number(name) - 1 : -1;
+  };
+  const list = listOf(given);
+  // The command line cuts a name that holds a comma in two.
+  if (list.length > 1 && find(list.join(',')) >= 0) return [find(list.join(','))];
+  const unknown = list.find((name) => find(name) < 0);
+  if (unknown === undefined) return [...new Set(list.map(find))];
+  throw mismatch('INVALID_OPTION', `${option} column`, `one of ${listNames(names)}`, unknown);
+}
+
+interface Column {
+  readonly index: number;
+  readonly words: string;
+  readonly kind: Kind;
+  readonly cells: readonly Cell[];
+}
+
+function numbersOf({ cells }: Column): number[] {
+  return cells.map((cell) => Number(String(cell).replace(',', '.')));
+}
+
+/** Whether the numbers mostly keep one direction, allowing for fresh starts and repeats. */
+function runsOneWay(column: Column): boolean {
+  const numbers = numbersOf(column);
+  const rises = numbers.filter((value, i) => value > numbers[i - 1]).length;
+  const falls = numbers.filter((value, i) => value < numbers[i - 1]).length;
+  return Math.min(rises, falls) <= (rises + falls) / 5;
+}
+
+function findTime(columns: readonly Column[], named: boolean): Column[] {
+  const dates = columns.filter(({ kind }) => kind === 'date');
+  const date = dates.find(({ words }) => TIME.test(words)) ?? dates[0];
+  const clock = columns.find(({ kind }) => kind === 'clock');
+  const numeric = columns.filter(({ kind }) => kind === 'number');
+  const day = date ?? numeric.find(({ words }) => words === 'date');
+  if (day && clock && !String(day.cells[0]).includes(':')) return [day, clock];
+  if (date ?? clock) return [(date ?? clock) as Column];
+  if (columns.length < 2) return [];
+
+  const [year, month, ...finer] = ['year', 'month', 'day', 'hour', 'minute'].map((unit) =>
+    columns.find(({ words }) => words === unit),
+  );
+  if (year && month) {
+    const parts = [year, month, ...finer, undefined];
+    return parts.slice(0, parts.indexOf(undefined)) as Column[];
+  }
+  // Times that cannot be read must be refused, not left out.
+  const sure = columns.find(
+    ({ words, kind }) => SURE_TIME.test(words) && TIME.test(words) && kind !== 'missing',
+  );
+  if (sure) return [sure];
+  if (numeric.length < 2) return [];
+  const likely = numeric.find((column) => TIME.test(column.words) && runsOneWay(column));
+  if (likely) return [likely];
+  const [first] = numeric;
+  const isEpoch = (value: number): boolean =>
+    [1, 1e3, 1e6, 1e9].some((unit) => value > 6e8 * unit && value < 4e9 * unit);
+  if (named || !runsOneWay(first)) return [];
+  return isCounter(numbersOf(first)) || numbersOf(first).every(isEpoch) ? [first] : [];
+}
+
+function isLabel({ words, cells }: Column): boolean {
+  const isMark = (cell: Cell): boolean =>
+    parseLabel(cell) >= 0 && (words === 'class' || !(Number(cell) > 1));
+  return LABEL.test(words) && cells.every(isMark);
+}
+
+export function noValues(names: readonly string[]): OddbeatError {
+  const advice = `Name one with ${setting('value')} to see why, or give ${setting('separator')}`;
+  const message = `Found no column of numbers among ${listNames(names)}. ${advice}`;
+  return new OddbeatError('INVALID_FILE', message);
+}
+
+export function assignRoles({ names, named, sample }: Head, settings: TableSettings): Roles {
+  const [givenTime, givenValue, givenKey, givenLabel] = (
+    ['time', 'value', 'key', 'label'] as const
+  ).map((role) => {
+    const given = settings[role];
+    return given === undefined ? undefined : findNamed(names, given, role);
+  });
+  const taken = [givenTime, givenValue, givenKey, givenLabel].flatMap((given) => given ?? []);
+  const twice = taken.find((index, at) => taken.indexOf(index) !== at);
+  if (twice !== undefined) {
+    throw new OddbeatError('INVALID_OPTION', `Column ${describeValue(names[twice])} has two uses`);
+  }
+  let free = names.flatMap((name, index): Column[] => {
+    if (taken.includes(index)) return [];
+    const cells = sample.map((row) => row.cells[index] ?? '');
+    return [{ index, words: wordsOf(name), kind: commonKind(cells, settings), cells }];
+  });
+  const claim = (columns: readonly Column[]): number[] => {
+    const claimed = new Set(columns);
+    free = free.filter((column) => !claimed.has(column));
+    return columns.map(({ index }) => index);
+  };
+
+  // The columns that were named count too, when asking whether one can be spared for the time.
+  const stand = (givenValue ?? []).map(
+    (): Column => ({ index: -1, words: '', kind: 'number', cells: [] }),
+  );
+  const found = givenTime
+    ? []
+    : findTime([...free, ...stand], named).filter(({ index }) => index >= 0);
+  const time = givenTime ?? claim(found);
+  const others = (): number => free.filter(({ kind }) => kind === 'number').length + stand.length;
+  const spare = (column: Column): boolean => column.kind !== 'number' || others() > 1;
+  const [label] = givenLabel ?? claim(free.filter((c) => isLabel(c) && spare(c)).slice(0, 1));
+  const isKey = (column: Column): boolean =>
+    KEY.test(column.words) && (column.kind !== 'number' || /(key|id)$/.test(column.words));
+  const key = givenKey ?? claim(free.filter((column) => isKey(column) && spare(column)));
+  const isIndex = (column: Column): boolean =>
+    INDEX.test(column.words) && isCounter(numbersOf(column));
+  claim(free.filter((column) => named && isIndex(column) && spare(column)));
+
+  const numeric = free.filter(({ kind }) => kind === 'number' || kind === 'missing');
+  const measures = numeric.filter((column) => !IDENTIFIER.test(column.words) || !spare(column));
+  const called = free.filter(({ words }) => VALUE.test(words));
+  const value = givenValue ?? claim(called.length > 0 ? called : measures);
+  if (value.length === 0) throw noValues(names);
+  const isWhole = (column: Column): boolean => numbersOf(column).every(Number.isInteger);
+  const mayBeKey = (column: Column): boolean =>
+    column.kind === 'text' ||
+    (isWhole(column) && (IDENTIFIER.test(column.words) || (!givenValue && called.length > 0)));
+  const possibleKey = givenKey || time.length === 0 ? [] : claim(free.filter(mayBeKey));
+  return { time, value, label, key, possibleKey };
+}

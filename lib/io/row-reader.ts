@@ -1,0 +1,53 @@
+import { Decoder } from './decode.js';
+import { DelimitedReader } from './delimited.js';
+import { JsonReader } from './json.js';
+import { FILE_LIMITS, type Reading, type RowSink, type TextReader } from './rows.js';
+
+const JSON_OPENING = /^(\{|\[\s*([-\d"[\]{]|null|NaN))/;
+
+/** Bytes in any format and encoding to rows of cells. */
+export class RowReader {
+  readonly #reading: Reading;
+  readonly #sink: RowSink;
+  readonly #decoder: Decoder;
+  #reader: TextReader | undefined;
+  #opening = '';
+
+  constructor(reading: Reading, sink: RowSink) {
+    this.#reading = reading;
+    this.#sink = sink;
+    this.#decoder = new Decoder(reading);
+  }
+
+  get encoding(): string {
+    return this.#decoder.encoding;
+  }
+
+  push(bytes: Buffer): void {
+    this.#add(this.#decoder.decode(bytes, this.#reader?.line ?? 1), false);
+  }
+
+  end(): void {
+    this.#add(this.#decoder.decode(undefined, this.#reader?.line ?? 1), true);
+    this.#reader?.end();
+  }
+
+  #add(text: string, ended: boolean): void {
+    if (this.#reader) {
+      this.#reader.push(text);
+      return;
+    }
+    this.#opening += text;
+    // Comments above JSON are blanked, so that its lines keep their numbers.
+    const bare = this.#opening.replace(/^\s*(\/\/.*\s*)+/, (top) => top.replace(/[^\r\n]/g, ''));
+    const start = bare.trimStart();
+    const undecided = /^(\/|\[\s*(n|nu|nul|N|Na)?)?$/.test(start);
+    if (undecided && !ended && this.#opening.length < FILE_LIMITS.line) return;
+    const format = this.#reading.settings.format ?? (JSON_OPENING.test(start) ? 'json' : 'csv');
+    this.#reader = new (format === 'json' ? JsonReader : DelimitedReader)(
+      this.#reading,
+      this.#sink,
+    );
+    this.#reader.push(format === 'json' ? bare : this.#opening);
+  }
+}

@@ -1,0 +1,92 @@
+// What the readers of every format hand on, and how they complain.
+import type { Warning } from '../core/context.js';
+import { type ErrorCode, OddbeatError } from '../core/errors.js';
+import type { TableSettings } from './options.js';
+import type { FileFormat } from './table.js';
+
+export const FILE_LIMITS = {
+  /** Characters in a line of delimited text, or in one row of JSON. */
+  line: 1_048_576,
+  columns: 10_000,
+  nesting: 32,
+  /** Characters in a JSON object that holds a whole table, which cannot be streamed. */
+  document: 268_435_456,
+  keys: 1_000_000,
+} as const;
+
+/** The layout of a file is judged from this many rows, or characters if those come first. */
+export const SAMPLE_ROWS = 1000;
+export const SAMPLE_CHARACTERS = 4_194_304;
+
+/** Trimmed text, or a number of JSON. */
+export type Cell = string | number;
+
+export interface Row {
+  readonly cells: Cell[];
+  /** The line on which it begins, from 1. */
+  readonly line: number;
+}
+
+export interface Head {
+  readonly format: FileFormat;
+  readonly separator?: string | undefined;
+  readonly names: readonly string[];
+  /** False if the names were made up. */
+  readonly named: boolean;
+  /** The first rows, which are then handed on like the rest. */
+  readonly sample: readonly Row[];
+}
+
+/** Is given the head, and returns what takes each row. */
+export type RowSink = (head: Head) => (row: Row) => void;
+
+export interface Reading {
+  readonly settings: TableSettings;
+  readonly warnings: Warning[];
+  /** Set for a live stream, where no row may wait for a later one and a bad one is passed over. */
+  readonly onBadRow?: ((error: OddbeatError) => void) | undefined;
+}
+
+export interface TextReader {
+  /** The line that the next text begins on. */
+  readonly line: number;
+  push(text: string): void;
+  end(): void;
+}
+
+export function fileError(
+  place: string | number,
+  problem: string,
+  code: ErrorCode = 'INVALID_FILE',
+): OddbeatError {
+  return new OddbeatError(
+    code,
+    `${typeof place === 'number' ? `line ${place}` : place}: ${problem}`,
+  );
+}
+
+export function overLimit(line: number, what: string, limit: number): OddbeatError {
+  const problem = `expected at most ${limit.toLocaleString('en-US')} ${what}, received more`;
+  return fileError(line, problem, 'LIMIT_EXCEEDED');
+}
+
+/** Throws, unless the reading is live and only this row is at fault. */
+export function refuseRow({ onBadRow }: Reading, error: unknown): void {
+  if (!onBadRow || !(error instanceof OddbeatError) || error.code !== 'INVALID_FILE') throw error;
+  onBadRow(error);
+}
+
+/** Gives every column a name of its own. */
+export function distinctNames(given: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return given.map((text, index) => {
+    let name = text.normalize('NFC') || `column ${index + 1}`;
+    while (taken.has(name)) name = `${name} (${index + 1})`;
+    taken.add(name);
+    return name;
+  });
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,188 @@
+import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
+import { DAY, WallClock } from '../core/time-zone.js';
+import { parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
+import { commonKind } from './kinds.js';
+import { isMissing, parseNumeral } from './numbers.js';
+import { setting, type TableSettings, type TimeUnit } from './options.js';
+import type { Cell, Head, Row } from './rows.js';
+import { cellError, ValueColumn } from './value-column.js';
+
+/** Day 25569 of a spreadsheet is 1 January 1970. */
+const FROM_UNIT: Record<TimeUnit, (count: number) => number> = {
+  s: (count) => Math.round(count * 1e6) / 1e3,
+  ms: (count) => count,
+  us: (count) => count / 1e3,
+  ns: (count) => Math.round(count / 1e3) / 1e3,
+  excel: (count) => Math.round((count - 25_569) * 86_400) * 1000,
+  plain: (count) => count,
+};
+
+/** Counts since 1970 are told apart by size: in each unit, 1973 to 5138 is a range of its own. */
+function guessUnit(cells: readonly Cell[], name: string): TimeUnit {
+  const sizes = cells.map((cell) => {
+    const numeral = parseNumeral(cell);
+    return Math.abs(numeral?.['.'] || numeral?.[','] || 0);
+  });
+  const largest = Math.max(...sizes);
+  if (largest >= 1e8)
+    return largest < 1e11 ? 's' : largest < 1e14 ? 'ms' : largest < 1e17 ? 'us' : 'ns';
+  return /^dat(e|um)/i.test(name) && sizes.every((size) => size > 20_000 && size < 60_000)
+    ? 'excel'
+    : 'plain';
+}
+
+/** Turns the time cells of each row into a number. */
+export class TimeColumn {
+  readonly kind: 'date' | 'number';
+  /** The order of day and month, once a date has proven it. */
+  order: 'dmy' | 'mdy' | undefined;
+  /** While the order is open, `read` gives the day-first time, and this is the other. */
+  monthFirst = Number.NaN;
+  readonly #head: Head;
+  readonly #indices: readonly number[];
+  readonly #settings: TableSettings;
+  readonly #parse: (text: string) => Stamp | undefined;
+  readonly #zone: WallClock | undefined;
+  readonly #numbers: ValueColumn | undefined;
+  readonly #unit: TimeUnit = 'plain';
+  readonly #clockOnly: boolean;
+  #doubt: Row | undefined;
+  #hasOffsets: boolean | undefined;
+
+  constructor(head: Head, indices: readonly number[], settings: TableSettings) {
+    const { dateOrder, timeUnit, timeZone } = settings;
+    this.#head = head;
+    this.#indices = indices;
+    this.#settings = settings;
+    this.#parse = stampParser(dateOrder);
+    this.#zone = timeZone === undefined ? undefined : new WallClock(timeZone);
+    this.order = dateOrder === 'ymd' ? 'dmy' : dateOrder;
+    const cells = head.sample.map((row) => this.#cellOf(row)).filter((cell) => !isMissing(cell));
+    const kind = commonKind(cells, settings);
+    this.#clockOnly = kind === 'clock';
+    const compact = !timeUnit && cells.every((cell) => parseStamp(String(cell)));
+    if (kind === 'number' && !compact) {
+      this.#numbers = new ValueColumn(head, indices[0], { ...settings, missing: undefined });
+      this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]]);
+    }
+    this.kind = this.#numbers && this.#unit === 'plain' ? 'number' : 'date';
+    for (const cell of this.#numbers ? [] : cells) {
+      if (this.order || /^\d{4}/.test(String(cell))) break;
+      const stamp = this.#parse(String(cell));
+      if (stamp) this.#learnOrder(stamp);
+    }
+  }
+
+  /** Whether some date so far reads two ways. */
+  get inDoubt(): boolean {
+    return this.#doubt !== undefined && this.order === undefined;
+  }
+
+  read(row: Row): number {
+    const cell = this.#cellOf(row);
+    if (this.#numbers) {
+      const count =
+        typeof cell === 'number' || /\d/.test(cell) ? this.#readCount(cell, row) : Number.NaN;
+      if (Number.isNaN(count))
+        throw this.#unreadable(row, 'a time that is a number, like the others');
+      const time = FROM_UNIT[this.#unit](count);
+      return this.#unit === 'excel' ? this.#place(time, undefined, row) : time;
+    }
+    if (this.#clockOnly) {
+      const time = parseClock(String(cell));
+      if (Number.isNaN(time)) throw this.#unreadable(row, 'a time of day, like the others');
+      return time;
+    }
+    const stamp = this.#parse(String(cell));
+    if (!stamp) throw this.#unreadable(row, 'a date such as 2024-03-31 or 2024-03-31 14:30:00');
+    if (stamp.yearInDoubt && !this.#settings.dateOrder) {
+      const problem = `${describeValue(cell)} may have its year first or last. Give ${setting('dateOrder', 'dmy', 'mdy', 'ymd')}`;
+      throw this.#error(row, problem, 'AMBIGUOUS_FILE');
+    }
+    if (!this.order) this.#learnOrder(stamp);
+    const wall = this.order === 'mdy' ? stamp.mdy : stamp.dmy;
+    if (Number.isNaN(wall)) {
+      throw this.#unreadable(
+        row,
+        `a date with the ${this.order === 'mdy' ? 'month' : 'day'} first`,
+      );
+    }
+    if (!this.order && stamp.dmy !== stamp.mdy) this.#doubt ??= row;
+    if (this.inDoubt) this.monthFirst = this.#place(stamp.mdy, stamp.offset, row);
+    return this.#place(wall, stamp.offset, row);
+  }
+
+  /** Throws if the order of day and month matters and is still open. */
+  checkOrder(): void {
+    if (!this.#doubt || this.order) return;
+    const problem = `${describeValue(this.#cellOf(this.#doubt))} may have the day or the month first, and no other date tells. Give ${setting('dateOrder', 'dmy', 'mdy')}`;
+    throw this.#error(this.#doubt, problem, 'AMBIGUOUS_FILE');
+  }
+
+  /**
+   * When clocks go back, a wall time comes twice, and `read` gives the earlier instant. This gives
+   * the later one if the series, whose time before was `previous`, has already passed the earlier.
+   */
+  secondPass(time: number, previous: number): number {
+    const zone = this.#zone;
+    if (!zone || this.#hasOffsets !== false || !(time <= previous)) return time;
+    const wall = zone.toWall(time);
+    const later = wall - (zone.toWall(time + DAY) - (time + DAY));
+    return zone.toWall(later) === wall && later > previous ? later : time;
+  }
+
+  /** Applies `secondPass` to a whole series, which may have its newest row first. */
+  unfold(times: Float64Array): void {
+    if (!this.#zone) return;
+    const newestFirst = times[0] > times[times.length - 1];
+    if (newestFirst) times.reverse();
+    for (let i = 1; i < times.length; i++) times[i] = this.secondPass(times[i], times[i - 1]);
+    if (newestFirst) times.reverse();
+  }
+
+  #readCount(cell: Cell, row: Row): number {
+    try {
+      return this.#numbers?.read(cell, row.line) ?? Number.NaN;
+    } catch (error) {
+      if ((error as OddbeatError).code === 'INVALID_FILE') return Number.NaN;
+      throw error;
+    }
+  }
+
+  #learnOrder({ dmy, mdy }: Stamp): void {
+    if (Number.isNaN(mdy)) this.order = 'dmy';
+    else if (Number.isNaN(dmy)) this.order = 'mdy';
+  }
+
+  #place(wall: number, offset: number | undefined, row: Row): number {
+    const hasOffset = offset !== undefined;
+    this.#hasOffsets ??= hasOffset;
+    if (!this.#zone && hasOffset !== this.#hasOffsets) {
+      const problem = `${describeValue(this.#cellOf(row))} has ${hasOffset ? 'an' : 'no'} offset from UTC, unlike the times above. Give the zone of those without one in ${setting('timeZone')}`;
+      throw this.#error(row, problem, 'AMBIGUOUS_FILE');
+    }
+    return hasOffset ? wall - offset : (this.#zone?.toInstant(wall) ?? wall);
+  }
+
+  /** One cell, a date and a clock, or a year, a month and so on. */
+  #cellOf({ cells }: Row): Cell {
+    if (this.#indices.length === 1) return cells[this.#indices[0]] ?? '';
+    const parts = this.#indices.map((index) => String(cells[index] ?? ''));
+    if (parts[0].length !== 4) return parts.join(' ').replace(/^(\d{4})(\d\d)(\d\d) /, '$1-$2-$3 ');
+    const [hour, minute = '0'] = parts.slice(3);
+    const day = parts.slice(0, 3).join('-');
+    return hour === undefined ? day : `${day} ${hour}:${minute.padStart(2, '0')}`;
+  }
+
+  #unreadable(row: Row, expected: string): OddbeatError {
+    const advice = 'To read the rows without times, give --no-time (option time: false)';
+    return this.#error(
+      row,
+      `expected ${expected}, received ${describeValue(this.#cellOf(row))}. ${advice}`,
+    );
+  }
+
+  #error(row: Row, problem: string, code?: ErrorCode): OddbeatError {
+    return cellError(this.#head, this.#indices[0], row.line, problem, code);
+  }
+}
