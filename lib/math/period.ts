@@ -38,10 +38,22 @@ function multiple(long: Candidate, short: Candidate): number {
   return Math.abs(long.period - count * short.period) <= slack ? count : 0;
 }
 
+/** Whether `long` repeats only because `short` does. */
+function isEcho(long: Candidate, short: Candidate): boolean {
+  if (multiple(long, short) < 2 || short.strength < MAIN_SHARE * long.strength) return false;
+  const gain = long.band.gainOver(long, short.period);
+  return gain < LEAST_GAIN * Math.max(short.strength, long.strength);
+}
+
+function isOvertone(short: Candidate, long: Candidate): boolean {
+  const count = multiple(long, short);
+  return count > 1 && (count <= HIGHEST_OVERTONE || short.strength < MAIN_SHARE * long.strength);
+}
+
 /** Of candidates in rising order, those that are neither an echo nor an overtone of another. */
 function distinctSeasons(candidates: readonly Candidate[]): Candidate[] {
   const strongest = Math.max(...candidates.map(({ strength }) => strength));
-  let seasons: Candidate[] = [];
+  const seasons: Candidate[] = [];
   for (const candidate of candidates) {
     if (candidate.strength < LEAST_GAIN * strongest) continue;
     const twin = seasons.find((season) => multiple(candidate, season) === 1);
@@ -54,25 +66,14 @@ function distinctSeasons(candidates: readonly Candidate[]): Candidate[] {
       twin.isLine ||= candidate.isLine;
       continue;
     }
-    const divisors = seasons.filter((season) => multiple(candidate, season) > 1);
-    const isEcho = divisors.some(
-      ({ period, strength }) =>
-        strength > MAIN_SHARE * candidate.strength &&
-        candidate.band.gainOver(candidate, period) <
-          LEAST_GAIN * Math.max(strength, candidate.strength),
-    );
-    if (isEcho) continue;
-    const isOvertone = (season: Candidate): boolean =>
-      divisors.includes(season) &&
-      (multiple(candidate, season) <= HIGHEST_OVERTONE ||
-        season.strength < MAIN_SHARE * candidate.strength);
-    seasons = [...seasons.filter((season) => !isOvertone(season)), candidate];
+    if (!seasons.some((season) => isEcho(candidate, season))) seasons.push(candidate);
   }
+  const whole = seasons.filter((season) => !seasons.some((other) => isOvertone(season, other)));
   // Without a line to back it, a hill beside a higher one is just part of that one's shape.
-  return seasons.filter(
-    (season) =>
-      season.isLine ||
-      seasons.every((other) => other.strength <= season.strength || multiple(other, season) > 1),
+  const standsBeside = (season: Candidate, other: Candidate): boolean =>
+    other.strength <= season.strength || multiple(other, season) + multiple(season, other) > 1;
+  return whole.filter(
+    (season) => season.isLine || whole.every((other) => standsBeside(season, other)),
   );
 }
 

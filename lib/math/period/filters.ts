@@ -101,13 +101,26 @@ export interface Despiked {
   bound: number;
 }
 
-/** Pulls spikes in towards the moving median, lest a moving mean smear them into false cycles. */
+/**
+ * Pulls spikes in towards the moving median and closes its large jumps, lest a moving mean smear
+ * either into false cycles.
+ */
 export function despike(values: Float64Array, width: number): Despiked {
   const level = movingMedian(values, width >> 1);
   const rest = values.map((value, t) => value - level[t]);
   const [low, high] = usualBounds(rest, 0.1);
   clip(rest, low, high);
-  return { values: rest.map((value, t) => value + level[t]), bound: Math.max(-low, high) };
+  const bound = Math.max(-low, high);
+  const steps = level.map((value, t) => (t > 0 ? value - level[t - 1] : 0));
+  const [fall, rise] = usualBounds(steps, 0.1);
+  const isShift = (step: number): boolean =>
+    Math.abs(step) > bound && (step < fall || step > rise || rise === Infinity);
+  let shifted = 0;
+  for (let t = 0; t < rest.length; t++) {
+    if (isShift(steps[t])) shifted += steps[t];
+    rest[t] += level[t] - shifted;
+  }
+  return { values: rest, bound };
 }
 
 /** Takes off the moving mean of `width`, at most half the length, and clips what shifts leave. */

@@ -1,0 +1,48 @@
+// How fine a difference in a series can mean anything.
+import { median } from './statistics.js';
+
+const SAMPLE_SIZE = 2048;
+
+/** The median size of the changes between one value and the next; 0 if there are none. */
+export function typicalStep(values: Float64Array): number {
+  // Doubling the stride whenever the sample is full keeps it spread over the whole series.
+  const sample = new Float64Array(2 * SAMPLE_SIZE);
+  let count = 0;
+  let stride = 1;
+  let skip = 0;
+  let last = Number.NaN;
+  for (let t = 0; t < values.length; t++) {
+    if (Number.isNaN(values[t])) continue;
+    const step = Math.abs(values[t] - last);
+    last = values[t];
+    if (!(step > 0) || skip-- > 0) continue;
+    sample[count++] = step;
+    if (count === sample.length) {
+      for (count = 0; count < SAMPLE_SIZE; count++) sample[count] = sample[2 * count + 1];
+      stride *= 2;
+    }
+    skip = stride - 1;
+  }
+  return count > 0 ? median(sample.subarray(0, count)) : 0;
+}
+
+export interface Centred {
+  /** A copy, less `origin`, so that sums keep their precision under a large offset. */
+  values: Float64Array;
+  origin: number;
+  /** The size of the rounding errors in the values and in sums of them. */
+  noise: number;
+}
+
+export function centred(series: Float64Array): Centred {
+  const stride = Math.ceil(series.length / SAMPLE_SIZE);
+  const sample = new Float64Array(Math.ceil(series.length / stride)).map(
+    (_, i) => series[i * stride],
+  );
+  const rough = median(sample);
+  const origin = Number.isNaN(rough) ? median(series) : rough;
+  const values = new Float64Array(series.length);
+  for (let t = 0; t < values.length; t++) values[t] = series[t] - origin;
+  const spread = median(sample.map((value) => Math.abs(value - origin))) || 0;
+  return { values, origin, noise: 4 * Number.EPSILON * Math.abs(origin) + 1e-11 * spread };
+}
