@@ -1,7 +1,8 @@
+import { discord } from './discord.js';
 import { ewma, pewma } from './ewma.js';
 import { knnCad, knnLdcd } from './knn.js';
 import { sdEwma } from './sd-ewma.js';
 import { tssdEwma } from './tssd-ewma.js';
 
 /** Every method. Validation, types, CLI flags, the reference and the common tests derive from it. */
-export const CATALOG = [ewma, knnCad, knnLdcd, pewma, sdEwma, tssdEwma] as const;
+export const CATALOG = [discord, ewma, knnCad, knnLdcd, pewma, sdEwma, tssdEwma] as const;

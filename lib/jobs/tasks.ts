@@ -1,7 +1,8 @@
 import type { Task } from '../core/task.js';
 import { detectTask } from '../detectors/batch.js';
+import { motifsTask } from '../detectors/motifs.js';
 import { fitTask } from '../models/fit-task.js';
 import { detectGroupTask } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
-export const TASKS: readonly Task[] = [detectGroupTask, detectTask, fitTask];
+export const TASKS: readonly Task[] = [detectGroupTask, detectTask, fitTask, motifsTask];

@@ -1,0 +1,149 @@
+// The sliding windows of a series, and the exact distances between them. All are squared.
+import type { Context } from '../../core/context.js';
+import { kernelsFor } from '../../kernels/backend.js';
+import { windowDistances } from '../../kernels/ts/window-distances.js';
+
+/** Differences under this share of a value are its rounding. */
+const ROUNDING = 4 * Number.EPSILON;
+/** Running sums cannot tell a squared distance under this share of a window's own from zero. */
+const RESOLUTION = 1e-11;
+/** The most terms that one call of the kernel sums, between looks at the cancellation flag. */
+const TERMS_PER_CALL = 1 << 23;
+
+/** Squared distances within this factor are a tie, which the earlier window wins. */
+export const TIE = 1 + 1e-8;
+
+export class Windows {
+  readonly values: Float64Array;
+  readonly size: number;
+  readonly count: number;
+  readonly normalize: boolean;
+  /** Each mean less the window's first value, which keeps its precision at any level. */
+  readonly offsets: Float64Array;
+  /** Each length once centred: 0 if the window is flat, NaN if it has a missing value. */
+  readonly norms: Float64Array;
+  /** The smallest norm above zero, or Infinity. */
+  readonly leastNorm: number;
+  /** What gives a window unit variance. A flat one becomes all zeros. */
+  readonly scales: Float64Array;
+  readonly #context: Context;
+  readonly #kernel: typeof windowDistances;
+  readonly #shape: Float64Array;
+  #shapeStart = -1;
+
+  constructor(values: Float64Array, size: number, normalize: boolean, context: Context) {
+    this.values = values;
+    this.size = size;
+    this.count = values.length - size + 1;
+    this.normalize = normalize;
+    this.offsets = new Float64Array(this.count);
+    this.norms = new Float64Array(this.count);
+    for (let first = 0; first < this.count; first += size) this.#describeBlock(first);
+    this.scales = this.norms.map((norm) => (norm === 0 ? 0 : Math.sqrt(size) / norm));
+    this.leastNorm = this.norms.reduce(
+      (low, norm) => (norm > 0 && norm < low ? norm : low),
+      Infinity,
+    );
+    this.#context = context;
+    this.#kernel = kernelsFor({ windowDistances }, context.backend).windowDistances;
+    this.#shape = new Float64Array(size);
+  }
+
+  /**
+   * `size` windows in a row all hold one value. Summing outwards from it means that nothing is
+   * ever subtracted again, so neither a huge value nor a NaN reaches a window that lacks it.
+   */
+  #describeBlock(first: number): void {
+    const { values, size, count, offsets, norms } = this;
+    const shared = first + size - 1;
+    const anchor = values[shared];
+    let sum = 0;
+    let squares = 0;
+    for (let start = shared; start >= first; start--) {
+      const gap = values[start] - anchor;
+      sum += gap;
+      squares += gap * gap;
+      if (start >= count) continue;
+      offsets[start] = sum;
+      norms[start] = squares;
+    }
+    sum = 0;
+    squares = 0;
+    const flat = size * (ROUNDING * anchor) ** 2 + 1e-300;
+    for (let start = first; start <= shared && start < count; start++) {
+      const gap = values[start + size - 1] - anchor;
+      sum += gap;
+      squares += gap * gap;
+      const mean = (offsets[start] + sum) / size;
+      const spread = norms[start] + squares - size * mean * mean;
+      offsets[start] = anchor - values[start] + mean;
+      norms[start] = spread <= flat ? 0 : Math.sqrt(spread);
+    }
+  }
+
+  isComplete(start: number): boolean {
+    return !Number.isNaN(this.norms[start]);
+  }
+
+  /** The distance from this window under which another is its copy. */
+  resolution(start: number): number {
+    const norm = this.norms[start] || (this.leastNorm < Infinity ? this.leastNorm : 0);
+    const least = RESOLUTION * norm * norm + this.size * (ROUNDING * this.values[start]) ** 2;
+    return this.normalize ? least * this.scales[start] ** 2 : least;
+  }
+
+  /** Writes the distances to the windows from `from` on: Infinity above `limit` or if incomplete. */
+  distances(start: number, from: number, limit: number, into: Float64Array): void {
+    const { values, normalize, offsets, scales } = this;
+    const shape = this.#shapeOf(start);
+    const step = Math.ceil(TERMS_PER_CALL / this.size);
+    for (let at = 0; at < into.length; at += step) {
+      const part = into.subarray(at, at + step);
+      this.#kernel(values, normalize, offsets, scales, shape, from + at, limit, part);
+      this.#context.progress.check();
+    }
+  }
+
+  /** One distance, or something above `limit` if it is. */
+  distance(start: number, other: number, limit: number): number {
+    const { values, size, normalize } = this;
+    const shape = this.#shapeOf(start);
+    const origin = normalize ? values[other] : 0;
+    const offset = normalize ? this.offsets[other] : 0;
+    const scale = normalize ? this.scales[other] : 1;
+    let sum = 0;
+    for (let k = 0; k < size && sum <= limit; k++) {
+      const gap = (values[other + k] - origin - offset) * scale - shape[k];
+      sum += gap * gap;
+    }
+    return sum;
+  }
+
+  /** The distances to all windows, with Infinity for those that overlap this one. */
+  distancesToAll(start: number, limit: number): Float64Array {
+    const all = new Float64Array(this.count);
+    this.distances(start, 0, limit, all);
+    return this.fillOverlapping(all, start, Infinity);
+  }
+
+  fillOverlapping<List extends Float64Array | Uint8Array>(
+    list: List,
+    start: number,
+    value: number,
+  ): List {
+    list.fill(value, Math.max(start - this.size + 1, 0), start + this.size);
+    return list;
+  }
+
+  #shapeOf(start: number): Float64Array {
+    const { values } = this;
+    const shape = this.#shape;
+    if (start === this.#shapeStart) return shape;
+    this.#shapeStart = start;
+    const origin = this.normalize ? values[start] : 0;
+    const offset = this.normalize ? this.offsets[start] : 0;
+    const scale = this.normalize ? this.scales[start] : 1;
+    for (let k = 0; k < shape.length; k++) shape[k] = (values[start + k] - origin - offset) * scale;
+    return shape;
+  }
+}
