@@ -1,3 +1,4 @@
+import { auto } from './auto.js';
 import { cAmdats } from './c-amdats.js';
 import { discord } from './discord.js';
 import { ewma, pewma } from './ewma.js';
@@ -6,4 +7,14 @@ import { sdEwma } from './sd-ewma.js';
 import { tssdEwma } from './tssd-ewma.js';
 
 /** Every method. Validation, types, CLI flags, the reference and the common tests derive from it. */
-export const CATALOG = [cAmdats, discord, ewma, knnCad, knnLdcd, pewma, sdEwma, tssdEwma] as const;
+export const CATALOG = [
+  auto,
+  cAmdats,
+  discord,
+  ewma,
+  knnCad,
+  knnLdcd,
+  pewma,
+  sdEwma,
+  tssdEwma,
+] as const;

@@ -1,0 +1,101 @@
+import { quantiles } from '../../../math/statistics.js';
+import { choosePeriod, seasonalTerms } from '../season.js';
+import { sample } from '../tails.js';
+
+const SEASON_TOLERANCE = 0.8;
+/** The period is judged on this many rows at most. */
+const LONGEST_PERIOD_SEARCH = 1 << 19;
+/** Moves of the least size that show the values to be rounded to it. */
+const FEWEST_QUANTA = 12;
+
+/** A column without unit or offset, and without its season. */
+export interface Prepared {
+  origin: number;
+  unit: number;
+  /** Gaps are bridged. */
+  filled: Float64Array;
+  /** `filled` less the season. */
+  adjusted: Float64Array;
+  /** The rows that are neither missing nor stuck. */
+  liveRows: Int32Array;
+  /** 0 if there is no season. */
+  period: number;
+  /** The least noise to believe. Without it, rounding would be the noise of a noiseless series. */
+  floor: number;
+  /** The grid that the values are rounded to, or 0. */
+  quantum: number;
+}
+
+/** Joins the values on both sides of each gap by a straight line. Some value must be present. */
+function bridgeGaps(values: Float64Array): Float64Array {
+  const filled = values.slice();
+  let last = -1;
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) continue;
+    const slope = last < 0 ? 0 : (values[row] - values[last]) / (row - last);
+    for (let at = last + 1; at < row; at++) filled[at] = values[row] - slope * (row - at);
+    last = row;
+  }
+  return filled.fill(values[last], last + 1);
+}
+
+function quantumOf(values: Float64Array): number {
+  let least = Infinity;
+  let count = 0;
+  for (let row = 1; row < values.length; row++) {
+    const move = Math.abs(values[row] - values[row - 1]);
+    if (move > 0 && move < 0.99 * least) [least, count] = [move, 1];
+    else if (move > 0 && move < 1.01 * least) count++;
+  }
+  return count >= FEWEST_QUANTA ? least : 0;
+}
+
+function meanMove(values: Float64Array): number {
+  const moves = values.map((value, row) => Math.abs(value - values[row - 1]));
+  // One wild value must not set the unit of all the others.
+  const [high] = quantiles(sample(moves), [0.95]);
+  let sum = 0;
+  let count = 0;
+  for (let row = 1; row < moves.length; row++) {
+    if (Number.isNaN(moves[row])) continue;
+    sum += high > 0 ? Math.min(moves[row], 10 * high) : moves[row];
+    count++;
+  }
+  return sum / count;
+}
+
+/** `live` is `values` with NaN where they are stuck. */
+export function prepare(values: Float64Array, live: Float64Array): Prepared {
+  const bridged = bridgeGaps(live);
+  const [origin] = quantiles(sample(bridged), [0.5]);
+  const unit = meanMove(bridged) || 1;
+  const scaled = values.map((value) => (value - origin) / unit);
+  for (let row = 0; row < bridged.length; row++) bridged[row] = (bridged[row] - origin) / unit;
+
+  const rows = new Int32Array(values.length);
+  let count = 0;
+  for (let row = 0; row < live.length; row++) if (!Number.isNaN(live[row])) rows[count++] = row;
+  const liveRows = rows.subarray(0, count);
+  const gapped = count < live.length ? bridged.map((value, row) => value + 0 * live[row]) : bridged;
+
+  const period = choosePeriod(gapped.subarray(0, LONGEST_PERIOD_SEARCH), SEASON_TOLERANCE);
+  const common = { origin, unit, liveRows, period, floor: 1e-3, quantum: quantumOf(scaled) };
+  if (period === 0) {
+    const filled = bridgeGaps(scaled);
+    return { ...common, filled, adjusted: filled };
+  }
+  let terms = seasonalTerms(bridged, period);
+  if (count < live.length) {
+    // A straight bridge has no season in it, which bends the terms around it. A second pass mends that.
+    const rest = bridgeGaps(gapped.map((value, row) => value - terms[row]));
+    terms = seasonalTerms(
+      rest.map((value, row) => value + terms[row]),
+      period,
+    );
+  }
+  const adjusted = bridgeGaps(scaled.map((value, row) => value - terms[row]));
+  const filled = adjusted.map((value, row) =>
+    Number.isNaN(scaled[row]) ? value + terms[row] : scaled[row],
+  );
+  return { ...common, filled, adjusted };
+}

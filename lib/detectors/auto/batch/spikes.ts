@@ -1,0 +1,97 @@
+import { movingMedian } from '../../../math/moving-median.js';
+import { quantiles } from '../../../math/statistics.js';
+import { peakAtRank, peaksOf, robustDeviation, sample, tailCeiling } from '../tails.js';
+
+/** Each side of a row is summed up by the median of 1, 3 or 9 rows: smooth series need few. */
+const REACHES = [0, 1, 4];
+/** One side tells less than two. */
+const END_DOUBT = 0.8;
+/** The standard deviations that plain noise does not reach. */
+const GATE = 4.7;
+
+export interface Spikes {
+  strengths: Float64Array;
+  /** What the neighbours suggest for each row, at the reach that fits the series best. */
+  expected: Float64Array;
+  /** The usual distance from that, and the distance that has strength 1. */
+  noise: number;
+  limit: number;
+}
+
+/** Medians of the rows just before and just after each row. NaN where there are none. */
+function neighbours(values: Float64Array, reach: number): (row: number, side: number) => number {
+  const medians = reach > 0 ? movingMedian(values, reach) : values;
+  return (row, side) => {
+    const centre = row + side * (reach + 1);
+    return centre < 0 || centre >= values.length ? Number.NaN : medians[centre];
+  };
+}
+
+function spikesAtReach(
+  values: Float64Array,
+  scales: Float64Array,
+  reach: number,
+  floor: number,
+): Spikes {
+  const { length } = values;
+  const beside = neighbours(values, reach);
+  const expected = new Float64Array(length);
+  const errors = new Float64Array(length);
+  const sizes = new Float64Array(length);
+  const rises = new Float64Array(length);
+  for (let row = 0; row < length; row++) {
+    const left = beside(row, -1);
+    const right = beside(row, 1);
+    expected[row] = (left + right) / 2;
+    rises[row] = (values[row] - left) / scales[row];
+    errors[row] = Math.abs(values[row] - expected[row]) / scales[row];
+    // A row that agrees with either side is at the edge of a step, or next to a spike.
+    const nearer = Math.min(Math.abs(values[row] - left), Math.abs(values[row] - right));
+    const onCurve = Math.abs(values[row] - expected[row]) < 0.26 * Math.abs(right - left);
+    sizes[row] = onCurve ? 0 : Math.min(errors[row], (2 * nearer) / scales[row]);
+  }
+  const noise = Math.max(floor, robustDeviation(errors) || 0);
+  const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + length / 400);
+  const tail = Math.min(tailCeiling(errors, 2), repeated) || 0;
+  const limit = Math.max(GATE * (1 + 5 / length) * noise, tail);
+
+  // Rows near the ends have one side, and are judged by how well one side usually predicts.
+  const [drift] = quantiles(sample(rises), [0.5]);
+  const oneSided = rises.map((rise) => Math.abs(rise - drift));
+  const discount = Math.min(1, noise / Math.max(floor, robustDeviation(oneSided)));
+  for (let gap = 0; gap <= reach; gap++) {
+    for (const [row, side] of [
+      [gap, 1],
+      [length - 1 - gap, -1],
+    ]) {
+      expected[row] = beside(row, side) - side * drift * scales[row];
+      const distance = Math.abs(values[row] - expected[row]);
+      const plain = Math.abs(values[row] - beside(row, side));
+      const onCurve =
+        plain < 2.1 * Math.abs(beside(row, side) - beside(row + side * (reach + 1), side)) &&
+        reach > 0;
+      sizes[row] = onCurve ? 0 : (END_DOUBT * discount * Math.min(distance, plain)) / scales[row];
+    }
+  }
+  for (let row = 0; row < length; row++) sizes[row] /= limit;
+  return { strengths: sizes, expected, noise, limit };
+}
+
+/**
+ * Scores rows that stand apart from both of their sides. `values` has no gaps, `scales` is the
+ * local noise against the usual, and `floor` is the least noise to believe, above zero.
+ */
+export function findSpikes(values: Float64Array, scales: Float64Array, floor: number): Spikes {
+  let best = spikesAtReach(values, scales, REACHES[0], floor);
+  const { strengths } = best;
+  for (const reach of REACHES.slice(1)) {
+    if (values.length < 8 * reach) break;
+    const found = spikesAtReach(values, scales, reach, floor);
+    for (let row = 0; row < values.length; row++) {
+      if (found.strengths[row] > strengths[row]) strengths[row] = found.strengths[row];
+    }
+    // Wider medians are not pulled by the spikes themselves, so they win unless clearly worse.
+    if (found.noise < 1.5 * best.noise) best = found;
+  }
+  return { ...best, strengths };
+}

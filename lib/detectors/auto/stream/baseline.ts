@@ -1,0 +1,96 @@
+import { choosePeriod, FEWEST_CYCLES, PROFILE_CYCLES, seasonalProfile } from '../season.js';
+import { History, isIndex, type Layout } from './layout.js';
+
+const LONGEST_PERIOD = 1500;
+/** Stricter than in a batch, as a stream's profile rests on few cycles. */
+const SEASON_TOLERANCE = 0.6;
+/** From a random walk to white noise. */
+const SMOOTHINGS = [1, 0.5, 0.2, 0.05];
+
+/** What a stream expects next: a seasonal profile, plus the level that has forecast best. */
+export class Baseline {
+  readonly values: History;
+  readonly #rows: number;
+  readonly #period: number;
+  readonly #profile: number;
+  readonly #profileRow: number;
+  readonly #nextFit: number;
+  readonly #levels: number;
+  readonly #losses: number;
+  readonly #best: number;
+
+  constructor(layout: Layout) {
+    this.values = new History(layout, FEWEST_CYCLES * LONGEST_PERIOD);
+    this.#rows = layout.take();
+    this.#period = layout.take();
+    this.#profile = layout.take(LONGEST_PERIOD);
+    this.#profileRow = layout.take();
+    this.#nextFit = layout.take();
+    this.#levels = layout.take(SMOOTHINGS.length);
+    this.#losses = layout.take(SMOOTHINGS.length);
+    this.#best = layout.take();
+  }
+
+  accepts(state: Float64Array): boolean {
+    const fits =
+      isIndex(state[this.#period], LONGEST_PERIOD + 1) &&
+      isIndex(state[this.#best], SMOOTHINGS.length);
+    return fits && isIndex(state[this.#rows], Number.MAX_SAFE_INTEGER);
+  }
+
+  rows(state: Float64Array): number {
+    return state[this.#rows];
+  }
+
+  period(state: Float64Array): number {
+    return state[this.#period];
+  }
+
+  /** The seasonal term `back` rows before the one that comes next. */
+  season(state: Float64Array, back = 0): number {
+    const period = state[this.#period];
+    if (period === 0) return 0;
+    const phase = (state[this.#rows] - back - state[this.#profileRow]) % period;
+    return state[this.#profile + (phase < 0 ? phase + period : phase)];
+  }
+
+  level(state: Float64Array): number {
+    return state[this.#levels + state[this.#best]];
+  }
+
+  moveTo(state: Float64Array, level: number): void {
+    state.fill(level, this.#levels, this.#levels + SMOOTHINGS.length);
+  }
+
+  follow(state: Float64Array, adjusted: number): void {
+    let best = 0;
+    for (let i = 0; i < SMOOTHINGS.length; i++) {
+      const error = adjusted - state[this.#levels + i];
+      state[this.#levels + i] += Math.max(SMOOTHINGS[i], 1 / (state[this.#rows] + 1)) * error;
+      state[this.#losses + i] += (Math.abs(error) - state[this.#losses + i]) / 256;
+      if (state[this.#losses + i] < 0.999 * state[this.#losses + best]) best = i;
+    }
+    state[this.#best] = best;
+  }
+
+  record(state: Float64Array, value: number): void {
+    this.values.append(state, value);
+    state[this.#rows]++;
+  }
+
+  isFitDue(state: Float64Array): boolean {
+    return state[this.#rows] >= Math.max(24, state[this.#nextFit]);
+  }
+
+  /** Looks for the period again, and fits its profile to the latest cycles. */
+  fit(state: Float64Array): void {
+    const rows = state[this.#rows];
+    state[this.#nextFit] = rows + Math.min(2048, Math.ceil(rows / 6));
+    const period = choosePeriod(this.values.latest(state), SEASON_TOLERANCE, state[this.#period]);
+    state[this.#period] = period;
+    if (period === 0) return;
+    const cycles = this.values.latest(state, PROFILE_CYCLES * period);
+    state.set(seasonalProfile(cycles, period), this.#profile);
+    state[this.#profileRow] = rows;
+  }
+}

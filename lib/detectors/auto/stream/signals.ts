@@ -1,0 +1,235 @@
+import { medianBetween } from '../order.js';
+import { tailCeiling } from '../tails.js';
+import { Baseline } from './baseline.js';
+import { Gauge } from './gauge.js';
+import { History, type Layout } from './layout.js';
+import {
+  levelWatch,
+  Pool,
+  type StreamKernels,
+  shapeWatch,
+  spreadWatch,
+  stepWatch,
+  type Watch,
+} from './watches.js';
+
+/** Rows for which the baseline ignores outliers before it takes them for the new level. */
+export const PATIENCE = 10;
+/** A record holds back alarms only if the errors' tail reaches further than this. */
+const TAME_TAIL = 8;
+const MEMORY = 2000;
+
+/** What one row showed. */
+export interface Reading {
+  /** The strength of the row by itself, or NaN while warming up. */
+  strength: number;
+  error: number;
+  /** The usual size of an error. */
+  noise: number;
+  /** Whether the baseline refused the row. */
+  outlying: boolean;
+  /** Rows since the value last changed. */
+  run: number;
+  /** The strength of that run. */
+  stuck: number;
+}
+
+/** Everything that is measured on one column of a stream. It decides nothing. */
+export class Signals {
+  readonly watches: readonly Watch[];
+  /** The latest values without season or known shifts, NaN where missing. */
+  readonly adjusted: History;
+  readonly baseline: Baseline;
+  readonly #errors: History;
+  readonly #pools: readonly Pool[];
+  readonly #error: Gauge;
+  readonly #range: Gauge;
+  readonly #offset: number;
+  readonly #last: number;
+  readonly #usualMove: number;
+  readonly #run: number;
+  readonly #longestRun: number;
+  readonly #ceiling: number;
+  readonly #held: number;
+  readonly #heldError: number;
+  readonly #gap: number;
+  readonly #blindUntil: number;
+
+  constructor(layout: Layout) {
+    this.baseline = new Baseline(layout);
+    this.adjusted = new History(layout, 256);
+    this.#errors = new History(layout, 1024);
+    this.#pools = [new Pool(layout, 1, 1024), new Pool(layout, 4, 1024), new Pool(layout, 16, 512)];
+    this.#error = new Gauge(layout, { span: 1, hop: 1, gate: 5 });
+    this.#range = new Gauge(layout, { span: 1, hop: 1, gate: 5 });
+    this.watches = [
+      levelWatch(layout, this.baseline.values, { span: 5, hop: 1, gate: 5 }),
+      levelWatch(layout, this.baseline.values, { span: 45, hop: 8, gate: 4.5 }),
+      stepWatch(layout, this.adjusted, { span: 9, hop: 2, gate: 4.7 }),
+      stepWatch(layout, this.adjusted, { span: 48, hop: 8, gate: 4.7 }),
+      spreadWatch(layout, this.adjusted, { span: 16, hop: 4, gate: 5 }),
+      spreadWatch(layout, this.adjusted, { span: 64, hop: 8, gate: 5 }),
+      ...this.#pools.map((pool) => shapeWatch(layout, pool, 6)),
+    ];
+    this.#offset = layout.take();
+    this.#last = layout.take();
+    this.#usualMove = layout.take();
+    this.#run = layout.take();
+    this.#longestRun = layout.take();
+    this.#ceiling = layout.take();
+    this.#held = layout.take();
+    this.#heldError = layout.take();
+    this.#gap = layout.take();
+    this.#blindUntil = layout.take();
+  }
+
+  /** Takes in a value that is not missing, and fills `reading`. */
+  observe(
+    state: Float64Array,
+    value: number,
+    threshold: number,
+    kernels: StreamKernels,
+    reading: Reading,
+  ): void {
+    const rows = this.baseline.rows(state) + 1;
+    this.#followRun(state, value, rows, reading);
+    // Without a floor, rounding would be the noise of a noiseless series.
+    const floor = 1e-3 * state[this.#usualMove];
+    const ceiling = state[this.#ceiling] || Infinity;
+    const adjusted = value - this.baseline.season(state) - state[this.#offset];
+    const error = adjusted - this.baseline.level(state);
+    const ready = this.#range.isReady(state);
+
+    reading.error = error - this.#error.mean(state);
+    reading.noise = Math.max(floor, this.#error.deviation(state));
+    const surprise = this.#error.read(state, error, floor, ceiling);
+    const extremity = this.#range.read(state, value, floor, Infinity);
+    reading.strength = ready ? Math.max(surprise, extremity) : Number.NaN;
+    reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
+    if (reading.noise > 0 && state[this.#held] <= 1)
+      this.#errors.append(state, Math.abs(reading.error) / reading.noise);
+    if (rows % (rows < 1024 ? 32 : 256) === 0) {
+      const reach = tailCeiling(this.#errors.latest(state), 2.5);
+      state[this.#ceiling] = reach < TAME_TAIL ? reach : 0;
+    }
+    state[this.#gap] = 0;
+    this.#record(state, value, adjusted);
+
+    for (const { kind, gauge, delay, strength, measure } of this.watches) {
+      if (rows % gauge.hop !== 0 || rows < delay) continue;
+      const blind = state[this.#blindUntil] > 0 && rows < state[this.#blindUntil] + gauge.span - 16;
+      const measured = blind && kind !== 'level' ? Number.NaN : measure(state, kernels);
+      const tame = kind === 'step' || kind === 'spread' ? ceiling : Infinity;
+      const least = kind === 'spread' || kind === 'shape' ? 0.1 * Math.sqrt(floor) : floor;
+      state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, tame);
+    }
+  }
+
+  /** Whether the errors look like plain noise, as opposed to bursts. */
+  isTame(state: Float64Array): boolean {
+    return state[this.#ceiling] > 0;
+  }
+
+  /** Passes a row of a stuck stretch if `value` continues it. There is nothing to learn from one. */
+  skipRepeat(state: Float64Array, value: number): boolean {
+    if (value !== state[this.#last]) return false;
+    state[this.#run]++;
+    this.skip(state);
+    return true;
+  }
+
+  /** Passes a missing row. The expected value stands in for it, so the phase is kept. */
+  skip(state: Float64Array): void {
+    const { baseline } = this;
+    if (++state[this.#gap] > 2) state[this.#blindUntil] = baseline.rows(state) + 16;
+    this.#record(
+      state,
+      baseline.level(state) + baseline.season(state) + state[this.#offset],
+      Number.NaN,
+    );
+  }
+
+  /** Takes the last `count` rows as a new level, `size` away from the old one. */
+  acceptShift(state: Float64Array, size: number, count: number): void {
+    const latest = this.adjusted.latest(state, count);
+    for (let i = 0; i < latest.length; i++) latest[i] -= size;
+    state[this.#offset] += size;
+    state[this.#held] = 0;
+    this.#restartLevel(state, Math.min(count, 9));
+    for (const watch of this.watches) if (watch.kind === 'step') state[watch.strength] = 0;
+  }
+
+  /** Takes the noise to have changed by `ratio`. */
+  acceptSpread(state: Float64Array, ratio: number): void {
+    if (!this.isTame(state)) return;
+    this.#error.widen(state, ratio);
+    if (ratio > 1) this.#range.widen(state, ratio);
+    for (const { kind, gauge } of this.watches) {
+      if (kind === 'spread') gauge.reset(state);
+      else if (ratio > 1) gauge.widen(state, ratio);
+    }
+  }
+
+  #followRun(state: Float64Array, value: number, rows: number, reading: Reading): void {
+    const move = Math.abs(value - state[this.#last]);
+    state[this.#last] = value;
+    state[this.#usualMove] += (move - state[this.#usualMove]) / Math.min(rows, MEMORY);
+    if (move === 0) {
+      state[this.#run]++;
+    } else {
+      state[this.#longestRun] = Math.max(
+        state[this.#run],
+        state[this.#longestRun] * (1 - 1 / MEMORY),
+      );
+      state[this.#run] = 0;
+    }
+    reading.run = state[this.#run];
+    reading.stuck = rows - reading.run > 32 ? reading.run / (8 + 3 * state[this.#longestRun]) : 0;
+  }
+
+  #followLevel(
+    state: Float64Array,
+    adjusted: number,
+    alarming: boolean,
+    reading: Reading,
+  ): boolean {
+    const size = Math.abs(reading.error);
+    const stillOut =
+      state[this.#held] > 0 && size > Math.max(3 * reading.noise, state[this.#heldError] / 2);
+    const outlying = alarming || stillOut;
+    if (outlying && state[this.#held] < PATIENCE) {
+      if (state[this.#held]++ === 0) state[this.#heldError] = size;
+      return true;
+    }
+    if (outlying) this.baseline.moveTo(state, adjusted);
+    else this.baseline.follow(state, adjusted);
+    state[this.#held] = 0;
+    return outlying;
+  }
+
+  #record(state: Float64Array, value: number, adjusted: number): void {
+    const { baseline } = this;
+    this.adjusted.append(state, adjusted);
+    baseline.record(state, value);
+    for (const pool of this.#pools) pool.add(state, value, baseline.rows(state));
+    if (!baseline.isFitDue(state)) return;
+
+    const period = baseline.period(state);
+    const latest = this.adjusted.latest(state);
+    for (let i = 0; i < latest.length; i++) latest[i] += baseline.season(state, latest.length - i);
+    baseline.fit(state);
+    for (let i = 0; i < latest.length; i++) latest[i] -= baseline.season(state, latest.length - i);
+    if (period > 0 || baseline.period(state) > 0) this.#restartLevel(state, 5);
+    if (period === baseline.period(state)) return;
+    // Errors under another model say nothing about this one.
+    this.#error.reset(state);
+    for (const { kind, gauge } of this.watches)
+      if (kind === 'step' || kind === 'spread') gauge.reset(state);
+  }
+
+  #restartLevel(state: Float64Array, rows: number): void {
+    const end = this.adjusted.end(state);
+    const level = medianBetween(state, end - rows, end);
+    if (!Number.isNaN(level)) this.baseline.moveTo(state, level);
+  }
+}
