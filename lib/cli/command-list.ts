@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
 
-export const COMMANDS: readonly (() => Command)[] = [detectCommand];
+export const COMMANDS: readonly (() => Command)[] = [detectCommand, compareCommand];

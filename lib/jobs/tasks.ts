@@ -1,8 +1,9 @@
 import type { Task } from '../core/task.js';
 import { detectTask } from '../detectors/batch.js';
 import { motifsTask } from '../detectors/motifs.js';
+import { trialTask } from '../evaluation/compare.js';
 import { fitTask } from '../models/fit-task.js';
 import { detectGroupTask } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
-export const TASKS: readonly Task[] = [detectGroupTask, detectTask, fitTask, motifsTask];
+export const TASKS: readonly Task[] = [detectGroupTask, detectTask, fitTask, motifsTask, trialTask];
