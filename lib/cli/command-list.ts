@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
 import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
+import { methodsCommand } from './commands/methods.js';
+import { watchCommand } from './commands/watch.js';
 
-export const COMMANDS: readonly (() => Command)[] = [detectCommand, compareCommand];
+export const COMMANDS: readonly (() => Command)[] = [
+  detectCommand,
+  compareCommand,
+  watchCommand,
+  methodsCommand,
+];

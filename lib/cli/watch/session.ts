@@ -1,0 +1,186 @@
+// One run of `watch`: reads, prints and saves.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { naming, type OddbeatError } from '../../core/errors.js';
+import { writeAtomically } from '../../io/atomic.js';
+import { PointReader } from '../../io/live.js';
+import type { TableSettings } from '../../io/options.js';
+import { RowReader } from '../../io/row-reader.js';
+import type { Head, Reading, Row } from '../../io/rows.js';
+import { chunksOf } from '../../io/source.js';
+import type { Source } from '../../io/table.js';
+import { usageError } from '../flags.js';
+import { describeColumns } from '../input.js';
+import { EXIT, onStop, stopSignal } from '../lifetime.js';
+import { jsonParts, note, print, printWarnings } from '../output.js';
+import { countOf, formatNumber, inert, timeFormatter } from '../text.js';
+import { type Replay, type Shape, type Sighting, Watcher } from './watcher.js';
+
+/** How long a stop waits for a reader that has fallen behind. */
+const LAST_WAIT_MS = 2000;
+
+export interface WatchPlan {
+  readonly settings: TableSettings;
+  /** For the detector or monitor, unless there is a `restored` one. */
+  readonly options: object;
+  readonly restored: Watcher | undefined;
+  readonly state: string | undefined;
+  readonly saveEveryMs: number;
+  readonly replay: Replay;
+  readonly json: boolean;
+}
+
+function describeShape({ names, keyed }: Shape): string {
+  return `${names.join(', ')} ${keyed ? 'by key' : 'without a key'}`;
+}
+
+function checkShape(saved: Shape, found: Shape): void {
+  const { names } = saved;
+  const renamed = saved.named && found.named && found.names.some((name) => !names.includes(name));
+  if (!renamed && saved.keyed === found.keyed && names.length === found.names.length) return;
+  throw usageError(
+    `The state is of ${describeShape(saved)}, but the input has ${describeShape(found)}. Choose the same with --value and --key, or use another --state`,
+  );
+}
+
+export class WatchSession {
+  readonly #plan: WatchPlan;
+  readonly #reading: Reading;
+  readonly #reader: RowReader;
+  #watcher: Watcher | undefined;
+  #formatTime: (time: number) => string = String;
+  #lines: string[] = [];
+  /** Set while events are on their way out. The state must not get ahead of them. */
+  #printing: Promise<void> | undefined;
+  #savedRows: number;
+  #saveIsDue = false;
+  readonly #counts = { events: 0, bad: 0, warnings: 0 };
+
+  constructor(plan: WatchPlan) {
+    this.#plan = plan;
+    this.#watcher = plan.restored;
+    this.#savedRows = plan.restored?.rows ?? 0;
+    const onBadRow = ({ message }: OddbeatError): void => {
+      this.#counts.bad++;
+      note(`skipped: ${message}`);
+    };
+    this.#reading = { settings: plan.settings, warnings: [], onBadRow };
+    this.#reader = new RowReader(this.#reading, (head) => this.#begin(head));
+  }
+
+  async run(source: Source): Promise<void> {
+    const timer = setInterval(() => this.#checkpoint(), this.#plan.saveEveryMs).unref();
+    onStop(async () => {
+      await Promise.race([this.#printing, this.#printing && sleep(LAST_WAIT_MS)]);
+      this.#save();
+    });
+    try {
+      for await (const chunk of chunksOf(source)) {
+        if (stopSignal.aborted) return;
+        this.#reader.push(chunk);
+        await this.#printNews();
+        if (this.#saveIsDue) this.#checkpoint();
+      }
+      // A stop that also ends the writer may have cut its last line short.
+      if (stopSignal.aborted) return;
+      this.#reader.end();
+      // With a state the series goes on, and a later row may yet confirm these.
+      const unconfirmed = this.#plan.state === undefined ? this.#watcher?.scorer.flush() : [];
+      for (const event of unconfirmed ?? []) this.#report({ event });
+    } finally {
+      clearInterval(timer);
+      await this.#printNews();
+      this.#save();
+    }
+    this.#sumUp();
+  }
+
+  #begin(head: Head): (row: Row) => void {
+    const { settings, options, replay } = this.#plan;
+    const points = new PointReader(head, this.#reading, this.#reader.encoding);
+    const { layout } = points;
+    const shape = { names: layout.value, named: head.named, keyed: layout.key.length > 0 };
+    const watcher = this.#watcher ?? Watcher.create(shape, options);
+    checkShape(watcher.shape, shape);
+    this.#watcher = watcher;
+    this.#formatTime = timeFormatter(layout.timeKind, [1000], settings.timeZone);
+    note(`Watching with ${watcher.scorer.params.method}; ${describeColumns(layout)}`);
+    if (watcher.rows > 0 && replay === 'time' && layout.time.length === 0) {
+      note(
+        'warning: The rows have no times, so each counts as new. If the input starts over, give --replay count.',
+      );
+    }
+    const byName = shape.named && watcher.shape.named;
+    const order = watcher.shape.names.map((name, i) => (byName ? shape.names.indexOf(name) : i));
+    const newestOf = (key: string): number => watcher.newestOf(key);
+    return (row) => {
+      const { key, time, values } = points.read(row, newestOf);
+      const point = { key, time, values: order.map((index) => values[index]) };
+      const sightings = naming(`line ${row.line}`, () => watcher.push(point, replay));
+      for (const sighting of sightings) this.#report(sighting);
+    };
+  }
+
+  #report({ event, value }: Sighting): void {
+    this.#counts.events++;
+    if (this.#plan.json) {
+      this.#lines.push(...jsonParts(event), '\n');
+      return;
+    }
+    const { time, key, kind, start, score, column, columns, reason } = event;
+    const parts = [
+      time !== undefined && this.#formatTime(time),
+      key !== undefined && String(key),
+      kind,
+      columns?.join(', ') ?? column,
+      `row ${start}`,
+      formatNumber(value) && `value ${formatNumber(value)}`,
+      `score ${formatNumber(score, 3)}`,
+      reason,
+    ];
+    this.#lines.push(`${inert(parts.filter(Boolean).join('  '))}\n`);
+  }
+
+  async #printNews(): Promise<void> {
+    const { warnings } = this.#reading;
+    printWarnings(warnings.slice(this.#counts.warnings));
+    this.#counts.warnings = warnings.length;
+    if (this.#lines.length === 0) return;
+    this.#printing = print(this.#lines.splice(0)).then(() => {
+      this.#printing = undefined;
+    });
+    await this.#printing;
+  }
+
+  /** A save that fails here, as on a full disk, must not end the watch. The next may succeed. */
+  #checkpoint(): void {
+    this.#saveIsDue = this.#printing !== undefined;
+    try {
+      this.#save();
+    } catch (error) {
+      note(`warning: ${(error as Error).message}`);
+    }
+  }
+
+  #save(): void {
+    const { state } = this.#plan;
+    const watcher = this.#watcher;
+    if (state === undefined || !watcher || this.#printing || watcher.rows === this.#savedRows)
+      return;
+    writeAtomically(state, watcher.snapshot());
+    this.#savedRows = watcher.rows;
+  }
+
+  #sumUp(): void {
+    const { events, bad } = this.#counts;
+    const { rows = 0, replayed = 0, scorer } = this.#watcher ?? {};
+    const evicted = scorer?.evicted() ?? 0;
+    const parts = [
+      `${countOf(events, 'event')}; ${countOf(rows, 'row')} scored so far`,
+      replayed > 0 && `${countOf(replayed, 'row')} passed over as replayed`,
+      bad > 0 && `${countOf(bad, 'line')} skipped`,
+      evicted > 0 && `${countOf(evicted, 'key')} evicted by --max-keys`,
+    ];
+    note(`${parts.filter(Boolean).join('; ')}.`);
+    if (bad > 0) process.exitCode = EXIT.failed;
+  }
+}

@@ -1,0 +1,65 @@
+// Reads a stream that may never end, one row at a time.
+import { warn } from '../core/context.js';
+import { describeValue } from '../core/errors.js';
+import { describeLayout } from './builder.js';
+import { joinKey, keyText } from './keys.js';
+import { setting } from './options.js';
+import { assignRoles, type Roles } from './roles.js';
+import type { Head, Reading, Row } from './rows.js';
+import type { TableLayout } from './table.js';
+import { TimeColumn } from './time-column.js';
+import { type ValueColumn, valueColumns } from './value-column.js';
+
+export interface LivePoint {
+  /** Empty if the stream has no key. */
+  readonly key: string;
+  readonly time: number | undefined;
+  /** In the order of `layout.value`. */
+  readonly values: number[];
+}
+
+/** Turns rows into points. What a file would leave to later rows is decided, or refused, at once. */
+export class PointReader {
+  readonly layout: TableLayout;
+  readonly #head: Head;
+  readonly #reading: Reading;
+  readonly #roles: Roles;
+  readonly #time: TimeColumn | undefined;
+  readonly #values: readonly ValueColumn[];
+  #last: { point: LivePoint; row: Row } | undefined;
+  #mayLackKey = true;
+
+  constructor(head: Head, reading: Reading, encoding: string) {
+    const { settings } = reading;
+    const roles = assignRoles(head, settings);
+    this.#head = head;
+    this.#reading = reading;
+    this.#roles = roles;
+    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, settings) : undefined;
+    this.#values = valueColumns(head, roles.value, settings);
+    this.layout = describeLayout(head, encoding, roles, this.#values, this.#time);
+  }
+
+  /** `newestOf` gives the latest time that a key has had. */
+  read(row: Row, newestOf: (key: string) => number): LivePoint {
+    const { cells, line } = row;
+    const key = joinKey(this.#roles.key.map((index) => keyText(cells[index])));
+    const time = this.#time?.secondPass(this.#time.read(row), newestOf(key));
+    this.#time?.checkOrder();
+    const values = this.#values.map((column) => column.read(cells[column.index], line));
+    const point = { key, time, values };
+    if (this.#mayLackKey) this.#lookForKey(point, row);
+    return point;
+  }
+
+  #lookForKey(point: LivePoint, row: Row): void {
+    const last = this.#last;
+    this.#last = { point, row };
+    if (!last || last.point.time !== point.time || last.point.key !== point.key) return;
+    const index = this.#roles.possibleKey.find((at) => last.row.cells[at] !== row.cells[at]);
+    if (index === undefined) return;
+    this.#mayLackKey = false;
+    const message = `Line ${row.line} repeats a time with another ${describeValue(this.#head.names[index])}. If these are different series, name that column in ${setting('key')}.`;
+    warn(this.#reading, 'POSSIBLE_KEY', message);
+  }
+}

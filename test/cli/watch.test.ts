@@ -1,0 +1,152 @@
+import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { createDetector, createMonitor } from 'oddbeat';
+import { expect, test, vi } from 'vitest';
+import { readSnapshot } from '../../lib/core/snapshot.js';
+import { hourly, noise } from '../support/series.js';
+import { runCli, scratchFiles, startCli } from './support.js';
+
+const file = scratchFiles();
+const OPTIONS = { method: 'pewma', sigmas: 5, warmup: 50, decay: 0.97, beta: 0.05 } as const;
+const WATCH = [
+  'watch',
+  '--json',
+  ...Object.entries(OPTIONS).flatMap(([name, value]) => [`--${name}`, `${value}`]),
+];
+const times = hourly(300);
+const spiky = (seed, ...rows) =>
+  noise(300, seed).map((value, row) => value + (rows.includes(row) ? 30 : 0));
+const [a, b] = [spiky(1, 100, 250), spiky(2, 180)];
+const text = (lines) => lines.map((line) => `${line}\n`).join('');
+const eventsOf = (stdout) =>
+  stdout
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
+
+const rows = times.map((time, row) => `${time},${a[row]}`);
+const csv = (from, to) => text(['time,load', ...rows.slice(from, to)]);
+const { events } = createDetector(OPTIONS).pushMany(a, times);
+
+const points = times.flatMap((time, row) => [
+  { time, host: 'a', load: a[row] },
+  { time, host: 'b', load: b[row] },
+]);
+const jsonLines = (from, to) => text(points.slice(from, to).map((point) => JSON.stringify(point)));
+const monitor = createMonitor(OPTIONS);
+const keyedEvents = points.flatMap(({ host, load, time }) => monitor.push(host, load, time).events);
+
+test.each([
+  ['CSV', csv(0, 1), text(rows.slice(1, 101))],
+  ['JSON lines', jsonLines(0, 1), jsonLines(1, 201)],
+])('%s: an event is printed as soon as its line has come', async (_, first, rest) => {
+  const { child, seen, ended } = startCli(WATCH.filter((flag) => flag !== '--json'));
+  child.stdin.write(first);
+  await until(() => expect(seen.stderr).toContain('time: time; value: load'));
+  child.stdin.write(rest);
+  await until(() =>
+    expect(seen.stdout).toMatch(/^2024-01-05 04:00:00 .*anomaly {2}row 100 {2}value \d\d/),
+  );
+  child.stdin.end();
+  expect((await ended).code).toBe(0);
+});
+
+test('several columns give the events of a detector', async () => {
+  const { stdout } = await runCli(
+    WATCH,
+    text(['a;b', ...times.map((_, row) => `${a[row]};${b[row]}`)]),
+  );
+  expect(eventsOf(stdout).map(({ column, start }) => column + start)).toEqual([
+    'a100',
+    'b180',
+    'a250',
+  ]);
+});
+
+test('a bad line is reported and skipped', async () => {
+  const bad = text([`${times[9]},oops`, '"open', '1,2,3']);
+  const { stdout, stderr, code } = await runCli(WATCH, csv(0, 10) + bad + text(rows.slice(10)));
+  expect(eventsOf(stdout)).toEqual(events);
+  expect(stderr).toContain('skipped: line 12, column 2 ("load"): expected a number');
+  expect(stderr).toContain('3 lines skipped');
+  expect(code).toBe(1);
+});
+
+test('after SIGKILL it resumes from its last save, and replayed rows are passed over', async () => {
+  const state = file('killed.state');
+  const { child, ended } = startCli([...WATCH, '--state', state, '--save-every', '0.02']);
+  child.stdin.write(jsonLines(0, 301));
+  await until(() =>
+    expect(readSnapshot('watch', readFileSync(state), (body) => body.rows)).toBe(301),
+  );
+  child.kill('SIGKILL');
+  const before = await ended;
+  const after = await runCli(['watch', '--json', '--state', state], jsonLines(50));
+  expect(eventsOf(before.stdout + after.stdout)).toEqual(keyedEvents);
+  expect(after.stderr).toContain('251 rows passed over as replayed');
+});
+
+test('SIGTERM saves, and the input may go on without its header', async () => {
+  const args = [...WATCH, '--state', file('stopped.state'), '--save-every', '3600'];
+  const { child, seen, ended } = startCli(args);
+  child.stdin.write(csv(0, 101));
+  await until(() => expect(seen.stdout).toContain('"start":100'));
+  expect(existsSync(file('stopped.state'))).toBe(false);
+  child.kill('SIGTERM');
+  expect((await ended).signal).toBe('SIGTERM');
+  const after = await runCli(args, text(rows.slice(101)));
+  expect(eventsOf(seen.stdout + after.stdout)).toEqual(events);
+});
+
+test.each([
+  ['count', [...a], 'value'],
+  ['time', [...a].map((value, row) => `${Math.floor(row / 7)},${value}`), 't,value'],
+])(
+  '--replay %s resumes exactly where times do not tell rows apart',
+  async (replay, lines, header) => {
+    const args = [...WATCH, '--state', file(`${replay}.state`), '--replay', replay];
+    const before = await runCli(args, text([header, ...lines.slice(0, 150)]));
+    const after = await runCli(args, text([header, ...lines]));
+    expect(
+      eventsOf(before.stdout + after.stdout).map(({ start, score }) => [start, score]),
+    ).toEqual(events.map(({ start, score }) => [start, score]));
+  },
+);
+
+function fixture(name) {
+  copyFileSync('test/fixtures/snapshots/watch-1.bin', file(name));
+  return file(name);
+}
+
+test('a state of format 1 resumes', async () => {
+  const { stdout } = await runCli(
+    ['watch', '--json', '--state', fixture('old.state')],
+    jsonLines(0),
+  );
+  expect(eventsOf(stdout)).toEqual(keyedEvents.slice(1));
+});
+
+test.each([
+  ['other settings', () => fixture('s'), ['--sigmas', '4'], 2, /made with --sigmas 5/],
+  [
+    'other columns',
+    () => fixture('c'),
+    [],
+    2,
+    /state is of load by key, but the input has load without/,
+  ],
+  [
+    'a damaged state',
+    () => file('d', readFileSync(fixture('d')).subarray(0, 99)),
+    [],
+    1,
+    /truncated/,
+  ],
+])('%s: it refuses, and leaves the file alone', async (_, makeState, flags, exit, message) => {
+  const state = makeState();
+  const bytes = readFileSync(state);
+  const { stderr, code } = await runCli(['watch', '--state', state, ...flags], csv(0));
+  expect(stderr).toMatch(message);
+  expect(code).toBe(exit);
+  expect(readFileSync(state)).toEqual(bytes);
+});
