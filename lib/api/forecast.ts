@@ -11,6 +11,7 @@ import { type CallOptions, openCall } from '../jobs/call.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
 import type { EpochReport } from '../models/family.js';
 import { fitTask } from '../models/fit-task.js';
+import { shapeOf } from '../models/fitted.js';
 import { fitCost, isIsolatedModel } from '../models/fitting.js';
 import {
   type AnyModel,
@@ -21,7 +22,6 @@ import {
   type Model,
   type MultivariateForecast,
 } from '../models/model.js';
-import { shapeOf } from '../models/running.js';
 import { type ModelOptions, type ModelParams, modelParams, selectModel } from '../models/select.js';
 import { loadModel } from '../models/snapshot.js';
 import type { BackendOptions } from '../stream/settings.js';
@@ -32,8 +32,8 @@ export type {
   FitStatistics,
   TrainingReport,
 } from '../models/family.js';
+export type { Band } from '../models/fitted.js';
 export type { Forecast, Model, ModelSummary, MultivariateForecast } from '../models/model.js';
-export type { Band } from '../models/running.js';
 export type { ModelName, ModelOptions, ModelParams } from '../models/select.js';
 
 export type FitOptions = ModelOptions &

@@ -2,8 +2,16 @@ import type { Task } from '../core/task.js';
 import { detectTask } from '../detectors/batch.js';
 import { motifsTask } from '../detectors/motifs.js';
 import { trialTask } from '../evaluation/compare.js';
+import { backtestTask } from '../models/backtest.js';
 import { fitTask } from '../models/fit-task.js';
 import { detectGroupTask } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
-export const TASKS: readonly Task[] = [detectGroupTask, detectTask, fitTask, motifsTask, trialTask];
+export const TASKS: readonly Task[] = [
+  backtestTask,
+  detectGroupTask,
+  detectTask,
+  fitTask,
+  motifsTask,
+  trialTask,
+];

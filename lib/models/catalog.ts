@@ -1,3 +1,6 @@
+import { automatic } from './automatic.js';
+import { ets } from './ets/family.js';
+import { sarima } from './sarima/family.js';
 import { vectorAutoregression } from './var/family.js';
 
-export const MODELS = [vectorAutoregression] as const;
+export const MODELS = [automatic, sarima, ets, vectorAutoregression] as const;

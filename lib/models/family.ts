@@ -1,4 +1,4 @@
-// What a kind of forecasting model has to supply. fitting.ts and running.ts do the rest: times,
+// What a kind of forecasting model has to supply. fitting.ts and fitted.ts do the rest: times,
 // logarithms, residuals, intervals, snapshots, and one model per column where it is not joint.
 import type { BackendName, Context } from '../core/context.js';
 import type { OptionSpecs, ReadOptions } from '../core/options.js';

@@ -2,8 +2,8 @@ import { type Context, type Warning, warn } from '../core/context.js';
 import type { Series } from '../core/series.js';
 import { defineTask } from '../core/task.js';
 import { gridTimeline, type Timeline, toPositions, toRows } from '../core/timeline.js';
+import type { FittedModel } from './fitted.js';
 import { fitTable, type Table } from './fitting.js';
-import type { FittedModel } from './running.js';
 import type { ModelSelection } from './select.js';
 import { findAxis, type TimeAxis } from './time-axis.js';
 

@@ -3,14 +3,8 @@ import type { Context } from '../core/context.js';
 import { naming, OddbeatError, tooShort } from '../core/errors.js';
 import { columnLabel, countPresent } from '../core/series.js';
 import type { Estimate, Shape, TrainingData } from './family.js';
-import {
-  type FittedModel,
-  type FittedPart,
-  fromModelScale,
-  replay,
-  shapeOf,
-  transformed,
-} from './running.js';
+import { type FittedModel, type FittedPart, shapeOf } from './fitted.js';
+import { fromModelScale, replay, transformed } from './running.js';
 import { findFamily, type ModelSelection } from './select.js';
 import { surveyErrors } from './training-errors.js';
 
@@ -28,6 +22,10 @@ export interface Fit {
 }
 
 type PartFit = Omit<Fit, 'fitted'> & { part: FittedPart };
+
+export function leadingRows({ columns, names }: Table, count: number): Table {
+  return { names, columns: columns.map((values) => values.subarray(0, count)) };
+}
 
 function checkLengths({ columns, names }: Table, { model, options }: ModelSelection): void {
   const needed = findFamily(model).minLength(options, columns.length);

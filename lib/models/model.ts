@@ -8,7 +8,7 @@ import type { Times } from '../core/times.js';
 import { normalQuantile } from '../math/distributions.js';
 import type { Coefficients, FitStatistics } from './family.js';
 import type { FitOutcome } from './fit-task.js';
-import { type Band, RunningModel } from './running.js';
+import { type Band, RunningModel } from './fitted.js';
 import { findFamily, type ModelParams, modelParams } from './select.js';
 import { saveModel } from './snapshot.js';
 import { placeRows, stepsTo, type TimeAxis, timesAfter } from './time-axis.js';

@@ -1,7 +1,7 @@
 import type { BackendName } from '../core/context.js';
 import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../core/snapshot.js';
 import type { EpochReport, FitStatistics, TrainingReport } from './family.js';
-import { type FittedModel, type FittedPart, RunningModel, shapeOf } from './running.js';
+import { type FittedModel, type FittedPart, RunningModel, shapeOf } from './fitted.js';
 import { savedChoice, savedFinite, savedPositives, savedRecord } from './saved.js';
 import { findFamily, selectModel } from './select.js';
 import { savedAxis, type TimeAxis } from './time-axis.js';

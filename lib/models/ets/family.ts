@@ -1,0 +1,110 @@
+import type { Context } from '../../core/context.js';
+import { choice, type ReadOptions } from '../../core/options.js';
+import { damagedSnapshot } from '../../core/snapshot.js';
+import { stl } from '../../math/stl.js';
+import { criteria, type Likelihood } from '../criteria.js';
+import { defineFamily, type Estimate, type TrainingData } from '../family.js';
+import { transformed } from '../running.js';
+import { savedFinite, savedNumber, savedOption, savedPositive } from '../saved.js';
+import { leastDeviation, standardize } from '../scaling.js';
+import { periodOption, resolvePeriod, startOfLast } from '../seasons.js';
+import { resolveTransform, transformOption } from '../transform.js';
+import { type EtsFit, estimateEts } from './estimate.js';
+import { etsForecaster } from './forecaster.js';
+import { SEASON } from './smoother.js';
+
+const TRENDS = ['none', 'damped', 'linear'] as const;
+
+const options = {
+  trend: choice(TRENDS, {
+    help: 'Whether the level has a slope, and whether that fades.',
+    automatic: 'by AICc',
+  }),
+  period: periodOption,
+  transform: transformOption,
+};
+
+const FEWEST_VALUES = 8;
+/** A longer season starts from STL, as least squares would cost the square of its length. */
+const LONGEST_ESTIMATED_SEASON = 24;
+
+/** Smoothing forgets, so values before the last so many add nothing to a fit. */
+export function rememberedValues(period: number): number {
+  return Math.max(5000, Math.min(20 * period, 200_000), 4 * period);
+}
+
+export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
+  return Math.max(FEWEST_VALUES, period > 1 ? 2 * period + 2 : 0);
+}
+
+/** With `optional`, a form without the season competes too. */
+export function fitEts(
+  raw: Float64Array,
+  settings: ReadOptions<typeof options> & { period: number },
+  optional: boolean,
+  context: Context,
+): Estimate {
+  const { period } = settings;
+  const asked = settings.transform ?? (settings.trend ? 'none' : 'auto');
+  const transform = resolveTransform(raw, asked, period, context);
+  const from = startOfLast(raw, rememberedValues(period));
+  const { standard, ...scaling } = standardize(transformed(transform, raw.subarray(from)));
+  const season =
+    period > LONGEST_ESTIMATED_SEASON
+      ? stl(standard, { period, robust: false, keepSlope: true }, context).season.slice(0, period)
+      : undefined;
+  const seasons = [...(optional && period > 1 ? [{ period: 1 }] : []), { period, season }];
+  const trends = settings.trend ? [settings.trend] : TRENDS;
+  const forms = seasons.flatMap((seasonal) => trends.map((trend) => ({ ...seasonal, trend })));
+
+  const judge = ({ logLikelihood, count, estimated }: EtsFit): Likelihood =>
+    criteria(logLikelihood - count * Math.log(scaling.scale), estimated + 1, count);
+  const best = forms
+    .map((form, index) => {
+      context.progress.report(index / forms.length);
+      return estimateEts(standard, form, leastDeviation(scaling), context);
+    })
+    .reduce((held, next) => (judge(next).aicc < judge(held).aicc ? next : held));
+
+  const { smoothing, start, count, estimated, converged, form } = best;
+  // The season was fitted to these very values, so new ones will miss it by more than they did.
+  const inflation = (count + form.period - 1) / Math.max(count - estimated, 1);
+  return {
+    parameters: { ...scaling, ...smoothing, start, variance: best.variance * inflation },
+    statistics: { ...judge(best), converged },
+    chosen: { trend: form.trend, period: form.period, transform },
+    transform,
+    from,
+    estimated: (estimated - form.period + 1) / 2,
+  };
+}
+
+function savedShare(value: unknown, field: string): number {
+  const share = savedNumber(value, field);
+  if (share >= 0 && share <= 1) return share;
+  throw damagedSnapshot(`${field} is not between 0 and 1`);
+}
+
+export const ets = defineFamily({
+  name: 'ets',
+  summary: 'Exponential smoothing of level, trend and season. It takes seasons of any length.',
+  source: 'Holt 1957; Winters 1960; Hyndman, Koehler, Snyder and Grose 2002',
+  options,
+  minLength: seasonalMinLength,
+  cost: (_, length) => 2e6 + 2e4 * length,
+  fit({ columns: [values] }: TrainingData, settings, context): Estimate {
+    const period = resolvePeriod(values, settings.period);
+    return fitEts(values, { ...settings, period }, settings.period === undefined, context);
+  },
+  open: (saved, { period }) =>
+    etsForecaster({
+      origin: savedNumber(saved.origin, 'origin'),
+      scale: savedPositive(saved.scale, 'scale'),
+      alpha: savedShare(saved.alpha, 'alpha'),
+      beta: savedShare(saved.beta, 'beta'),
+      gamma: savedShare(saved.gamma, 'gamma'),
+      phi: savedShare(saved.phi, 'phi'),
+      start: savedFinite(saved.start, 'start', SEASON + savedOption(period, 'period')),
+      variance: savedPositive(saved.variance, 'variance'),
+    }),
+});

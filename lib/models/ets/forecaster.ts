@@ -1,0 +1,58 @@
+import type { Forecaster, Projection } from '../family.js';
+import { isCount } from '../saved.js';
+import type { Scaling } from '../scaling.js';
+import { EXCESS, GAP, nextValue, PHASE, SEASON, type Smoothing, smooth } from './smoother.js';
+
+/** All in standard units. */
+export interface EtsParameters extends Scaling, Smoothing {
+  /** The state before the first value. */
+  readonly start: Float64Array;
+  /** Of a shock. */
+  readonly variance: number;
+}
+
+export function etsForecaster(parameters: EtsParameters): Forecaster {
+  const { origin, scale, alpha, beta, gamma, phi, start } = parameters;
+  const smoothing = { alpha, beta, gamma, phi };
+  const sigma = scale * Math.sqrt(parameters.variance);
+  const [one, oneMean, oneVariance] = [0, 1, 2].map(() => new Float64Array(1));
+
+  function filter(
+    state: Float64Array,
+    values: Float64Array,
+    mean: Float64Array,
+    deviation: Float64Array,
+  ): void {
+    const standard = values.map((value) => (value - origin) / scale);
+    smooth(state, smoothing, standard, mean, deviation);
+    for (let t = 0; t < values.length; t++) {
+      mean[t] = origin + scale * mean[t];
+      deviation[t] = sigma * Math.sqrt(deviation[t]);
+    }
+  }
+
+  return {
+    stateSize: start.length,
+    coefficients: { ...smoothing, sigma },
+    start: (state) => state.set(start),
+    predict(state, mean, deviation): void {
+      mean[0] = origin + scale * nextValue(state, smoothing);
+      deviation[0] = sigma * Math.sqrt(1 + state[EXCESS]);
+    },
+    advance(state, row): void {
+      one[0] = (row[0] - origin) / scale;
+      smooth(state, smoothing, one, oneMean, oneVariance);
+    },
+    filter,
+    project(state, horizon): Projection {
+      const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
+      filter(state.slice(), new Float64Array(horizon).fill(Number.NaN), mean, deviation);
+      return [{ mean, deviation }];
+    },
+    accepts: (state) =>
+      isCount(state[PHASE], start.length - SEASON - 1) &&
+      isCount(state[GAP]) &&
+      state[EXCESS] >= 0 &&
+      state.every(Number.isFinite),
+  };
+}

@@ -1,0 +1,134 @@
+// Maximises the likelihood of one SARIMA model.
+import type { Context } from '../../core/context.js';
+import { type Minimum, minimize } from '../../math/optimize.js';
+import { fromInverseRoots, inverseRoots, reciprocal } from '../../math/polynomial.js';
+import { type Likelihood as Criteria, criteria, gaussianLikelihood } from '../criteria.js';
+import { completeLikelihood, gappyLikelihood, type Likelihood } from './likelihood.js';
+import { armaCount, blockSizes, blocksOf, type Orders } from './orders.js';
+import type { SarimaSample } from './sample.js';
+
+export interface SarimaFit extends Criteria {
+  readonly orders: Orders;
+  /** In the optimiser's coordinates. */
+  readonly point: Float64Array;
+  /** Of a shock, in standard units. */
+  readonly variance: number;
+  readonly converged: boolean;
+}
+
+export interface Effort {
+  /** Good enough to rank models: fewer starts, and a looser tolerance. */
+  rough?: boolean;
+  /** Whether guesses may stand in for missing values. */
+  guessGaps?: boolean;
+  /** A related model to start from. */
+  near?: SarimaFit | undefined;
+}
+
+/** The log-likelihood that two steps in a row must fail to gain. */
+const TOLERANCE = { rough: 2e-3, fine: 1e-6 };
+const MOST_ITERATIONS = 400;
+const ITERATIONS_PER_ROUND = 50;
+
+/** Moves the roots of each ma block out of the unit circle, which leaves the likelihood as it is. */
+function makeInvertible(point: Float64Array, orders: Orders): boolean {
+  const [, ma, , seasonalMa] = blocksOf(point, orders);
+  let moved = false;
+  for (const [block, at] of [
+    [ma, orders.p],
+    [seasonalMa, armaCount(orders) - orders.seasonalQ],
+  ] as const) {
+    if (block.reduce((sum, weight) => sum + Math.abs(weight), 0) <= 1) continue;
+    const roots = inverseRoots(block);
+    const sizes = roots.map(({ re, im }) => Math.hypot(re, im));
+    if (sizes.every((size) => size <= 1)) continue;
+    point.set(
+      fromInverseRoots(roots.map((root, k) => (sizes[k] > 1 ? reciprocal(root) : root))),
+      at,
+    );
+    moved ||= sizes.some((size) => size > 1.05);
+  }
+  return moved;
+}
+
+/** A moving average far from invertible is badly scaled, so the search starts again from its twin. */
+function climb(
+  likelihood: Likelihood,
+  start: Float64Array,
+  orders: Orders,
+  tolerance: number,
+): Minimum {
+  const settings = { tolerance, gradientTolerance: 1e-7, longestStep: 0.5 };
+  let found = minimize(likelihood, start, { ...settings, maxIterations: ITERATIONS_PER_ROUND });
+  for (let round = 0; round < 3; round++) {
+    if (!makeInvertible(found.point, orders) && found.converged) break;
+    found = minimize(likelihood, found.point, { ...settings, maxIterations: MOST_ITERATIONS });
+  }
+  makeInvertible(found.point, orders);
+  return found;
+}
+
+/** The point of another model, cut or padded with zeros. */
+function carriedOver({ point, orders: from }: SarimaFit, orders: Orders): Float64Array {
+  const sizes = blockSizes(orders);
+  const blocks = blocksOf(point, from).flatMap((block, index) =>
+    Array.from({ length: sizes[index] }, (_, k) => block[k] ?? 0),
+  );
+  const mean = from.constant ? point[point.length - 1] : 0;
+  return new Float64Array(orders.constant ? [...blocks, mean] : blocks);
+}
+
+function isMixed({ p, q }: Orders): boolean {
+  return p > 0 && q > 0;
+}
+
+/**
+ * A model with both kinds of term has several maxima, which differ in the frequency at which an ar
+ * and an ma root nearly cancel. So further starts put such a pair at an end of the spectrum.
+ */
+function startsFor(orders: Orders, { rough, near }: Effort): Float64Array[] {
+  const zeros = new Float64Array(armaCount(orders) + Number(orders.constant));
+  const first = near ? carriedOver(near, orders) : zeros;
+  if (!isMixed(orders) || (near && isMixed(near.orders))) return [first];
+  const paired = (rough ? [1] : [1, -1]).map((sign) => {
+    const start = first.slice().fill(0, 0, orders.p + orders.q);
+    start[0] = sign * Math.atanh(0.8);
+    start[orders.p] = -sign * 0.8;
+    return start;
+  });
+  return [first, ...paired];
+}
+
+function bestOf(minima: readonly Minimum[]): Minimum {
+  // Among equal maxima the first stands, whatever the rounding.
+  return minima.reduce((best, next) => (next.value < best.value - 1e-7 ? next : best));
+}
+
+export function estimateSarima(
+  sample: SarimaSample,
+  orders: Orders,
+  context: Context,
+  { rough = false, guessGaps = false, near }: Effort = {},
+): SarimaFit {
+  const complete = completeLikelihood(sample, orders, context);
+  const gappy = guessGaps ? undefined : sample.gappy;
+  const likelihood = gappy ? gappyLikelihood(sample, gappy, orders, context) : complete;
+  const tolerance = (effort: keyof typeof TOLERANCE): number =>
+    TOLERANCE[effort] / sample.changes.length;
+  const starts = startsFor(orders, { rough, near });
+
+  let found: Pick<Minimum, 'point' | 'converged'> = { point: starts[0], converged: true };
+  if (!sample.noiseless && starts[0].length > 0) {
+    found = bestOf(starts.map((start) => climb(complete, start, orders, tolerance('rough'))));
+    if (gappy || !rough) {
+      found = climb(likelihood, found.point, orders, tolerance(rough ? 'rough' : 'fine'));
+    }
+  }
+
+  const { point, converged } = found;
+  const logScale = Math.log(sample.spread) + Math.log(sample.scaling.scale);
+  const logVariance = 2 * (likelihood.value(point) + logScale);
+  const { count, variance } = likelihood.last;
+  const fit = criteria(gaussianLikelihood(logVariance, count), point.length + 1, count);
+  return { ...fit, orders, point, converged, variance: variance * sample.spread ** 2 };
+}

@@ -1,0 +1,61 @@
+import type { Context } from '../core/context.js';
+import { integer } from '../core/options.js';
+import { periodOf } from '../math/period.js';
+import { standardDeviation } from '../math/statistics.js';
+import { stl } from '../math/stl.js';
+
+export const periodOption = integer({
+  min: 1,
+  max: 1_000_000,
+  help: 'Steps in one season; 1 for none.',
+  automatic: 'found in the values',
+});
+
+/** 1 where there is no season. */
+export function resolvePeriod(values: Float64Array, given: number | undefined): number {
+  return given ?? periodOf(values) ?? 1;
+}
+
+/** The share of the detrended variance that the season explains (Wang, Smith and Hyndman 2006). */
+export function seasonalStrength(values: Float64Array, period: number, context: Context): number {
+  const { season, remainder } = stl(values, { period, seasonalWindow: 11, robust: false }, context);
+  const detrended = standardDeviation(remainder.map((rest, t) => rest + season[t]));
+  return detrended > 0 ? 1 - (standardDeviation(remainder) / detrended) ** 2 : 0;
+}
+
+/** Straight lines across the gaps, and level ones at the ends. */
+function interpolated(values: Float64Array): Float64Array {
+  const filled = values.slice();
+  let last = -1;
+  for (let t = 0; t < values.length; t++) {
+    if (Number.isNaN(values[t])) continue;
+    const slope = last < 0 ? 0 : (values[t] - values[last]) / (t - last);
+    for (let gap = last + 1; gap < t; gap++) filled[gap] = values[t] - slope * (t - gap);
+    last = t;
+  }
+  return filled.fill(values[last], last + 1);
+}
+
+/** Plausible values in the gaps, for first guesses. A series without gaps comes back as it is. */
+export function withGapsFilled(
+  values: Float64Array,
+  period: number,
+  context: Context,
+): Float64Array {
+  if (!values.includes(Number.NaN)) return values;
+  if (period < 2 || values.length < 2 * period) return interpolated(values);
+  const { season } = stl(values, { period, seasonalWindow: 11, robust: false }, context);
+  const adjusted = interpolated(values.map((value, t) => value - season[t]));
+  return values.map((value, t) => (Number.isNaN(value) ? adjusted[t] + season[t] : value));
+}
+
+/** The first row of the shortest tail that holds `count` values, or of all that there are. */
+export function startOfLast(values: Float64Array, count: number): number {
+  let start = 0;
+  for (let t = values.length - 1, seen = 0; t >= 0 && seen < count; t--) {
+    if (Number.isNaN(values[t])) continue;
+    start = t;
+    seen++;
+  }
+  return start;
+}
