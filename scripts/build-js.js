@@ -1,9 +1,9 @@
 // Bundles lib/ once for `import` and once for `require`. Few files make for a quick import.
-import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
+import { run } from './run.js';
 
 const LIBRARY = {
   index: 'lib/index.ts',
@@ -37,9 +37,6 @@ export async function buildJavaScript() {
 
 export function buildTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const { status } = spawnSync(process.execPath, [tsc], {
-    stdio: ['ignore', process.stderr, process.stderr],
-  });
-  if (status !== 0) throw new Error('The type declarations could not be built.');
+  run(process.execPath, [tsc]);
   cpSync('dist/esm/types', 'dist/cjs/types', { recursive: true });
 }

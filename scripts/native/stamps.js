@@ -1,0 +1,46 @@
+// Records which sources each binary in prebuilds/ was built from.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+const STAMPS = 'prebuilds/stamps.json';
+
+function filesIn(folder, pattern) {
+  const files = existsSync(folder) ? readdirSync(folder, { recursive: true }) : [];
+  const matching = files.filter((file) => pattern.test(file));
+  return matching.map((file) => `${folder}/${file.replaceAll('\\', '/')}`).sort();
+}
+
+function digest(files) {
+  const hash = createHash('sha256');
+  for (const file of files) hash.update(`${file}\0`).update(readFileSync(file));
+  return hash.digest('hex');
+}
+
+export function sourceDigest() {
+  return digest(['CMakeLists.txt', ...filesIn('native', /\.[ch]pp$/)]);
+}
+
+function readStamps() {
+  return existsSync(STAMPS) ? JSON.parse(readFileSync(STAMPS, 'utf8')) : {};
+}
+
+/** `portable` tells a release build from one that only suits the machine that made it. */
+export function stamp(binary, sources, portable) {
+  const stamps = { ...readStamps(), [binary]: { sources, binary: digest([binary]), portable } };
+  writeFileSync(STAMPS, `${JSON.stringify(stamps, null, 2)}\n`);
+}
+
+export function isFresh(binary) {
+  const known = readStamps()[binary];
+  return (
+    existsSync(binary) && known?.sources === sourceDigest() && known.binary === digest([binary])
+  );
+}
+
+export function isPortable(binary) {
+  return readStamps()[binary]?.portable === true;
+}
+
+export function presentBinaries() {
+  return filesIn('prebuilds', /\.node$/);
+}
