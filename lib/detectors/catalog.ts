@@ -3,6 +3,7 @@ import { cAmdats } from './c-amdats.js';
 import { discord } from './discord.js';
 import { ewma, pewma } from './ewma.js';
 import { knnCad, knnLdcd } from './knn.js';
+import { predictionError } from './prediction-error.js';
 import { sdEwma } from './sd-ewma.js';
 import { tssdEwma } from './tssd-ewma.js';
 
@@ -15,6 +16,7 @@ export const CATALOG = [
   knnCad,
   knnLdcd,
   pewma,
+  predictionError,
   sdEwma,
   tssdEwma,
 ] as const;

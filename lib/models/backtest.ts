@@ -7,7 +7,7 @@ import { defineTask } from '../core/task.js';
 import { firstRows, type Timeline } from '../core/timeline.js';
 import { type FitRequest, onGrid } from './fit-task.js';
 import { type Band, RunningModel, shapeOf } from './fitted.js';
-import { fitCost, fitTable, leadingRows, type Table } from './fitting.js';
+import { fitCost, fitTable, leadingRows, MOST_FITS, type Table } from './fitting.js';
 import { type ForecastErrors, meanAbsoluteChange, measureErrors } from './forecast-metrics.js';
 import { horizonOption, levelOption, sigmasFor } from './model.js';
 import { type ModelParams, modelParams } from './select.js';
@@ -68,7 +68,6 @@ export interface MultivariateBacktest {
 }
 
 const MOST_FORECASTS = 10_000_000;
-const MOST_FITS = 10_000;
 
 /** Where the forecasts start from, and where each origin's entries begin in the results. */
 interface Schedule {

@@ -8,6 +8,9 @@ import { fromModelScale, replay, transformed } from './running.js';
 import { findFamily, type ModelSelection } from './select.js';
 import { surveyErrors } from './training-errors.js';
 
+/** The most times that one call refits a model. */
+export const MOST_FITS = 10_000;
+
 export interface Table {
   readonly columns: readonly Float64Array[];
   readonly names: readonly string[] | undefined;

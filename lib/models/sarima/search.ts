@@ -70,8 +70,11 @@ function chooseDifferencing(
 /** A root near 1 only undoes a difference; any other on the unit circle is likely to be chance. */
 function hasCancellingRoot({ point, orders }: SarimaFit): boolean {
   const [, ma, , seasonalMa] = blocksOf(point, orders);
-  const roots = [...inverseRoots(ma), ...inverseRoots(seasonalMa)];
-  return roots.some(({ re, im }) => Math.hypot(re, im) > 0.99 && Math.hypot(re - 1, im) > 0.02);
+  const cancels = (block: number[], lag: number): boolean =>
+    inverseRoots(block).some(
+      ({ re, im }) => Math.hypot(re, im) > 0.99 ** lag && (re < 0 || Math.abs(im) > 0.02),
+    );
+  return cancels(ma, 1) || cancels(seasonalMa, Math.min(orders.period, 12));
 }
 
 /** The least and the most of p, q, P and Q. */
