@@ -3,10 +3,12 @@ import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
 import { methodsCommand } from './commands/methods.js';
 import { watchCommand } from './commands/watch.js';
+import { workerCommand } from './commands/worker.js';
 
 export const COMMANDS: readonly (() => Command)[] = [
   detectCommand,
   compareCommand,
   watchCommand,
+  workerCommand,
   methodsCommand,
 ];

@@ -7,7 +7,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { runModule, scratchFolder, startProcess } from '../support/processes.js';
 import { eventful, noise } from '../support/series.js';
 
-/** Tests every point against wide windows: about a second for each 4,000 points. */
+/** Tests every point against wide windows, so that a job lasts long enough to disturb. */
 const slow = { method: 'tssd-ewma', sigmas: 0.01, testWindow: 2000 };
 const quick = { method: 'pewma' };
 const patiently = { timeout: 60_000, interval: 10 };
@@ -45,9 +45,8 @@ async function startRedis({ persistent = true } = {}) {
 }
 
 async function startWorkerProcess(url) {
-  const code = `import { startWorker } from 'oddbeat/queue';
-  await startWorker({ redis: '${url}', concurrency: 1, leaseMs: 2000, onJob: (job) => console.log(job.task + ' done') }); console.log('Waiting for jobs');`;
-  const worker = startProcess(process.execPath, ['--input-type=module', '-e', code]);
+  const flags = ['--redis', url, '--concurrency', '1', '--lease-ms', '2000'];
+  const worker = startProcess(process.execPath, ['dist/esm/cli.js', 'worker', ...flags]);
   await worker.printed(/Waiting for jobs/);
   return worker;
 }
@@ -60,7 +59,7 @@ async function startWorkerHere(redis, options) {
 test('every job is answered once, though a worker is killed and Redis restarts', async () => {
   const redis = await startRedis();
   const [doomed, survivor] = await Promise.all([1, 2].map(() => startWorkerProcess(redis.url)));
-  const fleet = [1, 2, 3, 4, 5, 6].map((seed) => noise(7000, seed));
+  const fleet = [1, 2, 3, 4, 5, 6].map((seed) => noise(4000, seed));
   const endings = fleet.map(() => 0);
   const answers = Promise.all(
     fleet.map((values, index) => {
@@ -99,6 +98,15 @@ test('results and errors equal the local ones', async () => {
   const failure = await detect([1, 2], { ...quick, redis: url }).catch((error) => error);
   expect(failure).toBeInstanceOf(OddbeatError);
   expect(failure.code).toBe('TOO_SHORT');
+});
+
+test('a worker that is told to stop finishes its job first', async () => {
+  const redis = await startRedis();
+  const worker = await startWorkerProcess(redis.url);
+  const answer = detect(noise(4000), { ...slow, redis: redis.url });
+  await vi.waitFor(async () => expect(await redis.running()).toBe(1), patiently);
+  await worker.stop('SIGTERM');
+  expect((await answer).scores).toHaveLength(4000);
 });
 
 test('a cancelled job frees its worker', async () => {
