@@ -1,0 +1,3 @@
+const started = performance.now();
+await import('oddbeat');
+console.log(performance.now() - started);
