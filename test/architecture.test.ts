@@ -1,0 +1,46 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { expect, test } from 'vitest';
+import { INSTRUCTION_SETS } from './support/kernels.js';
+
+const LAYERS = [
+  ['core'],
+  ['kernels'],
+  ['math'],
+  ['models'],
+  ['detectors'],
+  ['repair', 'evaluation', 'stream'],
+  ['jobs'],
+  ['io', 'report', 'queue'],
+  ['api', 'index.ts', 'index.js'],
+  ['cli'],
+];
+
+const sources = readdirSync('lib', { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => ({ file, code: readFileSync(join('lib', file), 'utf8') }));
+const layerOf = (file) => LAYERS.findIndex((names) => names.includes(file.split(sep)[0]));
+
+test('each folder imports only from its own layer and those above', () => {
+  expect(sources.filter(({ file }) => layerOf(file) < 0)).toEqual([]);
+  const downward = sources.flatMap(({ file, code }) =>
+    [...code.matchAll(/(?:from |import\()'(\.[^']+)'/g)]
+      .map(([, path]) => relative('.', join(dirname(file), path)))
+      .filter((target) => layerOf(target) > layerOf(file))
+      .map((target) => `${file} imports ${target}`),
+  );
+  expect(downward).toEqual([]);
+});
+
+test('only the networks use TensorFlow.js', () => {
+  const users = sources
+    .filter(({ code }) => code.includes("'@tensorflow/"))
+    .map(({ file }) => file);
+  expect(users.filter((file) => !file.startsWith(join('models', 'neural')))).toEqual([]);
+});
+
+test.each(INSTRUCTION_SETS)('every %s kernel has a TypeScript twin', (_, kernels) => {
+  const modules = Object.values(import.meta.glob('../lib/kernels/ts/*.ts', { eager: true }));
+  const twins = modules.flatMap((module) => Object.keys(module));
+  expect(Object.keys(kernels).filter((name) => !twins.includes(name))).toEqual([]);
+});
