@@ -1,0 +1,35 @@
+// Usage: npm run api [-- --write]
+// Compares the built type declarations with the reports in api/, or rewrites those.
+import { mkdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+
+const ENTRIES = { oddbeat: 'index', io: 'io/index', report: 'report/index', queue: 'queue/index' };
+const write = process.argv.includes('--write');
+
+mkdirSync('api', { recursive: true });
+for (const [name, entry] of Object.entries(ENTRIES)) {
+  const types = resolve(`dist/esm/types/${entry}.d.ts`);
+  const silent = { default: { logLevel: 'none' } };
+  const config = ExtractorConfig.prepare({
+    packageJsonFullPath: resolve('package.json'),
+    configObject: {
+      projectFolder: resolve('.'),
+      mainEntryPointFilePath: types,
+      newlineKind: 'lf',
+      compiler: { overrideTsconfig: { extends: './tsconfig.json', include: [], files: [types] } },
+      apiReport: {
+        enabled: true,
+        reportFileName: name,
+        reportFolder: resolve('api'),
+        reportTempFolder: resolve('.cache/api'),
+        // Options are typed by declarations that are not exported, and those must not drift either.
+        includeForgottenExports: true,
+      },
+      messages: { extractorMessageReporting: silent, tsdocMessageReporting: silent },
+    },
+  });
+  if (Extractor.invoke(config, { localBuild: write }).succeeded) continue;
+  console.error(`api/${name}.api.md differs. If no program can break, run: npm run api -- --write`);
+  process.exitCode = 1;
+}
