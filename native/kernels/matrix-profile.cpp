@@ -19,7 +19,7 @@ namespace {
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // Rows that share one load of a column's terms. Each holds five registers.
-constexpr size_t kRows = 4;
+constexpr size_t kRows = 3;
 // The row segments of a column segment are dealt into at most this many tasks.
 constexpr size_t kBands = 32;
 
