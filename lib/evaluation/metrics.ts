@@ -46,7 +46,7 @@ export const metricSpecs = {
   }),
   vusWindow: integer({
     min: 0,
-    max: 100_000,
+    max: 10_000,
     default: 100,
     help: 'Width in rows of the widest soft edge that VUS-PR gives the labels.',
   }),

@@ -5,8 +5,9 @@ import type { Span } from '../core/details.js';
 
 const THRESHOLDS = 250;
 
-/** A normal row near a labelled span, with its distances to the two nearest. */
-interface NearRow {
+/** Normal rows of one level near a labelled span, with their distances to the two nearest. */
+interface NearRows {
+  count: number;
   level: number;
   nearest: number;
   second: number;
@@ -34,8 +35,8 @@ function levelsOf(scores: Float64Array, sorted: Float64Array): Uint8Array {
   return levels;
 }
 
-function nearRows(levels: Uint8Array, spans: readonly Span[], reach: number): NearRow[] {
-  const rows: NearRow[] = [];
+function nearRows(levels: Uint8Array, spans: readonly Span[], reach: number): NearRows[] {
+  const groups = new Map<number, NearRows>();
   for (let gap = 0; gap <= spans.length; gap++) {
     const [farEnd, end] = [gap - 2, gap - 1].map((index) => spans[index]?.end ?? -Infinity);
     const [start, farStart] = [gap, gap + 1].map((index) => spans[index]?.start ?? Infinity);
@@ -43,19 +44,22 @@ function nearRows(levels: Uint8Array, spans: readonly Span[], reach: number): Ne
       const nearest = Math.min(row - end, start - row);
       if (nearest > reach) continue;
       const second = Math.min(Math.max(row - end, start - row), row - farEnd, farStart - row);
-      rows.push({ level: levels[row], nearest, second });
+      const key = (Math.min(second, reach + 1) * (reach + 1) + nearest) * THRESHOLDS + levels[row];
+      const group = groups.get(key);
+      if (group) group.count++;
+      else groups.set(key, { count: 1, level: levels[row], nearest, second });
     }
   }
-  return rows.sort((left, right) => left.nearest - right.nearest);
+  return [...groups.values()].sort((left, right) => left.nearest - right.nearest);
 }
 
 /** The weight of the buffer's rows at each level. Two buffers that overlap always add up to 1. */
-function bufferWeights(rows: readonly NearRow[], width: number): Float64Array {
+function bufferWeights(rows: readonly NearRows[], width: number): Float64Array {
   const weights = new Float64Array(THRESHOLDS);
   const reach = width >> 1;
-  for (const { level, nearest, second } of rows) {
+  for (const { count, level, nearest, second } of rows) {
     if (nearest > reach) break;
-    weights[level] += second <= reach ? 1 : Math.sqrt(1 - nearest / width);
+    weights[level] += count * (second <= reach ? 1 : Math.sqrt(1 - nearest / width));
   }
   return weights;
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <type_traits>
 
 #include "kernels/kernel.hpp"
 #include "simd/vector.hpp"
@@ -28,7 +29,7 @@ bool any_within(Doubles sums, double limit) { return lane_bits(sums <= limit) !=
 
 template <bool Normalize, class T, size_t Parts>
 void measure(const Run& run, size_t first) {
-  constexpr size_t kWidth = sizeof(T) / sizeof(double);
+  constexpr size_t kWidth = std::is_same_v<T, double> ? 1 : kLanes;
   std::array<T, Parts> sums{};
   bool open = true;
   for (size_t from = 0; open && from < run.shape.size(); from += kStride) {

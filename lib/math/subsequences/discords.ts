@@ -22,7 +22,7 @@ export interface Discord {
 export const MOST_OUTSTANDING = 10;
 /** Windows whose distances show what is usual. Few enough for a pruned search to find exactly. */
 const SAMPLES = 64;
-const OUTSTANDING_SPREADS = 6;
+const LEAST_SPREADS = 6;
 const MAD_TO_SIGMA = 1.4826;
 
 export function fullSearch(windows: Windows, context: Context): NeighborSearch {
@@ -42,7 +42,9 @@ function outstandingLevel(search: NeighborSearch): number {
   });
   const usual = median(distances);
   const spread = MAD_TO_SIGMA * median(distances.map((distance) => Math.abs(distance - usual)));
-  return (usual + OUTSTANDING_SPREADS * spread) ** 2;
+  // Among more windows, chance alone puts the farthest farther out.
+  const spreads = Math.max(LEAST_SPREADS, 2 + Math.log10(starts.length));
+  return (usual + spreads * spread) ** 2;
 }
 
 function farthest(search: NeighborSearch, taken: Uint8Array, floor: number): number {
