@@ -84,9 +84,9 @@ export class TableBuilder {
     this.#keys = [...roles.key, ...roles.possibleKey].map((index) => new KeyColumn(index));
   }
 
-  /** The decimal mark that a column proved to have. */
-  markOf(index: number): ValueColumn['mark'] {
-    return this.#values.find(({ column }) => column.index === index)?.column.mark;
+  /** How a value column proved to be written. */
+  styleOf(index: number): Pick<ValueColumn, 'mark' | 'unit'> | undefined {
+    return this.#values.find(({ column }) => column.index === index)?.column;
   }
 
   add(row: Row): void {

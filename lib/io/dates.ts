@@ -19,6 +19,8 @@ const CLOCK =
   /(?:^|t|,? |_)(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,](\d+))?)? ?([ap]m)? ?(z|utc|gmt)?(?:([+-])(\d{2}):?(\d{2})?)?(?: utc| \([a-z ]+\))?$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)?(z)?)?$/;
 const LONGEST_DATE = 80;
+/** How spreadsheets write a month, as in Mar-24. */
+export const MONTH_AND_YEAR = /^([a-z]{3})-(\d\d)$/i;
 
 /** Milliseconds at the start of a day, or NaN if the calendar has no such day. */
 function startOfDay(year: number, month: number, day: number): number {
@@ -42,6 +44,10 @@ function parseUnorderedDay(text: string, order: DateOrder | undefined): number {
   if (match && (match[4] || match[2] !== '.')) {
     return startOfDay(Number(match[1]), Number(match[3]), Number(match[4] ?? 1));
   }
+  match = /^((?:19|20)\d\d)m?(\d\d)$/.exec(text);
+  if (match) return startOfDay(Number(match[1]), Number(match[2]), 1);
+  match = MONTH_AND_YEAR.exec(text);
+  if (match) return startOfDay(fullYear(match[2]), monthNumber(match[1]), 1);
   match = /^(\d{4})[- ]?q([1-4])$/.exec(text);
   if (match) return startOfDay(Number(match[1]), 3 * Number(match[2]) - 2, 1);
   match = /^(\d{1,2})[-/](\d{4})$/.exec(text);

@@ -23,6 +23,10 @@ function fromWindows1252(bytes: Buffer): string {
   return latin1.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
 }
 
+function countLineEnds(text: string): number {
+  return text.split(/\r\n|\r|\n/).length - 1;
+}
+
 /** The encoding that the first bytes give away. */
 function sniff(opening: Buffer): string | undefined {
   const hex = opening.toString('hex', 0, OPENING_BYTES);
@@ -71,7 +75,7 @@ export class Decoder {
       }
       this.#decoder = this.#guess(bytes.subarray(first, first + 4));
     }
-    if (this.encoding === 'windows-1252') return fromWindows1252(bytes);
+    if (this.encoding === 'windows-1252') return this.#checkUnmixed(fromWindows1252(bytes), line);
     try {
       return this.#decoder.decode(bytes, { stream: chunk !== undefined });
     } catch {
@@ -93,11 +97,19 @@ export class Decoder {
     return new TextDecoder('windows-1252');
   }
 
+  /** UTF-8 in a file that began otherwise would give one name two spellings. */
+  #checkUnmixed(text: string, line: number): string {
+    const at = this.#reading.settings.encoding ? -1 : text.search(/Ã[\xa0-\xbf]/);
+    if (at < 0) return text;
+    const problem = `the text is UTF-8 here, but not above. Save it in one encoding, or give ${setting('encoding')}`;
+    throw fileError(line + countLineEnds(text.slice(0, at)), problem);
+  }
+
   #undecodable(bytes: Buffer, line: number): OddbeatError {
     // The chunk may open with the rest of a good character, so the search starts past that.
     const text = new TextDecoder(this.encoding).decode(bytes);
     const before = text.slice(0, Math.max(text.indexOf('\ufffd', 3), 0));
     const problem = `the text is not valid ${this.encoding}. Give its ${setting('encoding')}`;
-    return fileError(line + before.split(/\r\n|\r|\n/).length - 1, problem);
+    return fileError(line + countLineEnds(before), problem);
   }
 }

@@ -1,6 +1,7 @@
 import { warn } from '../core/context.js';
 import { describeValue } from '../core/errors.js';
-import { findOpening, findSeparator, givenSeparator, holdsData, type Line } from './dialect.js';
+import { findSeparator, givenSeparator, holdsData, type Line } from './dialect.js';
+import { findOpening } from './header.js';
 import { setting } from './options.js';
 import { LineSplitter, NO_SEPARATOR, RecordJoiner, type TextRecord } from './records.js';
 import {

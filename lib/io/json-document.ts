@@ -68,13 +68,26 @@ function leaves(fields: Fields): [string, unknown][] {
   });
 }
 
+/** Values under their times: directly, or column by column as pandas writes them. */
+function tableByTime(document: Fields): JsonTable | undefined {
+  const nested = Object.values(document).every(isRecord);
+  const columns = (nested ? Object.entries(document) : [['value', document]]) as [string, Fields][];
+  const times = [...new Set(columns.flatMap(([, cells]) => Object.keys(cells)))];
+  if (times.length === 0 || !times.every((time) => /^\d/.test(time))) return undefined;
+  const lists = columns.map(([name, cells]): [string, unknown[]] => [
+    name,
+    times.map((time) => cells[time]),
+  ]);
+  return { format: 'json', rows: zip([['t', times], ...lists]), unused: [] };
+}
+
 /** The table in an object; undefined if the object is no more than a row. */
 export function findTable(document: Fields, line: number): JsonTable | undefined {
   const prometheus = prometheusTable(document, line);
   if (prometheus) return prometheus;
   const fields = leaves(document);
   const arrays = fields.filter((field): field is [string, unknown[]] => Array.isArray(field[1]));
-  if (arrays.length === 0) return undefined;
+  if (arrays.length === 0) return tableByTime(document);
   const others = (used: readonly [string, unknown][]): string[] =>
     fields.filter((field) => !used.includes(field)).map(([name]) => name);
 

@@ -1,5 +1,5 @@
 import { warn } from '../core/context.js';
-import { describeValue } from '../core/errors.js';
+import { describeValue, OddbeatError } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
 import { findTable } from './json-document.js';
 import { JsonCutter, type JsonItem, parseItem } from './json-items.js';
@@ -42,6 +42,20 @@ function forEachField(row: object, visit: (name: string, value: unknown) => void
     if (typeof value === 'object' && isRecord(value)) forEachField(value, visit, `${path}${name}.`);
     else visit(path + name, value);
   }
+}
+
+/** An array may be all on one line, so errors also say which of its items is at fault. */
+function countingItems(take: (row: Row) => void): (row: Row) => void {
+  let count = 0;
+  return (row) => {
+    count++;
+    try {
+      take(row);
+    } catch (error) {
+      if (!(error instanceof OddbeatError)) throw error;
+      throw new OddbeatError(error.code, error.message.replace(/^line \d+/, `$&, item ${count}`));
+    }
+  };
 }
 
 /** Reads a JSON array, JSON lines, or an object that holds a table. */
@@ -154,7 +168,8 @@ export class JsonReader implements TextReader {
     };
     tryEach(rows, ({ value, line }) => sample.push(this.#toRow(value, line)));
     const named = headed || !Array.isArray(first);
-    this.#take = this.#sink({ format: this.#format, names: distinctNames(names), named, sample });
+    const take = this.#sink({ format: this.#format, names: distinctNames(names), named, sample });
+    this.#take = this.#format === 'jsonl' ? take : countingItems(take);
     this.#waiting = [];
     tryEach(sample, this.#take);
   }

@@ -19,6 +19,7 @@ export class KeyColumn {
       const text = keyText(cell);
       code = this.#known.get(text) ?? this.texts.push(text) - 1;
       this.#known.set(text, code);
+      if (cell !== text) this.#known.set(cell, code);
     }
     this.codes.push(code);
   }
@@ -26,7 +27,7 @@ export class KeyColumn {
 
 export function keyText(cell: Cell): string {
   // The copy lets go of the chunk of the file that the cell is a slice of.
-  return Buffer.from(String(cell).normalize('NFC')).toString();
+  return Buffer.from(String(cell).normalize('NFC').replaceAll('\u00a0', ' ')).toString();
 }
 
 /** Joins the cells of several key columns so that different cells never give the same key. */

@@ -1,7 +1,6 @@
 // Changes single cells of delimited text, and no other byte.
 import { mismatch, OddbeatError } from '../core/errors.js';
 import { oneOf } from '../core/options.js';
-import { parseNumeral } from './numbers.js';
 import type { ReadTableOptions } from './options.js';
 import { scanTable } from './read.js';
 import { NO_SEPARATOR, splitCells, type TextRecord } from './records.js';
@@ -65,23 +64,30 @@ class Units {
   }
 }
 
+interface CellStyle {
+  mark: DecimalMark;
+  unit: string;
+  separator: string;
+}
+
+/** Puts `number` between whatever stands around the digits of `old`, which may be undecoded bytes. */
+function withUnit(number: string, old: string, unit: string): string {
+  const unsigned = old.replace(/[()−]|\xe2\x88\x92|-(?=\D*$)/g, '');
+  const parts = /^-?([^\d.,+-]*)[+-]?[.,]?\d(?:.*?\d)??((?:[ %$\u0080-\uffff]\D*\d?)?)$/s.exec(
+    unsigned,
+  );
+  if (parts) return parts[1] + number + parts[2];
+  return unit === '%' ? `${number}%` : /^[a-z]+$/i.test(unit) ? `${number} ${unit}` : number;
+}
+
 /** Puts a number into the written form of a cell, keeping its padding, quotes and unit. */
-function respell(
-  written: string,
-  cell: string,
-  value: number,
-  mark: DecimalMark,
-  separator: string,
-): string {
+function respell(written: string, value: number, { mark, unit, separator }: CellStyle): string {
   const [, before, content, after] = /^([ \t]*"?)(.*?)("?[ \t]*)$/s.exec(written) as string[];
   let text = Number.isNaN(value) ? '' : String(value).replace('.', mark);
   // 1,234 would leave the next reader in doubt, and 1,2340 does not.
   if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text) && (mark === ',' || separator !== ',')) text += '0';
-  const unitKept = text !== '' && parseNumeral(cell)?.unit && /^[^−–(]*[^-]$/.test(cell);
-  const parts = unitKept
-    ? /^-?([^\d.,+-]*)[+-]?[\d.,](?:.*?\d)??((?:[ %\u0080-\uffff$]\D*\d?)?)$/s.exec(content)
-    : null;
-  if (parts) text = parts[1] + text + parts[2];
+  if (text !== '' && unit !== '')
+    text = withUnit(text, content.startsWith('#') ? '' : content, unit);
   const needsQuotes = text.includes(separator) || (text === '' && separator === NO_SEPARATOR);
   return needsQuotes && !before.endsWith('"')
     ? `${before}"${text}"${after}`
@@ -138,8 +144,8 @@ export async function rewriteCells(
     for (const change of byRow.get(row) ?? []) {
       const index = builder.head.names.indexOf(change.column);
       while (written.length <= index) written.push('');
-      const mark = builder.markOf(index) ?? decimal;
-      written[index] = respell(written[index], record.cells[index], change.value, mark, separator);
+      const { mark = decimal, unit = '' } = builder.styleOf(index) ?? {};
+      written[index] = respell(written[index], change.value, { mark, unit, separator });
     }
     parts.push(units.bytes(copied, start), units.encode(written.join(separator)));
     copied = end;

@@ -17,9 +17,11 @@ export interface Roles {
 }
 
 const TIME =
-  /^(time ?stamp|date ?time|time|date|ts|t|ds|dt|epoch|unix( ?time)?|(created|recorded|observed|measured) at|datum|zeit(stempel)?|fecha|data|year|month|week|day|period)( (utc|s|ms|us|ns|sec|seconds|millis))?$/;
+  /^(time ?stamps?|date ?time|times?|dates?|ts|t|ds|epoch|unix( ?time)?|(created|recorded|observed|measured) at|datum|zeit(stempel)?|fecha|year|month|week|day|period)( (utc|s|ms|us|ns|sec|seconds|millis))?$/;
 /** These may as well name a duration or a measure, so their numbers must look like times. */
 const SURE_TIME = /^(time ?stamp|date ?time|date|epoch|unix)/;
+const TIME_WORD = /\b(time|timestamp|date|ts|epoch)\b/;
+const CALENDAR = /^(year|quarter|month|week|day|weekday|hour|minute)$/;
 const INDEX = /^(index|idx|row|no|n|step|unnamed 0|column 1|)$/;
 const VALUE = /^(values?|val)$/;
 const LABEL =
@@ -83,12 +85,19 @@ function numbersOf({ cells }: Column): number[] {
   return cells.map((cell) => Number(String(cell).replace(',', '.')));
 }
 
-/** Whether the numbers mostly keep one direction, allowing for fresh starts and repeats. */
-function runsOneWay(column: Column): boolean {
+/** Whether the numbers keep one direction, but for this share of their moves. */
+function runsOneWay(column: Column, slack: number): boolean {
   const numbers = numbersOf(column);
   const rises = numbers.filter((value, i) => value > numbers[i - 1]).length;
   const falls = numbers.filter((value, i) => value < numbers[i - 1]).length;
-  return Math.min(rises, falls) <= (rises + falls) / 5;
+  return Math.min(rises, falls) <= slack * (rises + falls);
+}
+
+/** Whether the numbers count from 1970 to between 1989 and 2096, in some usual unit. */
+function isEpoch(column: Column): boolean {
+  const numbers = numbersOf(column);
+  const inUnit = (unit: number): boolean => numbers.every((n) => n > 6e8 * unit && n < 4e9 * unit);
+  return numbers.length > 0 && [1, 1e3, 1e6, 1e9].some(inUnit);
 }
 
 function findTime(columns: readonly Column[], named: boolean): Column[] {
@@ -109,18 +118,24 @@ function findTime(columns: readonly Column[], named: boolean): Column[] {
     return parts.slice(0, parts.indexOf(undefined)) as Column[];
   }
   // Times that cannot be read must be refused, not left out.
-  const sure = columns.find(
-    ({ words, kind }) => SURE_TIME.test(words) && TIME.test(words) && kind !== 'missing',
-  );
+  const isSure = ({ words, kind }: Column): boolean =>
+    TIME.test(words) &&
+    (kind === 'text' ? /^(time|date)/.test(words) : kind === 'number' && SURE_TIME.test(words));
+  const sure =
+    columns.find(isSure) ??
+    numeric.find((column) => TIME_WORD.test(column.words) && isEpoch(column));
   if (sure) return [sure];
   if (numeric.length < 2) return [];
-  const likely = numeric.find((column) => TIME.test(column.words) && runsOneWay(column));
+  // A time may start afresh for each key, but a month or a weekday that does so is no time.
+  const isLikely = (column: Column): boolean =>
+    TIME.test(column.words) &&
+    runsOneWay(column, /^(time|ts?|year)\b/.test(column.words) ? 0.2 : 0);
+  const likely = numeric.find(isLikely);
   if (likely) return [likely];
   const [first] = numeric;
-  const isEpoch = (value: number): boolean =>
-    [1, 1e3, 1e6, 1e9].some((unit) => value > 6e8 * unit && value < 4e9 * unit);
-  if (named || !runsOneWay(first)) return [];
-  return isCounter(numbersOf(first)) || numbersOf(first).every(isEpoch) ? [first] : [];
+  return !named && (isCounter(numbersOf(first)) || (isEpoch(first) && runsOneWay(first, 0.2)))
+    ? [first]
+    : [];
 }
 
 function isLabel({ words, cells }: Column): boolean {
@@ -166,6 +181,11 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
     ? []
     : findTime([...free, ...stand], named).filter(({ index }) => index >= 0);
   const time = givenTime ?? claim(found);
+  // A year or a month beside the time only says it again.
+
+  const measured = free.some(({ words, kind }) => kind === 'number' && !CALENDAR.test(words));
+  if (found[0]?.kind === 'date' && measured)
+    claim(free.filter(({ words }) => CALENDAR.test(words)));
   const others = (): number => free.filter(({ kind }) => kind === 'number').length + stand.length;
   const spare = (column: Column): boolean => column.kind !== 'number' || others() > 1;
   const [label] = givenLabel ?? claim(free.filter((c) => isLabel(c) && spare(c)).slice(0, 1));

@@ -1,6 +1,6 @@
 import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
 import { DAY, WallClock } from '../core/time-zone.js';
-import { parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
+import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
 import { commonKind } from './kinds.js';
 import { isMissing, parseNumeral } from './numbers.js';
 import { setting, type TableSettings, type TimeUnit } from './options.js';
@@ -31,6 +31,12 @@ function guessUnit(cells: readonly Cell[], name: string): TimeUnit {
     : 'plain';
 }
 
+/** Mar-24 and then Mar-25 are days, not months a year apart. */
+function lacksYear(cells: readonly Cell[]): boolean {
+  const parts = [...new Set(cells)].slice(0, 4).map((cell) => MONTH_AND_YEAR.exec(String(cell)));
+  return parts.some((part, i) => part !== null && part[1] === parts[i - 1]?.[1]);
+}
+
 /** Turns the time cells of each row into a number. */
 export class TimeColumn {
   readonly kind: 'date' | 'number';
@@ -48,6 +54,7 @@ export class TimeColumn {
   readonly #clockOnly: boolean;
   #doubt: Row | undefined;
   #hasOffsets: boolean | undefined;
+  #lastClock: number | undefined;
 
   constructor(head: Head, indices: readonly number[], settings: TableSettings) {
     const { dateOrder, timeUnit, timeZone } = settings;
@@ -60,6 +67,7 @@ export class TimeColumn {
     const cells = head.sample.map((row) => this.#cellOf(row)).filter((cell) => !isMissing(cell));
     const kind = commonKind(cells, settings);
     this.#clockOnly = kind === 'clock';
+    if (lacksYear(cells)) throw this.#unreadable(head.sample[0], 'a date with its year');
     const compact = !timeUnit && cells.every((cell) => parseStamp(String(cell)));
     if (kind === 'number' && !compact) {
       this.#numbers = new ValueColumn(head, indices[0], { ...settings, missing: undefined });
@@ -91,7 +99,9 @@ export class TimeColumn {
     if (this.#clockOnly) {
       const time = parseClock(String(cell));
       if (Number.isNaN(time)) throw this.#unreadable(row, 'a time of day, like the others');
-      return time;
+      // The day is the one that puts it nearest to the time before, so midnight can be crossed.
+      this.#lastClock = time + DAY * Math.round(((this.#lastClock ?? time) - time) / DAY);
+      return this.#lastClock;
     }
     const stamp = this.#parse(String(cell));
     if (!stamp) throw this.#unreadable(row, 'a date such as 2024-03-31 or 2024-03-31 14:30:00');

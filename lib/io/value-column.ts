@@ -5,6 +5,9 @@ import { listOf, setting, type TableSettings } from './options.js';
 import { type Cell, fileError, type Head } from './rows.js';
 import type { DecimalMark } from './table.js';
 
+/** Units that scale a number, so that 900 and 1.2 k cannot stand side by side. */
+const SCALE = /^([%‰kmbgt]|mio|mn|mln|bn|mrd|tsd|thousand|million|billion)$/i;
+
 export function cellError(
   head: Head,
   column: number,
@@ -40,11 +43,12 @@ export function sampledMark(head: Head, column: number): DecimalMark | undefined
 export class ValueColumn {
   readonly index: number;
   mark: DecimalMark | undefined;
+  unit = '';
   readonly #head: Head;
   /** The mark of the other columns, for when this one proves none. */
   readonly #fileMark: DecimalMark | undefined;
   readonly #missing: Set<string>;
-  #unit = '';
+  #sawBare = false;
 
   constructor(head: Head, index: number, settings: TableSettings, fileMark?: DecimalMark) {
     this.index = index;
@@ -61,7 +65,7 @@ export class ValueColumn {
     if (Number.isNaN(value)) {
       if (isMissing(cell)) return Number.NaN;
       value = this.#readSpelt(cell, line);
-    }
+    } else if (!this.#sawBare && value !== 0) this.#checkUnit('', cell, line);
     if (missing.size > 0 && missing.has(String(value))) return Number.NaN;
     if (Math.abs(value) <= LIMITS.magnitude) return value;
     throw this.#notNumber(`a finite number within ±${LIMITS.magnitude}`, cell, line);
@@ -70,16 +74,24 @@ export class ValueColumn {
   #readSpelt(cell: Cell, line: number): number {
     const numeral = parseNumeral(cell);
     if (!numeral) throw this.#notNumber('a number', cell, line);
-    this.#unit ||= numeral.unit;
-    if (numeral.unit !== '' && numeral.unit !== this.#unit) {
-      const problem = `expected a number in ${describeValue(this.#unit)} like those above, received ${describeValue(cell)}`;
-      throw cellError(this.#head, this.index, line, problem);
-    }
+    if (numeral['.'] !== 0) this.#checkUnit(numeral.unit, cell, line);
     if (numeral['.'] === numeral[',']) return numeral['.'];
     this.mark ??= provenMark(numeral) ?? this.#fileMark ?? this.#assumeMark(numeral, cell, line);
     if (!Number.isNaN(numeral[this.mark])) return numeral[this.mark];
     const problem = `expected a number with the decimal mark '${this.mark}', received ${describeValue(cell)}. If the whole column is so, give ${setting('decimal')}`;
     throw cellError(this.#head, this.index, line, problem);
+  }
+
+  #checkUnit(unit: string, cell: Cell, line: number): void {
+    const known = this.unit || unit;
+    const bare = this.#sawBare || unit === '';
+    if ((unit !== '' && unit !== known) || (bare && SCALE.test(known))) {
+      const expected = this.unit ? `in ${describeValue(this.unit)}` : 'with no unit';
+      const problem = `expected a number ${expected} like those above, received ${describeValue(cell)}`;
+      throw cellError(this.#head, this.index, line, problem);
+    }
+    this.unit = known;
+    this.#sawBare = bare;
   }
 
   /** 1.234 is a fraction, except among semicolons or beside whole numbers such as 987. */

@@ -36,7 +36,7 @@ test('a key that fails costs the others nothing, and keys stay text', async () =
   ]);
   const { stdout, stderr, code } = await runCli(['detect', '-', ...PEWMA], long);
   expect(stdout).toMatch(/\na\\u001b\[2J +2024-01-07 06:00 +153 /);
-  expect(stderr).toMatch(/error: new: .*received 3/);
+  expect(stderr).toMatch(/error: key "new": .*received 3/);
   expect(code).toBe(1);
 });
 

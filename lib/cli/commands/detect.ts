@@ -15,11 +15,12 @@ import {
 } from '../flags.js';
 import { addInputFlags, inputOptions, readInput } from '../input.js';
 import { EXIT } from '../lifetime.js';
-import { note, printJson, printWarnings } from '../output.js';
+import { note, printJson } from '../output.js';
 import { isTerminal, withProgress } from '../progress.js';
 import { countOf } from '../text.js';
 
 const SERIES_IN_FLIGHT = 16;
+const WARNINGS_OF_A_KIND = 5;
 /** Failures that are one series' own, and so must not cost the others their results. */
 const SERIES_FAULTS = ['TOO_SHORT', 'INVALID_INPUT', 'FIT_FAILED'];
 
@@ -52,6 +53,26 @@ function detectEach(table: Table, options: DetectOptions): Promise<(Outcome | Fa
   });
 }
 
+/** A fleet can have thousands of warnings of one kind. The first few tell as much. */
+function printNotes(results: readonly (Outcome | Failure)[]): void {
+  const counts = new Map<string, number>();
+  for (const result of results) {
+    const { key } = result.series;
+    const subject = key === undefined ? '' : `key ${JSON.stringify(key)}: `;
+    if ('error' in result) note(`error: ${subject}${result.error.message}`);
+    else
+      for (const { code, message } of result.found.warnings) {
+        const count = (counts.get(code) ?? 0) + 1;
+        counts.set(code, count);
+        if (count <= WARNINGS_OF_A_KIND) note(`warning: ${subject}${message}`);
+      }
+  }
+  for (const [code, count] of counts) {
+    if (count > WARNINGS_OF_A_KIND)
+      note(`warning: ${count - WARNINGS_OF_A_KIND} more of the kind ${code}. --json has them all.`);
+  }
+}
+
 function toJson(results: readonly (Outcome | Failure)[]): Detection | object[] {
   const [first] = results;
   if (first.series.key === undefined && 'found' in first) return first.found;
@@ -76,10 +97,7 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const zone = table.layout.timeKind === 'date' ? timeZone : undefined;
   const results = await detectEach(table, { ...chosen, ...call, timeZone: zone } as DetectOptions);
 
-  for (const result of results) {
-    if ('found' in result) printWarnings(result.found.warnings, result.series.key);
-    else note(`error: ${result.series.key}: ${result.error.message}`);
-  }
+  printNotes(results);
   const outcomes = results.filter((result) => 'found' in result);
   const count = outcomes.reduce((sum, { found }) => sum + found.events.length, 0);
   if (outcomes.length < results.length) process.exitCode = EXIT.failed;

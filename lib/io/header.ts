@@ -1,0 +1,85 @@
+// Finds the header of delimited text among its first records.
+import { commonKind, isData, type Kind, kindOf } from './kinds.js';
+import type { TableSettings } from './options.js';
+import type { TextRecord } from './records.js';
+
+const UNIT =
+  /^([[(].*[\])]|[%°µ\p{Sc}].*|units?|utc|[ymdhs:/. -]{8,}|deg ?[cf]|[kmgc]?(m|g|s|w|wh|v|a|l|b|pa|hz|bar)[23²³]?(\/\w+[²³]?)?|h|min|hpa|ppm|ppb|psi|rpm|usd|eur|pcs|-|)$/iu;
+
+function commonWidth(records: readonly TextRecord[]): number {
+  const counts = new Map<number, number>();
+  let common = 0;
+  for (const { cells } of records) {
+    const count = (counts.get(cells.length) ?? 0) + 1;
+    counts.set(cells.length, count);
+    if (count >= (counts.get(common) ?? 0)) common = cells.length;
+  }
+  return common;
+}
+
+function filled({ cells }: TextRecord): number {
+  return cells.filter((cell) => cell !== '').length;
+}
+
+export interface Opening {
+  readonly header: TextRecord | undefined;
+  /** The index of the first record of data. */
+  readonly start: number;
+  readonly width: number;
+}
+
+/** Tells titles, the header and a row of units from the data. No record may be blank. */
+export function findOpening(records: readonly TextRecord[], settings: TableSettings): Opening {
+  const width = commonWidth(records);
+  if (settings.header === true) return { header: records[0], start: 1, width };
+  if (settings.header === false) return { header: undefined, start: 0, width };
+  const body = records.filter(({ cells }) => cells.length === width);
+  const kinds = Array.from({ length: width }, (_, column): Kind => {
+    const cells = body.map((record) => record.cells[column]);
+    return commonKind(cells.slice(cells.length > 1 ? 1 : 0), settings);
+  });
+  /** The kinds of a record's cells in the columns that hold numbers and times. */
+  const look = ({ cells }: TextRecord): Kind[] =>
+    cells.filter((_, i) => i < width && isData(kinds[i])).map((cell) => kindOf(cell, settings));
+  const isWords = (record: TextRecord): boolean =>
+    look(record).includes('text') && !look(record).some(isData);
+  // pandas heads unnamed columns with an empty cell and then 0, 1, 2.
+  const isNumbering = ({ cells }: TextRecord): boolean =>
+    cells.length > 1 && cells.every((cell, i) => cell === (i === 0 ? '' : String(i - 1)));
+  if (isNumbering(records[0])) return { header: records[0], start: 1, width };
+
+  const firstClean = records.findIndex(
+    (record) =>
+      record.cells.length >= width && look(record).some(isData) && !look(record).includes('text'),
+  );
+  if (firstClean < 0) return { header: records[0], start: 1, width };
+  const above = records.slice(0, firstClean);
+  const at = above.findLastIndex(isWords);
+  if (at < 0 || 2 * filled(above[at]) < width || (width > 1 && above[at].cells.length === 1)) {
+    // Names may be numbers, as in "date,2023,2024". Otherwise there are only titles.
+    const named = above.findLastIndex(
+      (record) => record.cells.length === width && look(record)[0] === 'text' && filled(record) > 1,
+    );
+    if (named > at) return { header: above[named], start: named + 1, width };
+    const wide = at >= 0 && filled(above[at]) > 1;
+    if (!wide) return { header: undefined, start: at + 1, width };
+  }
+  const start = at + 1;
+  const [previous, last, next] = [records[at - 1], records[at], records[start]];
+  const isUnits = ({ cells }: TextRecord): boolean => cells.every((cell) => UNIT.test(cell));
+  if (previous?.line === last.line - 1 && isWords(previous) && filled(previous) >= filled(last)) {
+    if (isUnits(last) || filled(previous) > filled(last)) return { header: previous, start, width };
+    // A first row whose only number is spoilt looks like a header, and the header like a title.
+    const recurs = (cell: string, i: number): boolean =>
+      kinds[i] === 'text' &&
+      body.some((record) => record.line > last.line && record.cells[i] === cell);
+    const spoilt =
+      width > 1
+        ? last.cells.some(recurs)
+        : !previous.text.trim().includes(' ') || /(^|\s)\d/.test(last.text);
+    if (spoilt) return { header: previous, start: at, width };
+  }
+  // Units that are all dashes read as missing values, but a row of data would have its date.
+  const undated = kinds.some((kind, i) => kind === 'date' && next.cells[i] === '');
+  return { header: last, start: undated && isUnits(next) ? start + 1 : start, width };
+}
