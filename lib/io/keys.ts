@@ -120,6 +120,7 @@ export function extendKey(
   let left = candidates.filter(({ texts }) => texts.length > 1 && 2 * texts.length <= length);
   let grouping = start;
   let repeats = left.length > 0 ? countRepeats(times, grouping) : 0;
+  const distinctTimes = length - repeats;
   // A few repeats are only a clock change or a row sent twice.
   while (repeats > length / 20) {
     let best: { grouping: Grouping; repeats: number } | undefined;
@@ -136,5 +137,7 @@ export function extendKey(
     ({ grouping, repeats } = best);
     left = left.filter((column) => !grouping.columns.includes(column));
   }
-  return grouping;
+  // In a log of events times repeat too, but each would-be series has few of them.
+  const slots = (distinctTimes * grouping.sizes.length) / start.sizes.length;
+  return repeats <= length / 20 && length >= slots / 5 ? grouping : start;
 }

@@ -57,14 +57,21 @@ function parseQuoted(text: string, separator: string, line: number): string[] | 
 export function splitCells(text: string, separator: string, line: number): string[] | undefined {
   const cells: string[] = [];
   const quoted = text.includes('"');
-  // csv-parse takes many times as long, so it gets only the records whose quotes do some work.
+  const endOfCell = (from: number): number => {
+    const found = text.indexOf(separator, from);
+    return found < 0 ? text.length : found;
+  };
+  // csv-parse takes many times as long, so it gets only the records whose quotes need undoing.
   for (let start = 0; start <= text.length; ) {
-    const found = text.indexOf(separator, start);
-    const end = found < 0 ? text.length : found;
+    let end = endOfCell(start);
     let cell = text.slice(start, end).trim();
     if (quoted && cell[0] === '"') {
-      if (cell.indexOf('"', 1) !== cell.length - 1) return parseQuoted(text, separator, line);
-      cell = cell.slice(1, -1);
+      const open = text.indexOf('"', start);
+      const close = text.indexOf('"', open + 1);
+      if (close < 0) return undefined;
+      end = endOfCell(close);
+      if (text.slice(close + 1, end).trim() !== '') return parseQuoted(text, separator, line);
+      cell = text.slice(open + 1, close);
     }
     cells.push(cell);
     start = end + 1;

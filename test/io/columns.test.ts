@@ -78,6 +78,7 @@ test('a file with its newest row first gives the same event, at its own row', as
 
 test.each([
   ['stocks.csv', 560, { time: ['date'], value: ['price'], key: ['symbol'] }],
+  ['flights-10k.json', 10_000, { key: [] }],
   ['weather.csv', 2922, { key: ['location'], ignored: ['weather'] }],
   [
     'unemployment-across-industries.json',

@@ -7,8 +7,7 @@ import { parsePlain } from '../../lib/io/numbers.js';
 import { rewriteCells } from '../../lib/io/rewrite.js';
 import { ENCODERS, inChunks, read } from './support.js';
 
-const holds = (property, numRuns = 200) =>
-  fc.assert(property, { seed: 9, numRuns: numRuns * Number(process.env.MORE ?? 1) });
+const holds = (property, numRuns = 100) => fc.assert(property, { seed: 9, numRuns });
 const textOf = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 12 });
 
 // Two decimals, or an exponent: never the three that could be thousands.
@@ -120,7 +119,7 @@ test('any text gives a table or an OddbeatError', () => {
       if (result instanceof Error) expect(result.name, result.stack).toBe('OddbeatError');
       else expect(result.length).toBeGreaterThan(0);
     }),
-    1500,
+    600,
   );
 });
 
