@@ -100,6 +100,7 @@ function knnMethod(
     minLength: (given) => batchWarmup(given, 0),
     pointCost: (given, length) => operations(batchWarmup(given, length), given.window),
     batch: (observations, given, context) => detectAll(observations, given, countsItself, context),
+    streamChoices: (given) => ({ warmup: streamWarmup(given) }),
     scanner: (given, setup) =>
       new KnnScanner({ ...given, warmup: streamWarmup(given), countsItself }, setup),
   };
