@@ -13,11 +13,13 @@ export interface GarchModel {
   omega: number;
   alpha: number[];
   beta: number[];
-  /** `gjr` adds this to `alpha` after a negative shock; `ngarch` squares e - gamma·√v for e. */
+  /** For `gjr`: what is added to `alpha` after a negative shock. */
   gamma?: number[];
+  /** For `ngarch`: the power of |e| and of √v that stands in place of the square. */
+  power?: number;
   /** The degrees of freedom of `t` errors, or the exponent of `ged` errors. */
   shape?: number;
-  /** The share of a rise in variance that is left one step later. At most 0.999. */
+  /** The sum of `alpha`, `beta` and half of `gamma`. At most 0.999. */
   persistence: number;
   logLikelihood: number;
   converged: boolean;

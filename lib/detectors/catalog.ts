@@ -2,6 +2,7 @@ import { auto } from './auto.js';
 import { cAmdats } from './c-amdats.js';
 import { discord } from './discord.js';
 import { ewma, pewma } from './ewma.js';
+import { garch } from './garch.js';
 import { knnCad, knnLdcd } from './knn.js';
 import { predictionError } from './prediction-error.js';
 import { sdEwma } from './sd-ewma.js';
@@ -13,6 +14,7 @@ export const CATALOG = [
   cAmdats,
   discord,
   ewma,
+  garch,
   knnCad,
   knnLdcd,
   pewma,
