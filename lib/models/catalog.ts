@@ -1,6 +1,7 @@
 import { automatic } from './automatic.js';
 import { ets } from './ets/family.js';
+import { NETWORKS } from './neural/family.js';
 import { sarima } from './sarima/family.js';
 import { vectorAutoregression } from './var/family.js';
 
-export const MODELS = [automatic, sarima, ets, vectorAutoregression] as const;
+export const MODELS = [automatic, sarima, ets, vectorAutoregression, ...NETWORKS] as const;

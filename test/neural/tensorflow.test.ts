@@ -80,6 +80,7 @@ describe('training', () => {
     validationRows: rowsFrom(15, 5),
     ...{ epochs: 2, batchSize: 8, learningRate: 0.01, dropout: 0.2, patience: 5, seed: 1 },
     stateful: false,
+    symmetric: true,
     ...changes,
   });
 

@@ -173,3 +173,11 @@ export function countWeights(shape: NetworkShape): number {
     .flatMap((placed) => placed.weightSizes)
     .reduce((sum, size) => sum + size, 0);
 }
+
+/** Roughly the multiplications in one prediction. */
+export function countProducts(shape: NetworkShape): number {
+  return layersOf(shape).reduce((sum, { layer, input, weightSizes }) => {
+    const uses = input.rows * (layer.kind === 'conv-lstm' ? layer.positions : 1);
+    return weightSizes.reduce((total, size) => total + size * uses, sum);
+  }, 0);
+}

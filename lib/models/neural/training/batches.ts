@@ -21,6 +21,14 @@ export function consecutiveBatches(rows: Int32Array, batchSize: number): Int32Ar
   );
 }
 
+/** Reverses the sign of every other sample, from the first or the second. */
+export function mirrorAlternate(values: Float32Array, samples: number, first: number): void {
+  const size = values.length / samples;
+  for (let sample = first; sample < samples; sample += 2) {
+    for (let i = sample * size; i < (sample + 1) * size; i++) values[i] = -values[i];
+  }
+}
+
 /** Cut on demand: all windows at once would take `window` times the memory of the series. */
 export function cutWindows(
   { shape, series, targets }: TrainingJob,

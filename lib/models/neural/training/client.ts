@@ -13,13 +13,12 @@ import { type Context, warn } from '../../../core/context.js';
 import { OddbeatError } from '../../../core/errors.js';
 import { packageRoot } from '../../../core/package-root.js';
 import type { Progress } from '../../../core/progress.js';
+import type { EpochReport, TrainingReport } from '../../family.js';
 import {
-  type EpochReport,
   TRAINER_PACKAGES,
   type Trainer,
   type TrainerMessage,
   type TrainingJob,
-  type TrainingReport,
 } from './protocol.js';
 import type { RelayData } from './relay-thread.js';
 
@@ -37,7 +36,7 @@ function programFile(name: string): string {
 
 class TrainerProcess {
   readonly trainer: Trainer;
-  device: TrainingReport['device'] = 'cpu';
+  device = 'cpu';
   readonly #port: MessagePort;
   readonly #doorbell = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 
@@ -149,6 +148,11 @@ function openTrainer(wanted: Trainer | undefined, context: Context): TrainerProc
   throw new OddbeatError('MISSING_DEPENDENCY', [...problems, remedy].join('\n'));
 }
 
+export function diverged(job: TrainingJob, loss: number, epoch: number): OddbeatError {
+  const message = `Training diverged: the loss was ${loss.toPrecision(3)} in epoch ${epoch}. Lower learningRate from ${job.learningRate}.`;
+  return new OddbeatError('FIT_FAILED', message);
+}
+
 /** Trains on the best installed package, or on `wanted`, and emits each epoch's report. */
 export function trainNetwork(
   job: TrainingJob,
@@ -180,9 +184,7 @@ export function trainNetwork(
     const weights = message.weights.slice();
     return { weights, training: { trainer, device, bestEpoch: message.bestEpoch, epochs } };
   }
-  const problem =
-    message.type === 'diverged'
-      ? `diverged: the loss was ${message.loss.toPrecision(3)} in epoch ${message.epoch}. Lower learningRate from ${job.learningRate}.`
-      : `on ${trainer} failed: ${message.type === 'ended' ? message.reason : 'it restarted'}`;
-  throw new OddbeatError('FIT_FAILED', `Training ${problem}`);
+  if (message.type === 'diverged') throw diverged(job, message.loss, message.epoch);
+  const reason = message.type === 'ended' ? message.reason : 'it restarted';
+  throw new OddbeatError('FIT_FAILED', `Training on ${trainer} failed: ${reason}`);
 }

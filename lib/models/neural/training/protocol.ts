@@ -1,3 +1,4 @@
+import type { EpochReport } from '../../family.js';
 import type { NetworkShape } from '../architectures.js';
 
 /** The packages that can train a network, best first. */
@@ -8,6 +9,9 @@ export const TRAINER_PACKAGES = {
 } as const;
 
 export type Trainer = keyof typeof TRAINER_PACKAGES;
+
+/** Predicting zero costs 0.25 on the scaled series, so no sound run comes near this. */
+export const DIVERGED_LOSS = 200;
 
 export interface TrainingJob {
   shape: NetworkShape;
@@ -24,25 +28,9 @@ export interface TrainingJob {
   dropout: number;
   patience: number;
   stateful: boolean;
+  /** Whether the series with its sign reversed is as good to learn from. */
+  symmetric: boolean;
   seed: number;
-}
-
-/** Losses are mean squared errors on the scaled series. */
-export interface EpochReport {
-  /** Counts from 1. */
-  epoch: number;
-  loss: number;
-  /** Absent when `validation` is 0. */
-  validationLoss?: number;
-}
-
-/** How a network was trained. */
-export interface TrainingReport {
-  trainer: Trainer;
-  device: 'cpu' | 'gpu';
-  /** The epoch whose weights were kept. */
-  bestEpoch: number;
-  epochs: EpochReport[];
 }
 
 export type TrainingOutcome =
@@ -52,6 +40,6 @@ export type TrainingOutcome =
 /** What the training process tells its caller. The relay adds `ended` when the process is gone. */
 export type TrainerMessage =
   | TrainingOutcome
-  | { type: 'ready'; device: TrainingReport['device'] }
+  | { type: 'ready'; device: 'cpu' | 'gpu' }
   | { type: 'epoch'; report: EpochReport }
   | { type: 'ended'; reason: string };

@@ -3,22 +3,21 @@ import type { Optimizer, Scalar, Tensor, Variable } from '@tensorflow/tfjs-core'
 import type { layers, Sequential } from '@tensorflow/tfjs-layers';
 import { Random } from '../../../core/random.js';
 import { paddedWindow } from '../architectures.js';
-import { consecutiveBatches, cutWindows, evenBatches } from './batches.js';
+import { consecutiveBatches, cutWindows, evenBatches, mirrorAlternate } from './batches.js';
 import { buildNetwork, readWeights, runNetwork } from './network.js';
-import type { EpochReport, TrainingJob, TrainingOutcome } from './protocol.js';
+import type { EpochReport } from '../../family.js';
+import { DIVERGED_LOSS, type TrainingJob, type TrainingOutcome } from './protocol.js';
 import type { TensorFlow } from './tensorflow.js';
 
-/** Predicting zero costs under 1 on the scaled series, so no sound run comes near this. */
-const DIVERGED_LOSS = 1e3;
 const VALIDATION_BATCH_SIZE = 1024;
 
-/** One pass over the batches, learning if given an optimiser. Returns the mean loss. */
+/** One pass over the batches, learning if given a lesson. Returns the mean loss. */
 async function sweep(
   tf: TensorFlow,
   network: Sequential,
   job: TrainingJob,
   batches: Int32Array[],
-  optimizer?: Optimizer,
+  lesson?: { optimizer: Optimizer; epoch: number },
 ): Promise<number> {
   const { shape } = job;
   const variables = network.trainableWeights.map((weight) => weight.read() as Variable);
@@ -28,16 +27,19 @@ async function sweep(
   let count = 0;
   for (const rows of batches) {
     const { windows, answers } = cutWindows(job, rows);
+    if (lesson && job.symmetric) {
+      for (const part of [windows, answers]) mirrorAlternate(part, rows.length, lesson.epoch % 2);
+    }
     const previousStates = heldStates();
     const meanLoss = tf.tidy(() => {
       const x = tf.tensor(windows, [rows.length, paddedWindow(shape), shape.inputs]);
       const y = tf.tensor(answers, [rows.length, 1, shape.outputs]);
       const loss = (): Scalar => {
-        const predicted = runNetwork(tf, network, x, optimizer !== undefined, states);
+        const predicted = runNetwork(tf, network, x, lesson !== undefined, states);
         for (const state of heldStates()) tf.keep(state);
         return tf.mean(tf.squaredDifference(y, predicted));
       };
-      return (optimizer?.minimize(loss, true, variables) ?? loss()).dataSync()[0];
+      return (lesson?.optimizer.minimize(loss, true, variables) ?? loss()).dataSync()[0];
     });
     tf.dispose(previousStates);
     total += meanLoss * rows.length;
@@ -69,10 +71,10 @@ export async function train(
     for (let epoch = 1; epoch <= job.epochs && epoch - best.epoch <= job.patience; epoch++) {
       if (!job.stateful) random.shuffle(rows);
       const batches = (job.stateful ? consecutiveBatches : evenBatches)(rows, job.batchSize);
-      const loss = await sweep(tf, network, job, batches, optimizer);
+      const loss = await sweep(tf, network, job, batches, { optimizer, epoch });
       if (!(loss < DIVERGED_LOSS)) return { type: 'diverged', epoch, loss };
       if (validationBatches.length === 0) {
-        onEpoch({ epoch, loss });
+        onEpoch({ epoch, loss, validationLoss: Number.NaN });
         best = { epoch, loss, weights: readWeights(network) };
         continue;
       }

@@ -1,0 +1,69 @@
+import { mismatch } from '../core/errors.js';
+import { type GivenOptions, isRecord, takeOptions } from '../core/options.js';
+import { type MultivariateInput, readSeries, type SeriesInput, type UnivariateInput } from '../core/series.js';
+import { timeZoneOption } from '../core/time-zone.js';
+import { type CallOptions, openCall } from '../jobs/call.js';
+import { copyForTransfer } from '../jobs/transfer.js';
+import { backtestOptions } from '../models/backtest.js';
+import type { ModelOptions } from '../models/select.js';
+import { readGrid } from '../models/tuning/grid.js';
+import {
+  type MultivariateTrialErrors,
+  type TrialErrors,
+  type Tuning,
+  tuneGrid,
+  tuneOptions,
+} from '../models/tuning/tune.js';
+
+export type { MultivariateTrialErrors, Trial, TrialErrors, Tuning } from '../models/tuning/tune.js';
+
+type NameIn<Union> = Union extends unknown ? keyof Union : never;
+type ValueIn<Union, Name> = Union extends unknown ? Union[Name & keyof Union] : never;
+type AnyModelOptions = { [Name in NameIn<ModelOptions>]?: ValueIn<ModelOptions, Name> };
+
+/** The values to try for each option of `fit`. Every combination is tried. */
+export type TuneGrid = {
+  [Name in Exclude<keyof AnyModelOptions, 'target'>]?: readonly AnyModelOptions[Name][];
+};
+
+/** Model options outside the grid hold for all of its points. */
+export type TuneOptions = AnyModelOptions &
+  GivenOptions<typeof tuneOptions & Omit<typeof backtestOptions, 'level'>> &
+  CallOptions & {
+    grid: TuneGrid | readonly TuneGrid[];
+    /** The model to report beside the grid: `sarima`, or `var` for columns, if left out. */
+    baseline?: ModelOptions | false | undefined;
+    timeZone?: string | undefined;
+  };
+
+/**
+ * Backtests every point of a grid of model options, and ranks the points by their mean error over
+ * several seeds, beside a classical baseline (Martins 2024). The runs are spread over the worker
+ * threads, or over the queue.
+ *
+ * @example
+ * const { best } = await tune(values, { grid: { model: ['lstm', 'gru'], units: [8, 32] } });
+ * const model = await fit(values, best);
+ */
+export function tune(input: UnivariateInput, options: TuneOptions): Promise<Tuning>;
+export function tune(input: MultivariateInput, options: TuneOptions & { target: string }): Promise<Tuning>;
+export function tune(input: MultivariateInput, options: TuneOptions): Promise<Tuning<MultivariateTrialErrors>>;
+export function tune(input: SeriesInput, options: TuneOptions): Promise<Tuning<TrialErrors | MultivariateTrialErrors>>;
+export async function tune(input: SeriesInput, options: TuneOptions): Promise<Tuning<TrialErrors | MultivariateTrialErrors>> {
+  const { executor, onProgress, rest } = openCall(options);
+  const { level, ...planOptions } = backtestOptions;
+  const specs = { ...tuneOptions, ...planOptions, timeZone: timeZoneOption };
+  const [{ metric, repeats, timeZone, ...plan }, { grid, baseline, ...fixed }] = takeOptions(specs, rest);
+  const candidates = readGrid(grid, fixed, repeats);
+  // Copied now, as most runs start long after the caller is free to change its arrays.
+  const series = copyForTransfer(readSeries(input));
+
+  const rival = baseline ?? { model: series.columns.length > 1 ? 'var' : 'sarima' };
+  if (rival !== false && !isRecord(rival)) {
+    throw mismatch('INVALID_OPTION', 'option baseline', 'the options of a model, or false', rival);
+  }
+  const target = fixed.target === undefined ? {} : { target: fixed.target };
+  const [reference] = rival ? readGrid({}, { ...rival, ...target }, repeats) : [];
+  const request = { series, timeZone, metric, candidates, baseline: reference };
+  return tuneGrid({ ...request, plan: { ...plan, level: level.default } }, executor, onProgress);
+}
