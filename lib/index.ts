@@ -9,3 +9,4 @@ export * from './api/generate.js';
 export * from './api/motifs.js';
 export * from './api/seasons.js';
 export * from './api/stream.js';
+export * from './api/tune.js';

@@ -1,6 +1,12 @@
 import { mismatch } from '../core/errors.js';
 import { type GivenOptions, isRecord, takeOptions } from '../core/options.js';
-import { type MultivariateInput, readSeries, type SeriesInput, type UnivariateInput } from '../core/series.js';
+import {
+  type MultivariateInput,
+  readSeries,
+  type Series,
+  type SeriesInput,
+  type UnivariateInput,
+} from '../core/series.js';
 import { timeZoneOption } from '../core/time-zone.js';
 import { type CallOptions, openCall } from '../jobs/call.js';
 import { copyForTransfer } from '../jobs/transfer.js';
@@ -46,17 +52,32 @@ export type TuneOptions = AnyModelOptions &
  * const model = await fit(values, best);
  */
 export function tune(input: UnivariateInput, options: TuneOptions): Promise<Tuning>;
-export function tune(input: MultivariateInput, options: TuneOptions & { target: string }): Promise<Tuning>;
-export function tune(input: MultivariateInput, options: TuneOptions): Promise<Tuning<MultivariateTrialErrors>>;
-export function tune(input: SeriesInput, options: TuneOptions): Promise<Tuning<TrialErrors | MultivariateTrialErrors>>;
-export async function tune(input: SeriesInput, options: TuneOptions): Promise<Tuning<TrialErrors | MultivariateTrialErrors>> {
+export function tune(
+  input: MultivariateInput,
+  options: TuneOptions & { target: string },
+): Promise<Tuning>;
+export function tune(
+  input: MultivariateInput,
+  options: TuneOptions,
+): Promise<Tuning<MultivariateTrialErrors>>;
+export function tune(
+  input: SeriesInput,
+  options: TuneOptions,
+): Promise<Tuning<TrialErrors | MultivariateTrialErrors>>;
+export async function tune(
+  input: SeriesInput,
+  options: TuneOptions,
+): Promise<Tuning<TrialErrors | MultivariateTrialErrors>> {
   const { executor, onProgress, rest } = openCall(options);
   const { level, ...planOptions } = backtestOptions;
   const specs = { ...tuneOptions, ...planOptions, timeZone: timeZoneOption };
-  const [{ metric, repeats, timeZone, ...plan }, { grid, baseline, ...fixed }] = takeOptions(specs, rest);
+  const [{ metric, repeats, timeZone, ...plan }, { grid, baseline, ...fixed }] = takeOptions(
+    specs,
+    rest,
+  );
   const candidates = readGrid(grid, fixed, repeats);
   // Copied now, as most runs start long after the caller is free to change its arrays.
-  const series = copyForTransfer(readSeries(input));
+  const series = copyForTransfer(readSeries(input)) as Series;
 
   const rival = baseline ?? { model: series.columns.length > 1 ? 'var' : 'sarima' };
   if (rival !== false && !isRecord(rival)) {

@@ -10,24 +10,24 @@ const values = onBinaryGrid(seasonal(150, 12));
 const refusal = (code, message) => ({ code, message: expect.stringMatching(message) });
 const rootMeanSquare = (errors) => Math.hypot(...errors) / Math.sqrt(errors.length);
 
-test.each([
-  ...ARCHITECTURES.map((model) => ({ model })),
-  { model: 'gru', stateful: true },
-])('%j beats no change on a seasonal series, and continues from a snapshot', async (options) => {
-  const settings = { window: 12, timeSteps: 2, units: 8, epochs: 10, learningRate: 0.03 };
-  const model = await fit(values.slice(0, 120), { ...settings, ...options });
-  expect(model.training).toMatchObject({ trainer: TRAINER, device: 'cpu' });
+test.each([...ARCHITECTURES.map((model) => ({ model })), { model: 'gru', stateful: true }])(
+  '%j beats no change on a seasonal series, and continues from a snapshot',
+  async (options) => {
+    const settings = { window: 12, timeSteps: 2, units: 8, epochs: 10, learningRate: 0.03 };
+    const model = await fit(values.slice(0, 120), { ...settings, ...options });
+    expect(model.training).toMatchObject({ trainer: TRAINER, device: 'cpu' });
 
-  const restored = restoreModel(model.snapshot(), { backend: 'ts' });
-  const [errors, changes] = [[], []];
-  for (let t = 120; t < values.length; t++) {
-    expect(restored.forecast(2)).toEqual(model.forecast(2));
-    errors.push(values[t] - model.forecast(1).mean[0]);
-    changes.push(values[t] - values[t - 1]);
-    for (const each of [model, restored]) each.update([values[t]]);
-  }
-  expect(rootMeanSquare(errors)).toBeLessThan(0.6 * rootMeanSquare(changes));
-});
+    const restored = restoreModel(model.snapshot(), { backend: 'ts' });
+    const [errors, changes] = [[], []];
+    for (let t = 120; t < values.length; t++) {
+      expect(restored.forecast(2)).toEqual(model.forecast(2));
+      errors.push(values[t] - model.forecast(1).mean[0]);
+      changes.push(values[t] - values[t - 1]);
+      for (const each of [model, restored]) each.update([values[t]]);
+    }
+    expect(rootMeanSquare(errors)).toBeLessThan(0.6 * rootMeanSquare(changes));
+  },
+);
 
 test('with no options, forecasts a season on a trend inside honest intervals', async () => {
   const rising = seasonal(360, 12, 2).map((value, t) => value + t / 5);
@@ -51,7 +51,8 @@ test('intervals of a random walk grow as the root of the horizon, and after a ga
 });
 
 test.each([0, 1, 12, [1, 12]])('undoes the difference %j exactly', async (difference) => {
-  const exact = (t) => (difference === 0 ? 0 : t / 4) + ([difference].flat().includes(12) ? (t % 12) ** 2 : 0) + 42;
+  const exact = (t) =>
+    (difference === 0 ? 0 : t / 4) + ([difference].flat().includes(12) ? (t % 12) ** 2 : 0) + 42;
   const series = Array.from({ length: 90 }, (_, t) => exact(t));
   const model = await fit(series.slice(0, 60), { ...QUICK, difference, transform: 'none' });
   for (const band of ['mean', 'lower', 'upper']) {
@@ -86,7 +87,10 @@ describe('training', () => {
 
   test('learns nothing from the validation rows', async () => {
     const options = { ...QUICK, difference: 1, transform: 'none', period: 1, window: 6 };
-    const [plain, changed] = [await fit(values, options), await fit(values.slice().fill(500, 140), options)];
+    const [plain, changed] = [
+      await fit(values, options),
+      await fit(values.slice().fill(500, 140), options),
+    ];
     expect(changed.training.epochs[1].loss).toBe(plain.training.epochs[1].loss);
   });
 
@@ -104,9 +108,16 @@ describe('hard inputs', () => {
     ['plus 1e9', 1, 1e9],
   ])('the series %s has the same forecast', async (_, factor, offset) => {
     const plain = (await fit(values, QUICK)).forecast(6);
-    const changed = await fit(values.map((value) => value * factor + offset), QUICK);
+    const changed = await fit(
+      values.map((value) => value * factor + offset),
+      QUICK,
+    );
     for (const band of ['mean', 'upper']) {
-      expectClose(changed.forecast(6)[band].map((at) => (at - offset) / factor), plain[band], 1e-4);
+      expectClose(
+        changed.forecast(6)[band].map((at) => (at - offset) / factor),
+        plain[band],
+        1e-4,
+      );
     }
   });
 
@@ -117,7 +128,11 @@ describe('hard inputs', () => {
   });
 
   test('gaps keep the phase of the season', async () => {
-    const gappy = values.slice(0, 140).fill(Number.NaN, 3, 6).fill(Number.NaN, 70, 77).fill(Number.NaN, 137);
+    const gappy = values
+      .slice(0, 140)
+      .fill(Number.NaN, 3, 6)
+      .fill(Number.NaN, 70, 77)
+      .fill(Number.NaN, 137);
     const model = await fit(gappy, { ...QUICK, difference: 12 });
     const errors = model.forecast(10).mean.map((mean, step) => mean - values[140 + step]);
     expect(rootMeanSquare(errors)).toBeLessThan(2.5);
@@ -140,7 +155,9 @@ describe('hard inputs', () => {
     [values, { model: 'transformer', stateful: true }, 'INVALID_OPTION', /stateful/],
     [values, { units: 1024, layers: 16 }, 'LIMIT_EXCEEDED', /weights/],
   ])('refusal %#', async (input, options, code, message) => {
-    await expect(fit(input, { ...QUICK, ...options })).rejects.toMatchObject(refusal(code, message));
+    await expect(fit(input, { ...QUICK, ...options })).rejects.toMatchObject(
+      refusal(code, message),
+    );
   });
 
   test('a snapshot with the right checksum and wrong content is refused', async () => {

@@ -14,13 +14,16 @@ test('ranks the points by their mean error over seeds, beside the baselines', as
 
   expect(result.trials.map(({ options }) => options.difference)).toEqual([12, 1]);
   const runs = [];
-  for (const seed of [1, 2]) runs.push(await backtest(values, { ...result.best, train: 100, seed }));
+  for (const seed of [1, 2])
+    runs.push(await backtest(values, { ...result.best, train: 100, seed }));
   expect(result.trials[0].score).toBeCloseTo((runs[0].mae + runs[1].mae) / 2, 12);
   expect(result.trials[0].rmse).toBeCloseTo((runs[0].rmse + runs[1].rmse) / 2, 12);
   expect(result.trials[0].spread).toBeCloseTo(Math.abs(runs[0].mae - runs[1].mae) / Math.SQRT2, 12);
   expect(result.noChange.mae).toBe(runs[0].noChange.mae);
   expect(result.baseline.mae).toBe((await backtest(values, { model: 'sarima', train: 100 })).mae);
-  expect(result.failures).toMatchObject(new Array(2).fill({ code: 'TOO_SHORT', options: { window: 200 } }));
+  expect(result.failures).toMatchObject(
+    new Array(2).fill({ code: 'TOO_SHORT', options: { window: 200 } }),
+  );
   expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
   expect(fractions.length).toBeGreaterThanOrEqual(9);
   expect(fractions.at(-1)).toBe(1);
@@ -51,7 +54,9 @@ test('does without a baseline that fails or is turned off', async () => {
 test('can be cancelled', async () => {
   const stop = new AbortController();
   const options = { ...QUICK, signal: stop.signal, onProgress: () => stop.abort() };
-  await expect(tune(values, { ...options, grid: { window: [2, 3, 4] } })).rejects.toMatchObject({ code: 'ABORTED' });
+  await expect(tune(values, { ...options, grid: { window: [2, 3, 4] } })).rejects.toMatchObject({
+    code: 'ABORTED',
+  });
 });
 
 const many = Array.from({ length: 101 }, (_, i) => i + 1);
@@ -65,7 +70,10 @@ test.each([
   [{ model: 'gru', grid: { units: many, window: many } }, 'LIMIT_EXCEEDED', /grid/],
   [{ model: 'gru', grid: { window: [300] } }, 'TOO_SHORT', /Every point/],
 ])('refusal %#', async (options, code, message) => {
-  await expect(tune(values, options)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+  await expect(tune(values, options)).rejects.toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
 });
 
 test('refuses to rank by a percentage of zeros', async () => {

@@ -1,8 +1,13 @@
 // Measures a trained network's errors, which give the width of its intervals.
 import type { Context } from '../../core/context.js';
 import { replay } from '../running.js';
-import { LONGEST_GAP, type NetworkDesign, NetworkForecaster, type NetworkParameters } from './forecaster.js';
 import { paddedWindow } from './architectures.js';
+import {
+  LONGEST_GAP,
+  type NetworkDesign,
+  NetworkForecaster,
+  type NetworkParameters,
+} from './forecaster.js';
 import { ForwardPass } from './forward-pass.js';
 import type { PreparedColumn } from './preparation.js';
 
@@ -43,7 +48,11 @@ function splitIntoShocks(errors: readonly Float64Array[]): Float64Array {
  * Shifts the output's bias, the last of the weights, so that a window of zeros predicts zero. After
  * two differences any other value is noise from training, and bends long forecasts into a parabola.
  */
-function withoutDrift(weights: Float32Array, { shape }: NetworkDesign, context: Context): Float32Array {
+function withoutDrift(
+  weights: Float32Array,
+  { shape }: NetworkDesign,
+  context: Context,
+): Float32Array {
   const zeros = new Float64Array(paddedWindow(shape) * shape.inputs);
   const drift = new ForwardPass(shape, weights, context.backend).predict(zeros);
   const first = weights.length - drift.length;
@@ -58,7 +67,8 @@ export function calibrate(
 ): { parameters: NetworkParameters; loss: number } {
   const { targets } = design;
   const parameters = {
-    weights: design.lags.length > 1 && !design.stateful ? withoutDrift(weights, design, context) : weights,
+    weights:
+      design.lags.length > 1 && !design.stateful ? withoutDrift(weights, design, context) : weights,
     warmup,
     origins: Float64Array.from(prepared, ({ origin }) => origin),
     centres: Float64Array.from(prepared, ({ centre }) => centre),

@@ -37,7 +37,9 @@ function smoothest(columns: readonly Float64Array[], candidates: number[][]): nu
   let best: number[] | undefined;
   let least = Infinity;
   for (const lags of candidates) {
-    const logs = Float64Array.from(columns, (values) => Math.log(roughness(values, lags) ?? Number.NaN));
+    const logs = Float64Array.from(columns, (values) =>
+      Math.log(roughness(values, lags) ?? Number.NaN),
+    );
     if (mean(logs) < least - LEAST_GAIN) [best, least] = [lags, mean(logs)];
   }
   return best;
@@ -58,7 +60,11 @@ function hasFixedLevel(values: Float64Array, period: number): boolean {
  * A network cannot follow a level that it has never seen, so a moving one is differenced away. A
  * fixed season that fits the window is left in, since differencing it would double the noise.
  */
-export function chooseLags(columns: readonly Float64Array[], period: number, window: number): number[] {
+export function chooseLags(
+  columns: readonly Float64Array[],
+  period: number,
+  window: number,
+): number[] {
   if (period === 1) return smoothest(columns, [[], [1]]) ?? [];
   if (period <= window && columns.every((values) => hasFixedLevel(values, period))) return [];
   return smoothest(columns, [[period], [1, period]]) ?? chooseLags(columns, 1, window);

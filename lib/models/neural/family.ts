@@ -29,7 +29,11 @@ function openNetwork(
   checkNetworkSize(shape);
   const { weights } = saved;
   const count = countWeights(shape);
-  if (!types.isFloat32Array(weights) || weights.length !== count || !weights.every(Number.isFinite)) {
+  if (
+    !types.isFloat32Array(weights) ||
+    weights.length !== count ||
+    !weights.every(Number.isFinite)
+  ) {
     throw damagedSnapshot(`weights is not a list of ${count} finite numbers`);
   }
   const warmup = savedNumber(saved.warmup, 'warmup');
@@ -70,14 +74,34 @@ function network<const Name extends Architecture>(
 }
 
 export const NETWORKS = [
-  network('lstm', 'A long short-term memory network.', 'Hochreiter and Schmidhuber 1997; Migliato 2021'),
+  network(
+    'lstm',
+    'A long short-term memory network.',
+    'Hochreiter and Schmidhuber 1997; Migliato 2021',
+  ),
   network('gru', 'A network of gated recurrent units.', 'Cho et al. 2014; Migliato 2021'),
   network('stacked-lstm', 'LSTM layers, each reading the one below.', 'Martins 2024'),
-  network('bidirectional-lstm', 'An LSTM that reads the window in both directions.', 'Schuster and Paliwal 1997; Martins 2024'),
+  network(
+    'bidirectional-lstm',
+    'An LSTM that reads the window in both directions.',
+    'Schuster and Paliwal 1997; Martins 2024',
+  ),
   network('dense-lstm', 'An LSTM followed by a dense layer.', 'Martins 2024'),
-  network('bidirectional-dense-lstm', 'A bidirectional LSTM followed by a dense layer.', 'Martins 2024'),
+  network(
+    'bidirectional-dense-lstm',
+    'A bidirectional LSTM followed by a dense layer.',
+    'Martins 2024',
+  ),
   network('conv-lstm', 'An LSTM whose gates are convolutions.', 'Shi et al. 2015; Martins 2024'),
   network('cnn-lstm', 'A convolution whose features an LSTM reads.', 'Martins 2024'),
-  network('encoder-decoder-lstm', 'One LSTM sums up the window, and another unfolds the prediction.', 'Cho et al. 2014; Martins 2024'),
-  network('transformer', 'Self-attention over stretches of the window.', 'Vaswani et al. 2017; Martins 2024'),
+  network(
+    'encoder-decoder-lstm',
+    'One LSTM sums up the window, and another unfolds the prediction.',
+    'Cho et al. 2014; Martins 2024',
+  ),
+  network(
+    'transformer',
+    'Self-attention over stretches of the window.',
+    'Vaswani et al. 2017; Martins 2024',
+  ),
 ] as const;

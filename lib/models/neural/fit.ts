@@ -5,16 +5,23 @@ import type { Estimate, TrainingData, Transform } from '../family.js';
 import { transformed } from '../running.js';
 import { resolvePeriod } from '../seasons.js';
 import { resolveTransform } from '../transform.js';
-import { type Architecture, countProducts, countWeights, type NetworkShape } from './architectures.js';
+import {
+  type Architecture,
+  countProducts,
+  countWeights,
+  type NetworkShape,
+} from './architectures.js';
 import { calibrate } from './calibration.js';
 import { chooseBatchSize, chooseLags, chooseTimeSteps, chooseWindow } from './defaults.js';
 import { lagsOf, type NetworkOptions } from './options.js';
 import { differenced, type PreparedColumn, prepareColumn, spanOf } from './preparation.js';
 import { diverged, trainNetwork } from './training/client.js';
-import { DIVERGED_LOSS, type TrainingJob } from './training/protocol.js';
+import type { TrainingJob } from './training/protocol.js';
 
 /** The fewest rows that a network is trained and validated on. */
 export const FEWEST_SAMPLES = 10;
+/** Forty times the loss of predicting zero. */
+const WORST_FINAL_LOSS = 10;
 const MOST_COLUMNS = 100;
 const MOST_WEIGHTS = 20_000_000;
 const MOST_PRODUCTS_PER_EPOCH = 1e13;
@@ -31,7 +38,9 @@ function sharedTransform(
   period: number,
   context: Context,
 ): Transform {
-  const logs = columns.every((values) => resolveTransform(values, given ?? 'auto', period, context) === 'log');
+  const logs = columns.every(
+    (values) => resolveTransform(values, given ?? 'auto', period, context) === 'log',
+  );
   return logs ? 'log' : 'none';
 }
 
@@ -73,12 +82,22 @@ export function fitNetwork(
   const targetColumns = targets.map((input) => columns[input]);
   const window = options.window ?? Math.max(chooseWindow(period, rows), options.timeSteps ?? 1);
   const lags =
-    options.difference === undefined ? chooseLags(targetColumns, period, window) : lagsOf(options.difference);
+    options.difference === undefined
+      ? chooseLags(targetColumns, period, window)
+      : lagsOf(options.difference);
   const timeSteps = options.timeSteps ?? chooseTimeSteps(window);
   const layers = options.layers ?? (model === 'stacked-lstm' ? 2 : 1);
   const batchSize = options.batchSize ?? chooseBatchSize(rows);
   const { units, stateful, epochs, learningRate, dropout, patience, seed } = options;
-  const shape = { model, window, timeSteps, units, layers, inputs: data.inputs, outputs: targets.length };
+  const shape = {
+    model,
+    window,
+    timeSteps,
+    units,
+    layers,
+    inputs: data.inputs,
+    outputs: targets.length,
+  };
   checkNetworkSize(shape);
   const products = rows * countProducts(shape);
   checkLimit(`${model}: multiplications in one epoch`, products, MOST_PRODUCTS_PER_EPOCH);
@@ -107,7 +126,7 @@ export function fitNetwork(
   const trained = { weights, warmup, prepared, columns, samples, split };
   const { parameters, loss } = calibrate(trained, design, context);
   // An epoch's loss is taken before its last update, which may be the one that went wrong.
-  if (!(loss < DIVERGED_LOSS)) throw diverged(job, loss, training.bestEpoch);
+  if (!(loss < WORST_FINAL_LOSS)) throw diverged(job, loss, training.bestEpoch);
   const difference = lags.length > 1 ? lags : (lags[0] ?? 0);
   return {
     parameters: { ...parameters },

@@ -1,5 +1,14 @@
 import { mismatch, OddbeatError } from '../../core/errors.js';
-import { choice, flag, integer, oneOf, option, type ReadOptions, real, seedOption } from '../../core/options.js';
+import {
+  choice,
+  flag,
+  integer,
+  oneOf,
+  option,
+  type ReadOptions,
+  real,
+  seedOption,
+} from '../../core/options.js';
 import { periodOption } from '../seasons.js';
 import { transformOption } from '../transform.js';
 import type { Architecture } from './architectures.js';
@@ -47,10 +56,15 @@ export const networkOptions = {
     default: false,
     help: 'Carries the recurrent state from one window to the next.',
   }),
-  difference: option('list', `a lag from 0 to ${LONGEST_LAG}, or a list of up to ${MOST_LAGS}`, isDifference, {
-    help: 'Lags at which the series is differenced, one after another; 0 for none.',
-    automatic: 'from the trend and the season',
-  }),
+  difference: option(
+    'list',
+    `a lag from 0 to ${LONGEST_LAG}, or a list of up to ${MOST_LAGS}`,
+    isDifference,
+    {
+      help: 'Lags at which the series is differenced, one after another; 0 for none.',
+      automatic: 'from the trend and the season',
+    },
+  ),
   period: periodOption,
   transform: { ...transformOption, automatic: "'auto'" },
   epochs: integer({ min: 1, max: 100_000, default: 100, help: 'The most passes over the data.' }),
@@ -89,7 +103,12 @@ export function lagsOf(difference: number | readonly number[]): number[] {
 export function checkNetworkOptions(model: Architecture, options: NetworkOptions): void {
   const { window, timeSteps, layers, stateful } = options;
   if (window !== undefined && timeSteps !== undefined && timeSteps > window) {
-    throw mismatch('INVALID_OPTION', 'option timeSteps', `at most the window, ${window}`, timeSteps);
+    throw mismatch(
+      'INVALID_OPTION',
+      'option timeSteps',
+      `at most the window, ${window}`,
+      timeSteps,
+    );
   }
   if (model === 'stacked-lstm' && layers === 1) {
     throw mismatch('INVALID_OPTION', 'option layers', 'at least 2 for stacked-lstm', layers);

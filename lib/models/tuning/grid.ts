@@ -25,7 +25,8 @@ function combinations(grid: unknown, fixed: Record<string, unknown>): Record<str
       throw mismatch('INVALID_OPTION', `option grid.${name}`, 'a list of values to try', values);
     }
     if (name === 'target' || fixed[name] !== undefined) {
-      const problem = name === 'target' ? 'cannot be varied' : 'is given both in the grid and beside it';
+      const problem =
+        name === 'target' ? 'cannot be varied' : 'is given both in the grid and beside it';
       throw new OddbeatError('INVALID_OPTION', `option ${name} ${problem}`);
     }
     checkLimit('points in the grid', points.length * values.length, MOST_RUNS);
@@ -44,7 +45,11 @@ function repeated(selection: ModelSelection, repeats: number): ModelSelection[] 
 }
 
 /** Checks every point, so that a wrong option is refused before any work. */
-export function readGrid(grid: unknown, fixed: Record<string, unknown>, repeats: number): Candidate[] {
+export function readGrid(
+  grid: unknown,
+  fixed: Record<string, unknown>,
+  repeats: number,
+): Candidate[] {
   let count = 0;
   const grids = Array.isArray(grid) && grid.length > 0 ? [...grid] : [grid];
   return grids.flatMap((one) =>

@@ -74,7 +74,12 @@ interface Run {
 }
 
 /** These say something about one point of the grid. Any other error ends the search. */
-const POINT_FAILURES: readonly ErrorCode[] = ['FIT_FAILED', 'TOO_SHORT', 'LIMIT_EXCEEDED', 'INVALID_INPUT'];
+const POINT_FAILURES: readonly ErrorCode[] = [
+  'FIT_FAILED',
+  'TOO_SHORT',
+  'LIMIT_EXCEEDED',
+  'INVALID_INPUT',
+];
 
 function summarize(result: Backtest | MultivariateBacktest): Run {
   const several = 'columns' in result;
@@ -160,7 +165,12 @@ export async function tuneGrid(
 ): Promise<Tuning<AnyErrors>> {
   const { candidates, baseline, metric } = request;
   const all = baseline ? [...candidates, baseline] : candidates;
-  const outcomes = await runAll(request, all.flatMap(({ runs }) => runs), executor, onProgress);
+  const outcomes = await runAll(
+    request,
+    all.flatMap(({ runs }) => runs),
+    executor,
+    onProgress,
+  );
 
   const trials: Trial<AnyErrors>[] = [];
   const failures: Tuning['failures'] = [];
@@ -177,7 +187,8 @@ export async function tuneGrid(
     } else {
       const runs = own as Run[];
       firstRun ??= runs[0];
-      for (const { code, message } of runs.flatMap((run) => run.warnings)) warn(extras, code, message);
+      for (const { code, message } of runs.flatMap((run) => run.warnings))
+        warn(extras, code, message);
       if (candidate === baseline) extras.baseline = trialOf(candidate, runs, metric);
       else trials.push(trialOf(candidate, runs, metric));
     }

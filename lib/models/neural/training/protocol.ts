@@ -10,9 +10,6 @@ export const TRAINER_PACKAGES = {
 
 export type Trainer = keyof typeof TRAINER_PACKAGES;
 
-/** Predicting zero costs 0.25 on the scaled series, so no sound run comes near this. */
-export const DIVERGED_LOSS = 200;
-
 export interface TrainingJob {
   shape: NetworkShape;
   /** Scaled inputs, row after row. */

@@ -2,13 +2,15 @@ import { setImmediate } from 'node:timers/promises';
 import type { Optimizer, Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
 import type { layers, Sequential } from '@tensorflow/tfjs-layers';
 import { Random } from '../../../core/random.js';
+import type { EpochReport } from '../../family.js';
 import { paddedWindow } from '../architectures.js';
 import { consecutiveBatches, cutWindows, evenBatches, mirrorAlternate } from './batches.js';
 import { buildNetwork, readWeights, runNetwork } from './network.js';
-import type { EpochReport } from '../../family.js';
-import { DIVERGED_LOSS, type TrainingJob, type TrainingOutcome } from './protocol.js';
+import type { TrainingJob, TrainingOutcome } from './protocol.js';
 import type { TensorFlow } from './tensorflow.js';
 
+/** Predicting zero costs 0.25 on the scaled series, so no sound run comes near this. */
+const DIVERGED_LOSS = 200;
 const VALIDATION_BATCH_SIZE = 1024;
 
 /** One pass over the batches, learning if given a lesson. Returns the mean loss. */
