@@ -1,4 +1,5 @@
 import { auto } from './auto.js';
+import { autoencoder } from './autoencoder.js';
 import { cAmdats } from './c-amdats.js';
 import { discord } from './discord.js';
 import { ewma, pewma } from './ewma.js';
@@ -11,6 +12,7 @@ import { tssdEwma } from './tssd-ewma.js';
 /** Every method. Validation, types, CLI flags, the reference and the common tests derive from it. */
 export const CATALOG = [
   auto,
+  autoencoder,
   cAmdats,
   discord,
   ewma,

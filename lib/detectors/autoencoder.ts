@@ -1,0 +1,27 @@
+import {
+  autoencoderCost,
+  autoencoderOptions,
+  checkAutoencoder,
+  fewestValues,
+  networkFor,
+} from '../models/autoencoder/options.js';
+import { Walk } from '../models/autoencoder/walk.js';
+import { defineMethod } from './method.js';
+
+export const autoencoder = defineMethod({
+  name: 'autoencoder',
+  summary: 'Spikes and dropouts: values that a small network cannot reproduce from their window.',
+  source: 'Melo 2015',
+  options: autoencoderOptions,
+  seesGaps: true,
+  check: checkAutoencoder,
+  minLength: fewestValues,
+  pointCost: autoencoderCost,
+  batch({ columns: [values] }, settings, context) {
+    const network = networkFor(values, settings, context);
+    const walk = new Walk(network, values, context);
+    walk.findOutliers();
+    const chosen = { window: network.window, hidden: network.hidden };
+    return { scores: walk.scores(), flags: walk.flags, chosen };
+  },
+});

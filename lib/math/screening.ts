@@ -1,0 +1,92 @@
+// Tools for telling bad values from good ones before any model exists. NaN means missing.
+import { countPresent } from '../core/series.js';
+import { movingMedian } from './moving-median.js';
+import { presentValues, quantiles } from './statistics.js';
+
+/** The upper quartile of the size of a standard normal value. */
+const NORMAL_QUARTILE = 1.1503;
+const STRAY_SIGMAS = 3.5;
+const FEWEST_OFF_MEDIAN = 5;
+const FEWEST_IN_TAIL = 15;
+const TAIL_SHARE = 0.02;
+/** The logarithm of the odds against one clean value in the whole series passing the limit. */
+const TAIL_ODDS = 4;
+
+/** Calls `visit` for each run of positions at which `holds` is true; `end` is exclusive. */
+export function forEachRun(
+  length: number,
+  holds: (position: number) => boolean,
+  visit: (start: number, end: number) => void,
+): void {
+  for (let start = 0; start < length; start++) {
+    if (!holds(start)) continue;
+    let end = start + 1;
+    while (end < length && holds(end)) end++;
+    visit(start, end);
+    start = end;
+  }
+}
+
+/** Draws a straight line across each gap, in place. A gap at an end takes the nearest value. */
+export function bridgeGaps(values: Float64Array): Float64Array {
+  const isMissing = (t: number): boolean => Number.isNaN(values[t]);
+  forEachRun(values.length, isMissing, (start, end) => {
+    const left = values[start > 0 ? start - 1 : end] ?? Number.NaN;
+    const right = end < values.length ? values[end] : left;
+    const slope = (right - left) / (end - start + 1);
+    for (let t = start; t < end; t++) values[t] = left + slope * (t - start + 1);
+  });
+  return values;
+}
+
+/** The standard deviation of errors of these sizes, had they no outliers. 0 if there are none. */
+export function typicalSize(sizes: Float64Array): number {
+  return quantiles(sizes, [0.75])[0] / NORMAL_QUARTILE || 0;
+}
+
+/**
+ * The size that clean errors are unlikely to pass anywhere in a series, and at least `floor`.
+ * It extends the largest errors under the limit as an exponential tail, and rises for as long as
+ * that lets in more of them. So a heavy tail raises it, and outliers beyond a gap do not.
+ */
+export function tailLimit(sizes: Float64Array, floor: number): number {
+  const present = presentValues(sizes);
+  const [cut] = quantiles(present, [present.length > 1000 ? 0.75 : 0]);
+  const sorted = present.filter((size) => size >= cut).sort();
+  const inTail = Math.max(FEWEST_IN_TAIL, Math.round(TAIL_SHARE * present.length));
+  let limit = floor;
+  for (let count = 0; ; ) {
+    const before = count;
+    while (count < sorted.length && sorted[count] <= limit) count++;
+    if (count === before || count <= inTail) return limit;
+    const base = sorted[count - inTail - 1];
+    let excess = 0;
+    for (let i = count - inTail; i < count; i++) excess += sorted[i] - base;
+    limit = Math.max(limit, base + (excess / inTail) * (Math.log(inTail) + TAIL_ODDS));
+  }
+}
+
+/** The size of each step from the value before; NaN for the first. */
+export function stepSizes(values: Float64Array): Float64Array {
+  const steps = new Float64Array(values.length).fill(Number.NaN);
+  for (let t = 1; t < values.length; t++) steps[t] = Math.abs(values[t] - values[t - 1]);
+  return steps;
+}
+
+/** The standard deviation of the steps. Each spike makes two, which in a short series are many. */
+export function typicalStep(values: Float64Array): number {
+  const [middle, quartile] = quantiles(stepSizes(values), [0.5, 0.75]);
+  return Math.min(quartile / NORMAL_QUARTILE, 4 * middle || Infinity) || 0;
+}
+
+/** A copy with NaN for each value that lies grossly far from the median within `reach` of it. */
+export function withoutStrays(values: Float64Array, reach: number): Float64Array {
+  const sizes = movingMedian(values, reach);
+  // A value is often its own median, which says nothing about the size of the errors.
+  for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(values[t] - sizes[t]) || Number.NaN;
+  const offMedian = countPresent(sizes) < FEWEST_OFF_MEDIAN ? 0 : typicalSize(sizes);
+  const noise = Math.max(offMedian, typicalStep(values) / Math.SQRT2);
+  const kept = values.slice();
+  for (let t = 0; t < kept.length; t++) if (sizes[t] > STRAY_SIGMAS * noise) kept[t] = Number.NaN;
+  return kept;
+}
