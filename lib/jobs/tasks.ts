@@ -4,6 +4,8 @@ import { motifsTask } from '../detectors/motifs.js';
 import { trialTask } from '../evaluation/compare.js';
 import { backtestTask } from '../models/backtest.js';
 import { fitTask } from '../models/fit-task.js';
+import { repairTask } from '../repair/repair.js';
+import { trainAutoencoderTask } from '../repair/training.js';
 import { detectGroupTask } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
@@ -13,5 +15,7 @@ export const TASKS: readonly Task[] = [
   detectTask,
   fitTask,
   motifsTask,
+  repairTask,
+  trainAutoencoderTask,
   trialTask,
 ];

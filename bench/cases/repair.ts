@@ -1,0 +1,30 @@
+import { repairSync, trainAutoencoder } from 'oddbeat';
+import { backendRace, type Case, type Figure } from '../case.js';
+import { metric } from '../series.js';
+
+async function seconds(name: string, work: () => unknown, atMost?: number): Promise<Figure[]> {
+  const start = performance.now();
+  await work();
+  return [{ name, value: (performance.now() - start) / 1000, unit: 's', atMost }];
+}
+
+export const cases: Case[] = [
+  backendRace('autoencoder training, 10,000 points', undefined, () => {
+    const values = metric(10_000);
+    return (backend) => trainAutoencoder(values, { backend, threads: 1 });
+  }),
+  {
+    name: 'autoencoder training time, 10,000 points',
+    measure(): Promise<Figure[]> {
+      const values = metric(10_000);
+      return seconds('all sizes', () => trainAutoencoder(values, { threads: 1 }), 2);
+    },
+  },
+  {
+    name: 'default repair time, 1,000,000 points',
+    measure(): Promise<Figure[]> {
+      const values = metric(1e6);
+      return seconds('whole call', () => repairSync(values, { threads: 1 }));
+    },
+  },
+];

@@ -1,0 +1,140 @@
+import type { Warning } from '../core/context.js';
+import { mismatch } from '../core/errors.js';
+import { type GivenOptions, readOptions } from '../core/options.js';
+import {
+  type MultivariateInput,
+  readSeries,
+  type SeriesInput,
+  type UnivariateInput,
+} from '../core/series.js';
+import { timeZoneOption } from '../core/time-zone.js';
+import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
+import {
+  autoencoderCost,
+  checkAutoencoder,
+  trainingOptions,
+} from '../models/autoencoder/options.js';
+import { type Autoencoder, loadNetwork, toAutoencoder } from '../models/autoencoder/saved.js';
+import { flaggedCells, type RepairDetection } from '../repair/flagged.js';
+import { pointCost } from '../repair/methods.js';
+import {
+  type autoOptions,
+  type commonOptions,
+  type networkOptions,
+  readRepairOptions,
+} from '../repair/options.js';
+import {
+  type MultivariateRepairResult,
+  type RepairRequest,
+  type RepairResult,
+  repairSeries,
+  repairTask,
+} from '../repair/repair.js';
+import { trainAutoencoderTask } from '../repair/training.js';
+
+export type { RepairChange } from '../repair/repair.js';
+export type { RepairReason } from '../repair/verdict.js';
+export type { Autoencoder, MultivariateRepairResult, RepairDetection, RepairResult };
+
+type RepairMethodOptions = GivenOptions<typeof commonOptions> & {
+  /** A detector's result. Its flagged rows are repaired, with the missing values, and no others. */
+  detection?: RepairDetection | undefined;
+} & (
+    | ({ method?: 'auto' | 'interpolate' | 'previous' | 'mask' | undefined } & GivenOptions<
+        typeof autoOptions
+      >)
+    | ({ method: 'autoencoder' } & GivenOptions<typeof networkOptions>)
+  );
+
+export type RepairOptions = RepairMethodOptions & CallOptions;
+export type RepairSyncOptions = RepairMethodOptions & SyncCallOptions;
+export type TrainAutoencoderOptions = GivenOptions<typeof trainingOptions> &
+  CallOptions & { timeZone?: string | undefined };
+
+type AnyResult = RepairResult | MultivariateRepairResult;
+
+function readRequest(
+  input: unknown,
+  { detection, ...options }: Record<string, unknown>,
+): RepairRequest {
+  const settings = readRepairOptions(options, detection !== undefined);
+  const series = readSeries(input);
+  const warnings: Warning[] = [];
+  const flagged = detection === undefined ? undefined : flaggedCells(detection, series, warnings);
+  return { series, settings, flagged, warnings };
+}
+
+/**
+ * Replaces spikes, dropouts written as zeros and missing values, off the event loop. Every other
+ * value keeps its bits. The default estimates by autoregressive interpolation (Janssen, Veldhuis
+ * and Vries 1986); the method `autoencoder` is from Melo 2015.
+ *
+ * @example
+ * const { values: clean, changes } = await repair(values);
+ * await repair(values, { method: 'interpolate', detection: await detect(values) });
+ */
+export function repair(input: UnivariateInput, options?: RepairOptions): Promise<RepairResult>;
+export function repair(
+  input: MultivariateInput,
+  options?: RepairOptions,
+): Promise<MultivariateRepairResult>;
+export function repair(input: SeriesInput, options?: RepairOptions): Promise<AnyResult>;
+export async function repair(input: SeriesInput, options?: RepairOptions): Promise<AnyResult> {
+  const { executor, onProgress, rest } = openCall(options);
+  const request = readRequest(input, rest);
+  const { length, columns } = request.series;
+  const cost = length * columns.length * pointCost(request.settings, length);
+  return executor.run(repairTask, request, { cost, onProgress });
+}
+
+/**
+ * `repair` on the calling thread, with the same result.
+ *
+ * @example
+ * const { values: clean } = repairSync(values, { maxGap: 6 });
+ */
+export function repairSync(input: UnivariateInput, options?: RepairSyncOptions): RepairResult;
+export function repairSync(
+  input: MultivariateInput,
+  options?: RepairSyncOptions,
+): MultivariateRepairResult;
+export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult;
+export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult {
+  const { context, rest } = openSyncCall(options);
+  return repairSeries(readRequest(input, rest), context);
+}
+
+/**
+ * Trains the autoencoder of Melo 2015 once, for any number of later calls.
+ *
+ * @example
+ * const model = await trainAutoencoder(values);
+ * await repair(values, { method: 'autoencoder', model });
+ */
+export async function trainAutoencoder(
+  input: UnivariateInput,
+  options?: TrainAutoencoderOptions,
+): Promise<Autoencoder> {
+  const { executor, onProgress, rest } = openCall(options);
+  const specs = { ...trainingOptions, timeZone: timeZoneOption };
+  const { timeZone, ...settings } = readOptions('trainAutoencoder', specs, rest);
+  checkAutoencoder(settings);
+  const series = readSeries(input);
+  if (series.columns.length > 1) {
+    throw mismatch('INVALID_INPUT', 'trainAutoencoder', 'one column', series.columns.length);
+  }
+  const job = { cost: series.length * autoencoderCost(settings, series.length), onProgress };
+  return toAutoencoder(
+    await executor.run(trainAutoencoderTask, { series, settings, timeZone }, job),
+  );
+}
+
+/**
+ * Reads the bytes of an autoencoder's `snapshot()`.
+ *
+ * @example
+ * const model = restoreAutoencoder((await trainAutoencoder(values)).snapshot());
+ */
+export function restoreAutoencoder(snapshot: Uint8Array): Autoencoder {
+  return toAutoencoder(loadNetwork(snapshot));
+}

@@ -1,0 +1,172 @@
+// Runs any method of repair on a whole input: orders the rows, bounds the gaps, lists the changes.
+import { type Context, type Warning, warn } from '../core/context.js';
+import { naming, tooShort } from '../core/errors.js';
+import { columnLabel, countPresent, type Series } from '../core/series.js';
+import { defineTask } from '../core/task.js';
+import { gridTimeline, type Timeline, toPositions } from '../core/timeline.js';
+import { paramsOf } from '../detectors/select.js';
+import { forEachRun } from '../math/screening.js';
+import { judge, minLength } from './methods.js';
+import type { RepairSettings } from './options.js';
+import { FAULT, REASONS, type RepairReason, type Verdict } from './verdict.js';
+
+export interface RepairChange {
+  /** The 0-based row of the caller's input. */
+  index: number;
+  /** NaN if the value was missing. */
+  from: number;
+  /** NaN under the method `mask`. */
+  to: number;
+  reason: RepairReason;
+  /** The row's time, if the input has times. */
+  time?: number;
+  /** For multivariate input. */
+  column?: string;
+}
+
+interface Report {
+  /** In order of `index`. */
+  changes: RepairChange[];
+  /** Every option as resolved. For one series, automatic choices are included. */
+  params: { method: string; [option: string]: unknown };
+  warnings: Warning[];
+}
+
+export interface RepairResult extends Report {
+  values: Float64Array;
+}
+
+export interface MultivariateRepairResult extends Report {
+  columns: Record<string, Float64Array>;
+}
+
+export interface RepairRequest {
+  readonly series: Series;
+  readonly settings: RepairSettings;
+  /** The rows that a detection flagged in each column, and what reading it had to say. */
+  readonly flagged: readonly Uint8Array[] | undefined;
+  readonly warnings: readonly Warning[];
+}
+
+interface RepairedColumn {
+  values: Float64Array;
+  changes: RepairChange[];
+  chosen: Verdict['chosen'];
+}
+
+/** Clears the faults in runs that are too long, and counts those runs that have a row. */
+function keepLongRuns(
+  faults: Uint8Array,
+  { positions }: Timeline,
+  isCounted: (fault: number) => boolean,
+  maxGap: number,
+): number {
+  const hasRow = new Uint8Array(faults.length).fill(positions ? 0 : 1);
+  for (const position of positions ?? []) hasRow[position] = 1;
+  let count = 0;
+  forEachRun(
+    faults.length,
+    (t) => isCounted(faults[t]),
+    (start, end) => {
+      if (end - start <= maxGap) return;
+      faults.fill(FAULT.none, start, end);
+      if (hasRow.subarray(start, end).includes(1)) count++;
+    },
+  );
+  return count;
+}
+
+/** Replaces the rows at each fault. `placed` has the values by position. */
+function applyVerdict(
+  given: Float64Array,
+  placed: Float64Array,
+  flagged: Uint8Array | undefined,
+  { faults, estimates }: Verdict,
+  { positions }: Timeline,
+  isMasking: boolean,
+): Omit<RepairedColumn, 'chosen'> {
+  const values = given.slice();
+  const changes: RepairChange[] = [];
+  for (let index = 0; index < given.length; index++) {
+    const position = positions ? positions[index] : index;
+    const from = given[index];
+    const isMissing = Number.isNaN(from);
+    const fault = faults[position];
+    const isBad = isMissing || (flagged ? flagged[index] === 1 : fault !== FAULT.none);
+    if (!isBad) continue;
+    // Without a fault at its position, a bad row shares its time with a good one, or is in a long gap.
+    const estimate = fault ? estimates[position] : placed[position];
+    if (Number.isNaN(estimate) && !(isMasking && fault)) continue;
+    // Of the rows at one time, only those that pull their mean away are wrong.
+    if (!flagged && Math.abs(from - estimate) < Math.abs(placed[position] - estimate) / 2) continue;
+    const to = isMasking ? Number.NaN : estimate;
+    if (to === from || (isMasking && isMissing)) continue;
+    values[index] = to;
+    const reason = isMissing ? 'missing' : flagged ? 'flagged' : (REASONS[fault] as RepairReason);
+    changes.push({ index, from, to, reason });
+  }
+  return { values, changes };
+}
+
+function repairColumn(
+  { series, settings, flagged: allFlagged }: RepairRequest,
+  column: number,
+  timeline: Timeline,
+  context: Context,
+): RepairedColumn {
+  const given = series.columns[column];
+  const flagged = allFlagged?.[column];
+  const trusted = flagged ? given.map((value, row) => (flagged[row] ? Number.NaN : value)) : given;
+  const placed = toPositions(timeline, trusted);
+  const needed = minLength(settings, flagged !== undefined);
+  const isMasking = settings.method === 'mask';
+  const present = countPresent(flagged && isMasking ? given : placed);
+  if (present < needed)
+    throw tooShort(flagged ? 'repair, flagged values aside' : 'repair', needed, present);
+
+  const verdict = judge(placed, flagged !== undefined, settings, context);
+  // Masking invents nothing, so only a lasting run of zeros is spared.
+  const isCounted = (fault: number): boolean =>
+    isMasking ? fault === FAULT.dropout : fault !== FAULT.none;
+  const kept = keepLongRuns(verdict.faults, timeline, isCounted, settings.maxGap);
+  if (kept > 0) {
+    const where = series.names ? ` in ${columnLabel(series.names[column])}` : '';
+    const runs = kept === 1 ? '1 run' : `${kept} runs`;
+    const message = `Left ${runs} of more than ${settings.maxGap} bad or missing values${where} unchanged. Raise maxGap to replace longer runs.`;
+    warn(context, 'GAP_TOO_LONG', message);
+  }
+  const applied = applyVerdict(given, placed, flagged, verdict, timeline, isMasking);
+  return { ...applied, chosen: verdict.chosen };
+}
+
+export function repairSeries(
+  request: RepairRequest,
+  context: Context,
+): RepairResult | MultivariateRepairResult {
+  const { series, settings } = request;
+  const { names, times } = series;
+  context.warnings.push(...request.warnings);
+  const timeline = gridTimeline(series.length, times, settings.timeZone, context);
+  const count = series.columns.length;
+  const repaired = series.columns.map((_, column) =>
+    context.progress.stage(column / count, (column + 1) / count, () => {
+      const work = (): RepairedColumn => repairColumn(request, column, timeline, context);
+      const result = names ? naming(columnLabel(names[column]), work) : work();
+      for (const change of result.changes) {
+        if (times) change.time = times[change.index];
+        if (names) change.column = names[column];
+      }
+      return result;
+    }),
+  );
+
+  const { warnings } = context;
+  const { method, ...options } = { ...settings, ...(names ? {} : repaired[0].chosen) };
+  const params = paramsOf({ method, options });
+  if (!names) return { values: repaired[0].values, changes: repaired[0].changes, params, warnings };
+  const columns = Object.fromEntries(names.map((name, column) => [name, repaired[column].values]));
+  const changes = repaired.flatMap((one) => one.changes).sort((a, b) => a.index - b.index);
+  return { columns, changes, params, warnings };
+}
+
+export const repairTask = defineTask('repair', repairSeries);
