@@ -7,6 +7,7 @@ export * from './api/evaluate.js';
 export * from './api/forecast.js';
 export * from './api/generate.js';
 export * from './api/motifs.js';
+export * from './api/repair.js';
 export * from './api/seasons.js';
 export * from './api/stream.js';
 export * from './api/tune.js';

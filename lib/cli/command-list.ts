@@ -2,11 +2,13 @@ import type { Command } from 'commander';
 import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
 import { methodsCommand } from './commands/methods.js';
+import { repairCommand } from './commands/repair.js';
 import { watchCommand } from './commands/watch.js';
 import { workerCommand } from './commands/worker.js';
 
 export const COMMANDS: readonly (() => Command)[] = [
   detectCommand,
+  repairCommand,
   compareCommand,
   watchCommand,
   workerCommand,
