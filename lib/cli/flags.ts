@@ -17,8 +17,10 @@ export function usageError(message: string): OddbeatError {
 }
 
 /** How a flag is typed, such as `--window <number>`. */
-export function flagSyntax(name: string, { kind }: OptionSpec<unknown>): string {
-  return kind === 'boolean' ? flagName(name) : `${flagName(name)} <${PLACEHOLDERS[kind]}>`;
+export function flagSyntax(name: string, { kind, expected }: OptionSpec<unknown>): string {
+  if (kind === 'boolean') return flagName(name);
+  const choices = /^one of '([\w', -]{1,24})'$/.exec(expected)?.[1].replaceAll("', '", '|');
+  return `${flagName(name)} <${choices ?? PLACEHOLDERS[kind]}>`;
 }
 
 export function defaultText(spec: OptionSpec<unknown>): string | undefined {
@@ -61,7 +63,8 @@ export function addFlags(
     }
     add(option, hidden);
     if (accepts(spec, false)) {
-      add(new Option(flagName(name).replace('--', '--no-'), 'Turns that off.'), hidden);
+      const meaning = spec.kind === 'boolean' ? 'The opposite.' : 'There is none.';
+      add(new Option(flagName(name).replace('--', '--no-'), meaning), hidden);
     }
   }
   return command;
