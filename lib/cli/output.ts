@@ -2,10 +2,11 @@
 import { types } from 'node:util';
 import type { Warning } from '../core/context.js';
 import { clearProgress } from './progress.js';
-import { displayWidth, formatNumber, inert } from './text.js';
+import { displayWidth, formatNumber, inert, wrap } from './text.js';
 
 const WRITE_SIZE = 65_536;
 const NUMBERS_AT_ONCE = 4096;
+const NARROWEST_WRAP = 18;
 
 function write(text: string): Promise<void> {
   // A failure is dealt with by the stream's error handler, which ends the process.
@@ -76,6 +77,7 @@ export type TableCell = string | number | undefined;
 export function* tableLines(
   headings: readonly string[],
   rows: readonly (readonly TableCell[])[],
+  screenWidth = Infinity,
 ): Generator<string> {
   const show = (cell: TableCell): string =>
     typeof cell === 'string' ? inert(cell) : formatNumber(cell);
@@ -88,8 +90,12 @@ export function* tableLines(
     );
     return [{ index, width, right }];
   });
+  const margin = columns.slice(0, -1).reduce((sum, { width }) => sum + width + 2, 0);
+  const room = screenWidth - margin - 1;
   for (const row of texts) {
-    const cells = columns.map(({ index, width, right }) => {
+    const cells = columns.map(({ index, width, right }, at) => {
+      const overflows = at === columns.length - 1 && width > room && room >= NARROWEST_WRAP;
+      if (overflows) return wrap(row[index], margin, screenWidth);
       const padding = ' '.repeat(width - displayWidth(row[index]));
       return right ? padding + row[index] : row[index] + padding;
     });
@@ -101,5 +107,5 @@ export function printTable(
   headings: readonly string[],
   rows: readonly (readonly TableCell[])[],
 ): Promise<void> {
-  return print(tableLines(headings, rows));
+  return print(tableLines(headings, rows, process.stdout.columns || Infinity));
 }

@@ -23,6 +23,25 @@ export function displayWidth(text: string): number {
   return [...text.replace(/[\p{Mn}\p{Cf}]/gu, '').replace(WIDE, '  ')].length;
 }
 
+/** Breaks text that follows a margin between its words, to fit the screen. */
+export function wrap(
+  text: string,
+  margin: number,
+  screenWidth: number = process.stdout.columns || Infinity,
+): string {
+  const lines = text.split('\n').flatMap((paragraph) => {
+    const [first, ...words] = paragraph.split(' ');
+    const filled = [first];
+    for (const word of words) {
+      const longer = `${filled[filled.length - 1]} ${word}`;
+      if (margin + displayWidth(longer) < screenWidth) filled[filled.length - 1] = longer;
+      else filled.push(word);
+    }
+    return filled;
+  });
+  return lines.join(`\n${' '.repeat(margin)}`);
+}
+
 /** A number to about `digits` significant digits, with its whole part kept; '' if missing. */
 export function formatNumber(value: number | undefined, digits = 5): string {
   if (value === undefined || Number.isNaN(value)) return '';

@@ -65,7 +65,7 @@ export class Decoder {
       if (chunk && bytes.length < OPENING_BYTES && !bytes.includes('\n')) return this.#hold(bytes);
       this.#opened = true;
       const encoding = sniff(bytes) ?? this.#reading.settings.encoding;
-      if (encoding) this.#decoder = new TextDecoder(encoding, { fatal: true });
+      if (encoding) this.#decoder = this.#open(encoding);
     }
     if (!this.#decoder) {
       if (isAscii(bytes)) return bytes.toString('latin1');
@@ -83,6 +83,11 @@ export class Decoder {
     }
   }
 
+  /** One bad byte must not end a live stream. It shows as U+FFFD, which no number has. */
+  #open(encoding: string): TextDecoder {
+    return new TextDecoder(encoding, { fatal: !this.#reading.onBadRow });
+  }
+
   #hold(bytes: Buffer): string {
     this.#held = Buffer.from(bytes);
     return '';
@@ -90,7 +95,7 @@ export class Decoder {
 
   #guess(character: Buffer): TextDecoder {
     if (!character.toString().startsWith('\ufffd') || character.includes('\ufffd')) {
-      return new TextDecoder('utf-8', { fatal: true });
+      return this.#open('utf-8');
     }
     const message = `The text is not UTF-8, and was read as Windows-1252. If names look wrong, give ${setting('encoding')}.`;
     warn(this.#reading, 'ASSUMED_ENCODING', message);
@@ -99,7 +104,8 @@ export class Decoder {
 
   /** UTF-8 in a file that began otherwise would give one name two spellings. */
   #checkUnmixed(text: string, line: number): string {
-    const at = this.#reading.settings.encoding ? -1 : text.search(/Ã[\xa0-\xbf]/);
+    const { settings, onBadRow } = this.#reading;
+    const at = settings.encoding || onBadRow ? -1 : text.search(/Ã[\xa0-\xbf]/);
     if (at < 0) return text;
     const problem = `the text is UTF-8 here, but not above. Save it in one encoding, or give ${setting('encoding')}`;
     throw fileError(line + countLineEnds(text.slice(0, at)), problem);

@@ -114,6 +114,12 @@ export class JsonReader implements TextReader {
   #startCutting(): JsonCutter {
     const text = this.#opening;
     const live = this.#reading.onBadRow !== undefined;
+    if (live && /^\s*\[\s*[[{\r\n]/.test(text)) {
+      throw fileError(
+        1,
+        "expected one row to a line, received a JSON array. jq -c '.[]' makes lines of it",
+      );
+    }
     const isArray = !live && text.trimStart().startsWith('[') && !ARRAY_LINES.test(text);
     if (isArray) this.#format = 'json';
     const cutting = isArray ? 'array' : live ? 'lines' : 'values';

@@ -15,6 +15,11 @@ test('a table aligns wide characters and numbers, and keeps control characters i
   ]);
 });
 
+test('on a screen, the last column wraps under itself', () => {
+  const [, row] = tableLines(['n', 'reason'], [[1, 'far above the expected value']], 24);
+  expect(row).toBe('1  far above the\n   expected value\n');
+});
+
 test('JSON in parts parses back, with null for what is not finite', () => {
   const scores = new Float64Array(10_000).fill(NaN, 9000);
   const text = [...jsonParts({ scores, 'k\x9b': ['\u202e', Infinity], absent: undefined })].join(

@@ -63,6 +63,11 @@ test('several columns give the events of a detector', async () => {
   ]);
 });
 
+test('a JSON array is refused at once', async () => {
+  const { stderr } = await runCli(WATCH, JSON.stringify(points, null, 1));
+  expect(stderr).toMatch(/^error: line 1: expected one row to a line.*\n$/);
+});
+
 test('a bad line is reported and skipped', async () => {
   const bad = text([`${times[9]},oops`, '"open', '1,2,3']);
   const { stdout, stderr, code } = await runCli(WATCH, csv(0, 10) + bad + text(rows.slice(10)));

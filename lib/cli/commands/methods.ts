@@ -4,33 +4,25 @@ import { allMethods, findMethod, isStreaming } from '../../detectors/select.js';
 import { addExamples, defaultText, flagSyntax } from '../flags.js';
 import { methodFacts } from '../method-facts.js';
 import { print, printJson } from '../output.js';
+import { wrap } from '../text.js';
 
-/** Text that follows a margin of `indent` columns, wrapped on a terminal. */
-function wrap(command: Command, text: string, indent: number): string {
-  const width = (process.stdout.columns || Infinity) - indent - 1;
-  return command
-    .createHelp()
-    .boxWrap(text, width)
-    .replaceAll('\n', `\n${' '.repeat(indent)}`);
-}
-
-function* listMethods(command: Command): Generator<string> {
+function* listMethods(): Generator<string> {
   const indent = Math.max(...allMethods().map(({ name }) => name.length)) + 4;
   for (const method of allMethods()) {
     const name = `${method.name}${isStreaming(method) ? ' *' : ''}`;
-    yield `${name.padEnd(indent)}${wrap(command, method.summary, indent)}\n`;
+    yield `${name.padEnd(indent)}${wrap(method.summary, indent)}\n`;
   }
   yield '\n* can stream, as `oddbeat watch` needs. `oddbeat methods NAME` shows the options.\n';
 }
 
-function* describeMethod(command: Command, method: Method): Generator<string> {
+function* describeMethod(method: Method): Generator<string> {
   const use = isStreaming(method) ? 'It can stream.' : 'It needs the whole series.';
-  yield `${wrap(command, `${method.name}: ${method.summary}`, 0)}\n`;
-  yield `${wrap(command, `Source: ${method.source}. ${use}`, 0)}\n`;
+  yield `${wrap(`${method.name}: ${method.summary}`, 0)}\n`;
+  yield `${wrap(`Source: ${method.source}. ${use}`, 0)}\n`;
   for (const [name, spec] of Object.entries(method.options)) {
     const usual = defaultText(spec);
     const values = `Takes ${spec.expected}.${usual ? ` Default: ${usual}.` : ''}`;
-    yield `\n  ${flagSyntax(name, spec)}\n      ${wrap(command, `${spec.help}\n${values}`, 6)}\n`;
+    yield `\n  ${flagSyntax(name, spec)}\n      ${wrap(`${spec.help}\n${values}`, 6)}\n`;
   }
 }
 
@@ -38,7 +30,7 @@ function run(name: string | undefined, command: Command): Promise<void> {
   const method = name === undefined ? undefined : findMethod(name);
   if (command.opts().json)
     return printJson(method ? methodFacts(method) : allMethods().map(methodFacts));
-  return print(method ? describeMethod(command, method) : listMethods(command));
+  return print(method ? describeMethod(method) : listMethods());
 }
 
 export function methodsCommand(): Command {
