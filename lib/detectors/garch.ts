@@ -43,11 +43,16 @@ const options = {
 
 type Options = ReadOptions<typeof options>;
 
-/** The first variance is that of the whole series, which one outlier anywhere can make large. */
+/**
+ * The first variance is that of the whole series, which one outlier anywhere can make large, and
+ * the first shock has no past to be predicted from. Counts the rows that stay high through these.
+ */
 function fadingStart(variances: Float64Array, lags: number, high: number): number {
-  let t = 0;
-  while (variances[t] > high && (t <= lags || variances[t] <= variances[t - 1])) t++;
-  return t;
+  let end = 0;
+  for (let t = 0; t <= lags + 1 || (end === t && variances[t] <= variances[t - 1]); t++) {
+    if (variances[t] > high) end = t + 1;
+  }
+  return end;
 }
 
 /** Flags the variances outside the boxplot fences, and turns each into its ratio to the median. */
