@@ -17,7 +17,7 @@ export interface FenceSettings {
   noise?: number;
 }
 
-function meanDistance(values: Float64Array, centre: number): number {
+export function meanDistance(values: Float64Array, centre: number): number {
   let sum = 0;
   let count = 0;
   for (let i = 0; i < values.length; i++) {
@@ -37,7 +37,8 @@ export function boxplotFences(
   const [first, third] = quantiles(values, [0.25, 0.75]);
   const range = third - first;
   const centre = first + range / 2;
-  const margin = Math.max(factor * range, noise);
+  // On coarse readings a value can sit exactly on a fence. Rounding must not push it over.
+  const margin = Math.max(factor * range * (1 + 1e-9), noise);
   // A range that is tiny beside the other values would overflow their scores.
   const typical = meanDistance(values, centre);
   const usable = range > noise && range > typical * 1e-100;

@@ -1,5 +1,5 @@
 // How fine a difference in a series can mean anything.
-import { median } from './statistics.js';
+import { median, quantiles } from './statistics.js';
 
 const SAMPLE_SIZE = 2048;
 
@@ -45,4 +45,41 @@ export function centred(series: Float64Array): Centred {
   for (let t = 0; t < values.length; t++) values[t] = series[t] - origin;
   const spread = median(sample.map((value) => Math.abs(value - origin))) || 0;
   return { values, origin, noise: 4 * Number.EPSILON * Math.abs(origin) + 1e-11 * spread };
+}
+
+/** The least change between neighbours that is not 0; 0 if there is none. */
+export function smallestStep(values: Float64Array): number {
+  let smallest = Infinity;
+  for (let t = 1; t < values.length; t++) {
+    const step = Math.abs(values[t] - values[t - 1]);
+    if (step > 0 && step < smallest) smallest = step;
+  }
+  return smallest < Infinity ? smallest : 0;
+}
+
+/**
+ * The standard deviation of the noise, from the changes between neighbours, so that neither a
+ * trend nor a few shifts or spikes count. The values must be complete.
+ */
+export function noiseLevel(values: Float64Array): number {
+  const count = Math.min(values.length - 1, 4 * SAMPLE_SIZE);
+  const steps = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    const t = Math.floor((i * (values.length - 1)) / count);
+    steps[i] = values[t + 1] - values[t];
+  }
+  const slope = median(steps);
+  for (let i = 0; i < count; i++) steps[i] = Math.abs(steps[i] - slope);
+  // A median would be 0 on counts and coarse readings. Capping only the largest steps is not.
+  const cap = 2 * quantiles(steps, [0.9])[0] || median(steps.filter((step) => step > 0));
+  let squares = 0;
+  for (let i = 0; i < count; i++) squares += Math.min(steps[i], cap) ** 2;
+  return Math.sqrt(squares / (2 * count)) || typicalStep(values) / Math.sqrt(2 * values.length);
+}
+
+/** The median slope over sixteen stretches of a complete series. */
+export function typicalSlope(values: Float64Array): number {
+  const lag = Math.max(1, values.length >> 4);
+  const slopes = new Float64Array(Math.floor((values.length - 1) / lag));
+  return median(slopes.map((_, i) => (values[(i + 1) * lag] - values[i * lag]) / lag));
 }

@@ -1,6 +1,7 @@
 // What `decompose` and the `decomposition` method have in common.
 import { mismatch } from '../core/errors.js';
 import { integer, real } from '../core/options.js';
+import { periodOf } from './period.js';
 
 export const SHORTEST_DECOMPOSITION = 8;
 
@@ -39,4 +40,11 @@ export function checkCycles(period: number, length: number): void {
 /** The trend window of a series without a season. */
 export function plainTrendWindow(length: number): number {
   return Math.min(Math.max(Math.round(length / 10), 31), 201);
+}
+
+/** The shortest whole number of cycles that is at least `usual`; `usual` itself without a season. */
+export function wholeCycles(values: Float64Array, usual: number, longest: number): number {
+  const period = periodOf(values) ?? 1;
+  const window = Math.ceil(usual / period) * period;
+  return window <= longest ? window : Math.min(usual, longest);
 }

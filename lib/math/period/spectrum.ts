@@ -41,8 +41,7 @@ export interface Spectrum {
   covariance: Float64Array;
 }
 
-/** Of values whose mean is 0. Missing ones count as 0. */
-export function spectrumOf(values: Float64Array): Spectrum {
+function paddedSpectrum(values: Float64Array): Spectrum {
   const { length } = values;
   const size = 2 ** Math.ceil(Math.log2(2 * length));
   const real = new Float64Array(size);
@@ -55,4 +54,17 @@ export function spectrumOf(values: Float64Array): Spectrum {
   const covariance = real.subarray(0, length);
   for (let lag = 0; lag < length; lag++) covariance[lag] /= size * (length - lag);
   return { power, covariance };
+}
+
+/** Of values whose mean is 0. Missing ones add nothing to the power. */
+export function spectrumOf(values: Float64Array): Spectrum {
+  const spectrum = paddedSpectrum(values);
+  if (!values.some(Number.isNaN)) return spectrum;
+  // Gaps that recur would otherwise give the autocovariance a period of their own.
+  const pairs = paddedSpectrum(values.map((value) => (Number.isNaN(value) ? 0 : 1))).covariance;
+  const fewest = pairs[0] ** 2 / 4;
+  for (let lag = 0; lag < values.length; lag++) {
+    spectrum.covariance[lag] *= pairs[0] / Math.max(pairs[lag], fewest);
+  }
+  return spectrum;
 }
