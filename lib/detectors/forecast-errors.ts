@@ -1,17 +1,19 @@
 import type { Context } from '../core/context.js';
 import { typicalStep } from '../math/resolution.js';
+import { standardDeviation } from '../math/statistics.js';
 import { rememberedValues } from '../models/ets/family.js';
 import { fitTable } from '../models/fitting.js';
 import { type ModelOptions, selectModel } from '../models/select.js';
 
 /** A stretch begins this far back, so that its model has settled where the last one ends. */
 const RUN_UP = 200;
+const WORSENING = 1.2;
 /** In typical steps. */
 const GRID = 1e-5;
 
 /**
  * One-step errors of a forecasting model, without those at the start where it makes no prediction.
- * A long series is fitted stretch by stretch, all in the form that was chosen on the first.
+ * A long series is fitted stretch by stretch, and a form is kept while it fits about as well.
  */
 export function forecastErrors(
   series: Float64Array,
@@ -25,7 +27,9 @@ export function forecastErrors(
   const values = series.map((value) => Math.round(value / grid));
   const size = Math.min(length, rememberedValues(period));
   const season = 2 * period + 2 <= length ? period : 1;
-  let selection = selectModel({ ...form, period: season, transform: 'none' });
+  const open = selectModel({ ...form, period: season, transform: 'none' });
+  let selection = open;
+  let tolerated = Infinity;
   const errors = new Float64Array(length);
   for (let done = 0; done < length; ) {
     const start = Math.min(Math.max(0, done - RUN_UP), length - size);
@@ -35,8 +39,15 @@ export function forecastErrors(
       (start + size) / length,
       () => fitTable(table, selection, context),
     );
+    const spread = standardDeviation(residuals[0]);
+    if (selection === open) {
+      selection = { ...open, options: fitted.parts[0].options };
+      tolerated = WORSENING * spread;
+    } else if (spread > tolerated) {
+      selection = open;
+      continue;
+    }
     errors.set(residuals[0].subarray(done - start), done);
-    selection = { ...selection, options: fitted.parts[0].options };
     done = start + size;
   }
   return errors.subarray(errors.findLastIndex(Number.isNaN) + 1).map((error) => error * grid);
