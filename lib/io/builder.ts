@@ -133,6 +133,7 @@ export class TableBuilder {
     this.#warnOfMissing(values);
 
     const grouping = this.#group();
+    for (const { codes } of this.#keys) codes.drain(() => {});
     const rows = rowsOfGroups(grouping);
     const times = time && splitList(this.#times, grouping, Float64Array);
     for (const part of times ?? []) time?.unfold(part);

@@ -101,9 +101,21 @@ export function rowsOfGroups({ groups, sizes }: Grouping): Int32Array[] | undefi
 
 /** The number of rows that share their group and time with an earlier one. */
 function countRepeats(times: NumberList, grouping: Grouping): number {
+  const latest = new Float64Array(grouping.sizes.length).fill(-Infinity);
+  let ordered = true;
   let repeats = 0;
+  times.forEachBlock((block, start) => {
+    for (let i = 0; ordered && i < block.length; i++) {
+      const group = grouping.groups?.[start + i] ?? 0;
+      if (block[i] === latest[group]) repeats++;
+      ordered = block[i] >= latest[group];
+      latest[group] = block[i];
+    }
+  });
+  if (ordered) return repeats;
+  // Only times that are out of order need a copy to sort.
+  repeats = 0;
   for (const part of splitList(times, grouping, Float64Array, true)) {
-    if (part.every((time, i) => i === 0 || time > part[i - 1])) continue;
     part.sort();
     for (let i = 1; i < part.length; i++) if (part[i] === part[i - 1]) repeats++;
   }
