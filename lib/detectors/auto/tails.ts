@@ -1,6 +1,8 @@
 // How large a statistic must be to stand out from the rest of its own series.
 import { quantiles, selectInPlace } from '../../math/statistics.js';
 
+/** Errors count as plain noise if their tail reaches fewer standard deviations than this. */
+export const TAME_TAIL = 8;
 /** Quantiles of more values than this are taken from a sample. */
 const LARGEST_SAMPLE = 50_000;
 

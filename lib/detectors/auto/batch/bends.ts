@@ -1,6 +1,6 @@
 // Finds the few turns of trend that shape a whole series.
 import { blockMeans } from '../../../math/period/filters.js';
-import { longRunVariance } from './steps.js';
+import { longRunVariance, piecesBetween } from './steps.js';
 
 /** The search is quadratic, so a longer series is first reduced to this many means. */
 const MOST_POINTS = 400;
@@ -79,40 +79,41 @@ function partition(lines: Lines, length: number, penalty: number): number[] {
   return edges;
 }
 
-/** `levelled` is `values` with the known steps taken out. Turns under `smallest` are left out. */
-export function findBends(
-  levelled: Float64Array,
-  values: Float64Array,
-  threshold: number,
-  smallest: number,
-): Bend[] {
-  const stride = Math.ceil(values.length / MOST_POINTS);
-  const points = blockMeans(levelled, stride);
-  const { length } = points;
+function bendsOfPiece(points: Float64Array, penalty: number, threshold: number, doubt: number): Bend[] {
   const lines = new Lines(points);
-  const whole = new Lines(blockMeans(values, stride));
-  const penalty =
-    SHARE_OF_RESIDUAL * Math.max(lines.cost(0, length), whole.cost(0, length)) +
-    SHARE_OF_TOTAL * lines.variation(0, length);
-  if (!(penalty > 0)) return [];
-
-  const edges = partition(lines, length, Math.min(1, threshold) * penalty);
+  const edges = partition(lines, points.length, Math.min(1, threshold) * penalty);
   let piece = 0;
   const residuals = points.map((value, i) => {
     if (i === edges[piece + 1]) piece++;
     return value - lines.valueAt(i, edges[piece], edges[piece + 1]);
   });
-  // The longer a series wanders, the more turns it makes by chance.
-  const chance = longRunVariance(residuals) * (0.8 * Math.log(values.length)) ** 2;
-  const least = Math.max(penalty, chance, 4 * smallest ** 2);
-
-  return edges.slice(1, -1).flatMap((at, index) => {
+  const least = Math.max(penalty, longRunVariance(residuals) * doubt ** 2);
+  return edges.slice(1, -1).map((at, index) => {
     const [from, to] = [edges[index], edges[index + 2]];
     const gain = lines.cost(from, to) - lines.cost(from, at) - lines.cost(at, to);
-    const strength = Math.sqrt(gain / least);
     const turn = lines.slope(at, to) - lines.slope(from, at);
     const jump = lines.valueAt(at, at, to) - lines.valueAt(at, from, at);
     const isJump = Math.abs(jump) > (Math.abs(turn) * Math.min(at - from, to - at)) / 2;
-    return strength > threshold ? [{ at: at * stride, turn, jump, isJump, strength }] : [];
+    return { at, turn, jump, isJump, strength: Math.sqrt(gain / least) };
+  });
+}
+
+/** Searches between the `known` change points. Departures under `smallest` do not count. */
+export function findBends(values: Float64Array, known: readonly number[], threshold: number, smallest: number): Bend[] {
+  const stride = Math.ceil(values.length / MOST_POINTS);
+  const all = blockMeans(values, stride);
+  const whole = new Lines(all);
+  const penalty = Math.max(
+    SHARE_OF_RESIDUAL * whole.cost(0, all.length) + SHARE_OF_TOTAL * whole.variation(0, all.length),
+    4 * smallest ** 2,
+  );
+  // The longer a series wanders, the more turns it makes by chance.
+  const doubt = 0.8 * Math.log(values.length);
+  return piecesBetween(known, values.length).flatMap(([from, to]) => {
+    const points = blockMeans(values.subarray(from, to), stride);
+    if (points.length < 2 * SHORTEST_PIECE) return [];
+    return bendsOfPiece(points, penalty, threshold, doubt)
+      .filter(({ strength }) => strength > threshold)
+      .map((bend) => ({ ...bend, at: from + bend.at * stride }));
   });
 }

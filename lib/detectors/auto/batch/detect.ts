@@ -20,7 +20,7 @@ function scoreRows(
   for (const { finding } of shared) {
     const { start, end, peak, strength } = finding;
     for (let row = start; row <= end; row++) {
-      const share = row === peak ? 1 : scoreOf(evidence[row]);
+      const share = row === peak ? 1 : 0.95 * Math.min(1, evidence[row] / evidence[peak] || 1);
       scores[row] = Math.max(scores[row], scoreOf(threshold + share * (strength - threshold)));
       flags[row] = 1;
     }

@@ -1,17 +1,21 @@
 // Finds what shows against a row's own surroundings: spikes, excursions, and changes of regime.
 import { type Finding, reasons, stretch } from '../findings.js';
+import { medianBetween } from '../order.js';
+import { TAME_TAIL } from '../tails.js';
 import { findBends } from './bends.js';
 import { Incidents, runsOver } from './incidents.js';
-import type { Prepared } from './prepare.js';
+import { bridgeGaps, type Prepared } from './prepare.js';
 import { describeSteps, findSpreads } from './regimes.js';
 import { findSpikes } from './spikes.js';
-import { despike, findSteps, type Step } from './steps.js';
+import { despike, findSteps } from './steps.js';
 
-/** A jump from one row to the next comes last, as it is the least sure of its size. */
+/** Width 1 finds the jumps of a random walk. Among bursts it would find the edge of each. */
 const STEP_WIDTHS = [4, 1, 16, 64, 256];
 
 export interface LocalAnalysis {
   incidents: Incidents;
+  /** Whether the errors look like plain noise, as opposed to bursts or a shape of their own. */
+  isTame: boolean;
   /** How far each row stands from its neighbours. */
   strengths: Float64Array;
   /** The adjusted value that the neighbours suggest, and the distance from it that has strength 1. */
@@ -27,13 +31,14 @@ function spreadOver(packed: Float64Array, rows: Int32Array, length: number): Flo
   return spread;
 }
 
-function withoutSteps(values: Float64Array, steps: readonly Step[]): Float64Array {
-  let next = 0;
-  let level = 0;
-  return values.map((value, row) => {
-    while (next < steps.length && steps[next].at <= row) level += steps[next++].size;
-    return value - level;
-  });
+/** The turns of trend that are left once the anomalies and the level shifts are known. */
+function turnsOfTrend(values: Float64Array, known: readonly Finding[], threshold: number, smallest: number, noise: number): Finding[] {
+  const calm = values.slice();
+  for (const { kind, start, end } of known) if (kind === 'anomaly') calm.fill(Number.NaN, Math.max(1, start), end + 1);
+  const cuts = known.filter(({ kind }) => kind === 'change-point').map(({ start }) => start);
+  return findBends(bridgeGaps(calm), cuts, threshold, smallest).map(({ at, turn, jump, isJump, strength }) =>
+    stretch('change-point', at, at, strength, isJump ? reasons.shift(jump, noise) : reasons.trend(turn)),
+  );
 }
 
 /** A stuck stretch that begins with a jump is told as that jump. Otherwise it hides all inside it. */
@@ -41,11 +46,18 @@ function addStuck(
   incidents: Incidents,
   stuck: readonly Finding[],
   shifts: readonly Finding[],
-  period: number,
+  column: Prepared,
+  noise: number,
 ): void {
   for (const finding of stuck) {
     const inside = shifts.filter(({ start }) => start >= finding.start - 1 && start < finding.end);
-    const isJump = period === 0 && inside.length === 1 && inside[0].start <= finding.start + 1;
+    const [first] = inside;
+    const before = medianBetween(column.adjusted, Math.max(0, finding.start - 9), finding.start);
+    const isJump =
+      column.period === 0 &&
+      inside.length === 1 &&
+      first.start <= finding.start + 1 &&
+      Math.abs(column.adjusted[finding.start] - before) > 3 * noise;
     if (!isJump) incidents.add(finding);
   }
 }
@@ -63,6 +75,7 @@ export function analyseLocally(
   const spreads = findSpreads(live, threshold, floor);
   const spikes = findSpikes(live, spreads.scales, floor);
   const { noise } = spikes;
+  const isTame = spikes.limit < TAME_TAIL * noise;
   const scales = spreadOver(spreads.scales, liveRows, length);
   const expected = spreadOver(spikes.expected, liveRows, length);
   const strengths = new Float64Array(length);
@@ -75,7 +88,7 @@ export function analyseLocally(
   const smooth = despike(adjusted);
   const smallest = Math.max(0.7 * noise, 1.5 * column.quantum);
   const steps = findSteps(smooth, {
-    widths: STEP_WIDTHS,
+    widths: isTame ? STEP_WIDTHS : STEP_WIDTHS.filter((width) => width > 1),
     threshold,
     floor,
     smallest,
@@ -86,22 +99,16 @@ export function analyseLocally(
 
   // The order is that of precedence: each finding is dropped where an earlier one explains it.
   const incidents = new Incidents(length);
-  addStuck(incidents, stuck, shifts, period);
+  addStuck(incidents, stuck, shifts, column, noise);
   for (const finding of shifts) incidents.offer(finding, 2);
-  const bends = withBends
-    ? findBends(withoutSteps(smooth, steps), smooth, threshold, smallest)
-    : [];
-  for (const { at, turn, jump, isJump, strength } of bends) {
-    const reason = isJump ? reasons.shift(jump, noise) : reasons.trend(turn);
-    incidents.offer(
-      stretch('change-point', at, at, strength, reason),
-      Math.max(3, Math.ceil(length / 50)),
-    );
-  }
-  for (const { start, end, strength, reason } of spreads.findings) {
-    const first = liveRows[start];
-    if (!incidents.within(first - 12, first + 12))
-      incidents.add(stretch('volatility', first, liveRows[end], strength, reason));
+  const turns = withBends ? turnsOfTrend(smooth, incidents.findings, threshold, smallest, noise) : [];
+  const volatile = spreads.findings.map(({ start, end, strength, reason }) =>
+    stretch('volatility', liveRows[start], liveRows[end], strength, reason),
+  );
+  for (const finding of [...turns, ...volatile].sort((left, right) => right.strength - left.strength)) {
+    const near = incidents.within(finding.start - 12, finding.start + 12);
+    // A passing anomaly may well be where a trend turns.
+    if (!near || (finding.kind === 'change-point' && near.kind === 'anomaly')) incidents.add(finding);
   }
   for (const { start, end, peak } of runsOver(strengths, threshold, 3)) {
     const reason = reasons.excursion(
@@ -125,7 +132,13 @@ export function analyseLocally(
   for (const finding of incidents.findings) {
     if (finding.kind !== 'change-point') finding.peak = farthestRow(adjusted, finding, expected);
   }
-  return { incidents, strengths, expected, limits: scales.map((scale) => scale * spikes.limit) };
+  return {
+    incidents,
+    isTame,
+    strengths,
+    expected,
+    limits: scales.map((scale) => scale * spikes.limit),
+  };
 }
 
 /** The row of a finding that is farthest from what was expected just before it. */

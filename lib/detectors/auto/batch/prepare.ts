@@ -27,7 +27,7 @@ export interface Prepared {
 }
 
 /** Joins the values on both sides of each gap by a straight line. Some value must be present. */
-function bridgeGaps(values: Float64Array): Float64Array {
+export function bridgeGaps(values: Float64Array): Float64Array {
   const filled = values.slice();
   let last = -1;
   for (let row = 0; row < values.length; row++) {

@@ -102,7 +102,7 @@ function excursionLength(
   for (let rows = 1; rows <= longest; rows++) {
     const back = (values[first + direction * rows] - home) / size < 0.5;
     if (!back || !isHome(levelOver(rows, rows + RETURN_ROWS), HOME)) continue;
-    if (isHome(levelOver(rows, rows + Math.max(2 * RETURN_ROWS, 2 * rows)), HOME)) return rows;
+    if (isHome(levelOver(rows, rows + Math.max(2 * RETURN_ROWS, 2 * rows, Math.min(LONGEST_EXCURSION, longest) >> 1)), HOME)) return rows;
   }
   return 0;
 }
@@ -128,7 +128,7 @@ export function describeSteps(
       continue;
     }
     const ahead = excursionLength(values, at, 1, size, longest);
-    const behind = ahead > 0 ? 0 : excursionLength(values, at - 1, -1, -size, longest);
+    const behind = ahead > 0 ? 0 : excursionLength(values, at - 1, -1, -size, longest / 2);
     if (ahead > 0) {
       findings.push(
         stretch('anomaly', at, at + ahead - 1, strength, reasons.excursion(size, noise, ahead)),

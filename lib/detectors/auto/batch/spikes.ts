@@ -48,7 +48,7 @@ function spikesAtReach(
     // A row that agrees with either side is at the edge of a step, or next to a spike.
     const nearer = Math.min(Math.abs(values[row] - left), Math.abs(values[row] - right));
     const onCurve = Math.abs(values[row] - expected[row]) < 0.26 * Math.abs(right - left);
-    sizes[row] = onCurve ? 0 : Math.min(errors[row], (2 * nearer) / scales[row]);
+    sizes[row] = onCurve ? 0 : Math.min(errors[row], (1.1 * nearer) / scales[row]);
   }
   const noise = Math.max(floor, robustDeviation(errors) || 0);
   const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + length / 400);

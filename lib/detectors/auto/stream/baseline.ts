@@ -62,6 +62,12 @@ export class Baseline {
     state.fill(level, this.#levels, this.#levels + SMOOTHINGS.length);
   }
 
+  /** Goes on without a value. On a slope the level lags by `usualError`, which tells the slope. */
+  coast(state: Float64Array, usualError: number): void {
+    const slope = usualError * SMOOTHINGS[state[this.#best]];
+    for (let i = 0; i < SMOOTHINGS.length; i++) state[this.#levels + i] += slope;
+  }
+
   follow(state: Float64Array, adjusted: number): void {
     let best = 0;
     for (let i = 0; i < SMOOTHINGS.length; i++) {

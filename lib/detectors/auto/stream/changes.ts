@@ -14,14 +14,11 @@ export interface Change {
   size: number;
 }
 
-/** A copy in which a few spikes cannot pass for a change. Gaps take the value before them. */
+/** A copy in which a few spikes cannot pass for a change. Gaps take the median. */
 function withoutSpikes(values: Float64Array): Float64Array {
   const copy = values.slice();
-  let previous = values.find((value) => !Number.isNaN(value)) ?? 0;
-  for (let i = 0; i < copy.length; i++) {
-    if (Number.isNaN(copy[i])) copy[i] = previous;
-    previous = copy[i];
-  }
+  const usual = medianBetween(values, 0, values.length) || 0;
+  for (let i = 0; i < copy.length; i++) if (Number.isNaN(copy[i])) copy[i] = usual;
   const order = copy.slice();
   const low = selectInPlace(order, SPIKES);
   const high = selectInPlace(order, order.length - 1 - SPIKES);
@@ -43,7 +40,7 @@ function bestSplit(
   let sum = 0;
   for (let at = 1; at <= values.length - FEWEST_AFTER; at++) {
     sum += values[at - 1];
-    if (at < FEWEST_BEFORE) continue;
+    if (at < Math.max(FEWEST_BEFORE, values.length / 4)) continue;
     const before = sum / at;
     const after = (total - sum) / (values.length - at);
     const found = gain(before, at, after, values.length - at);

@@ -84,9 +84,8 @@ export class Gauge {
       const deviation = Math.max(this.deviation(state), floor, size / (count * this.hop));
       const doubt = 1 + (20 + 2 * this.span) / (count * this.hop);
       const record = Math.min(RECORD_MARGIN * state[side], ceiling * deviation);
-      if (distance > 0 || !this.#highOnly) {
-        strength = size / Math.max(this.#gate * doubt * deviation, record);
-      }
+      const limit = Math.max(this.#gate * doubt * deviation, record);
+      if (distance > 0 || !this.#highOnly) strength = size / limit;
       if (strength > 0.5) state[at + WAS_HIGH] = distance > 0 ? 1 : 0;
       learned = Math.sign(distance) * Math.min(size, CLIP * deviation);
     }

@@ -42,6 +42,10 @@ export class History {
     state[this.#first + state[this.#filled]++] = value;
   }
 
+  clear(state: Float64Array): void {
+    state[this.#filled] = 0;
+  }
+
   length(state: Float64Array): number {
     return Math.min(state[this.#filled], this.capacity);
   }

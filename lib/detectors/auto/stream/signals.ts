@@ -1,5 +1,5 @@
 import { medianBetween } from '../order.js';
-import { tailCeiling } from '../tails.js';
+import { TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';
 import { History, type Layout } from './layout.js';
@@ -15,9 +15,10 @@ import {
 
 /** Rows for which the baseline ignores outliers before it takes them for the new level. */
 export const PATIENCE = 10;
-/** A record holds back alarms only if the errors' tail reaches further than this. */
-const TAME_TAIL = 8;
 const MEMORY = 2000;
+/** Ranges and shapes have longer tails than errors, so their records may stand this much higher. */
+const LOOSE = 3;
+const WARM_UP = 16;
 
 /** What one row showed. */
 export interface Reading {
@@ -53,7 +54,7 @@ export class Signals {
   readonly #held: number;
   readonly #heldError: number;
   readonly #gap: number;
-  readonly #blindUntil: number;
+  readonly #lastGap: number;
 
   constructor(layout: Layout) {
     this.baseline = new Baseline(layout);
@@ -80,7 +81,7 @@ export class Signals {
     this.#held = layout.take();
     this.#heldError = layout.take();
     this.#gap = layout.take();
-    this.#blindUntil = layout.take();
+    this.#lastGap = layout.take();
   }
 
   /** Takes in a value that is not missing, and fills `reading`. */
@@ -98,31 +99,21 @@ export class Signals {
     const ceiling = state[this.#ceiling] || Infinity;
     const adjusted = value - this.baseline.season(state) - state[this.#offset];
     const error = adjusted - this.baseline.level(state);
-    const ready = this.#range.isReady(state);
+    const ready = rows > WARM_UP;
 
     reading.error = error - this.#error.mean(state);
     reading.noise = Math.max(floor, this.#error.deviation(state));
     const surprise = this.#error.read(state, error, floor, ceiling);
-    const extremity = this.#range.read(state, value, floor, Infinity);
+    const extremity = this.#range.read(state, value, floor, LOOSE * ceiling);
     reading.strength = ready ? Math.max(surprise, extremity) : Number.NaN;
     reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
     if (reading.noise > 0 && state[this.#held] <= 1)
       this.#errors.append(state, Math.abs(reading.error) / reading.noise);
-    if (rows % (rows < 1024 ? 32 : 256) === 0) {
-      const reach = tailCeiling(this.#errors.latest(state), 2.5);
-      state[this.#ceiling] = reach < TAME_TAIL ? reach : 0;
-    }
+    if (rows % (rows < 1024 ? 32 : 256) === 0) this.#measureTail(state);
     state[this.#gap] = 0;
     this.#record(state, value, adjusted);
 
-    for (const { kind, gauge, delay, strength, measure } of this.watches) {
-      if (rows % gauge.hop !== 0 || rows < delay) continue;
-      const blind = state[this.#blindUntil] > 0 && rows < state[this.#blindUntil] + gauge.span - 16;
-      const measured = blind && kind !== 'level' ? Number.NaN : measure(state, kernels);
-      const tame = kind === 'step' || kind === 'spread' ? ceiling : Infinity;
-      const least = kind === 'spread' || kind === 'shape' ? 0.1 * Math.sqrt(floor) : floor;
-      state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, tame);
-    }
+    this.#readWatches(state, rows, floor, ceiling, kernels);
   }
 
   /** Whether the errors look like plain noise, as opposed to bursts. */
@@ -141,12 +132,11 @@ export class Signals {
   /** Passes a missing row. The expected value stands in for it, so the phase is kept. */
   skip(state: Float64Array): void {
     const { baseline } = this;
-    if (++state[this.#gap] > 2) state[this.#blindUntil] = baseline.rows(state) + 16;
-    this.#record(
-      state,
-      baseline.level(state) + baseline.season(state) + state[this.#offset],
-      Number.NaN,
-    );
+    if (++state[this.#gap] > 2) state[this.#lastGap] = baseline.rows(state) + 1;
+    const drift = this.#error.mean(state);
+    const level = baseline.level(state) + drift;
+    baseline.coast(state, drift);
+    this.#record(state, level + baseline.season(state) + state[this.#offset], Number.NaN);
   }
 
   /** Takes the last `count` rows as a new level, `size` away from the old one. */
@@ -170,10 +160,30 @@ export class Signals {
     }
   }
 
+  #readWatches(
+    state: Float64Array,
+    rows: number,
+    floor: number,
+    ceiling: number,
+    kernels: StreamKernels,
+  ): void {
+    const sinceGap = state[this.#lastGap] > 0 ? rows - state[this.#lastGap] : Infinity;
+    for (const { kind, gauge, source, needs, strength, measure } of this.watches) {
+      if (rows % gauge.hop !== 0) continue;
+      const isBlind = source.length(state) < needs || sinceGap < gauge.span;
+      const measured = isBlind ? Number.NaN : measure(state, kernels);
+      const least = kind === 'spread' || kind === 'shape' ? 0.1 * Math.sqrt(floor) : floor;
+      const most = source === this.adjusted ? ceiling : LOOSE * ceiling;
+      state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, most);
+    }
+  }
+
   #followRun(state: Float64Array, value: number, rows: number, reading: Reading): void {
     const move = Math.abs(value - state[this.#last]);
     state[this.#last] = value;
-    state[this.#usualMove] += (move - state[this.#usualMove]) / Math.min(rows, MEMORY);
+    const usual = state[this.#usualMove];
+    const capped = usual > 0 ? Math.min(move, 100 * usual) : move;
+    state[this.#usualMove] += (capped - usual) / Math.min(rows, MEMORY);
     if (move === 0) {
       state[this.#run]++;
     } else {
@@ -199,6 +209,7 @@ export class Signals {
     const outlying = alarming || stillOut;
     if (outlying && state[this.#held] < PATIENCE) {
       if (state[this.#held]++ === 0) state[this.#heldError] = size;
+      this.baseline.coast(state, this.#error.mean(state));
       return true;
     }
     if (outlying) this.baseline.moveTo(state, adjusted);
@@ -215,16 +226,32 @@ export class Signals {
     if (!baseline.isFitDue(state)) return;
 
     const period = baseline.period(state);
-    const latest = this.adjusted.latest(state);
-    for (let i = 0; i < latest.length; i++) latest[i] += baseline.season(state, latest.length - i);
     baseline.fit(state);
-    for (let i = 0; i < latest.length; i++) latest[i] -= baseline.season(state, latest.length - i);
-    if (period > 0 || baseline.period(state) > 0) this.#restartLevel(state, 5);
     if (period === baseline.period(state)) return;
     // Errors under another model say nothing about this one.
+    baseline.moveTo(state, value - baseline.season(state, 1) - state[this.#offset]);
+    this.adjusted.clear(state);
     this.#error.reset(state);
-    for (const { kind, gauge } of this.watches)
-      if (kind === 'step' || kind === 'spread') gauge.reset(state);
+    for (const watch of this.watches) if (watch.source === this.adjusted) watch.gauge.reset(state);
+  }
+
+  #measureTail(state: Float64Array): void {
+    const errors = this.#errors.latest(state);
+    const reach = tailCeiling(errors, 2.5);
+    state[this.#ceiling] = reach < TAME_TAIL ? reach : 0;
+    if (!(reach > 0 && reach < 1 && errors.length >= 48)) return;
+    // Errors far under what the gauges expect mean that a wild start has misled them.
+    this.#errors.clear(state);
+    this.#error.reset(state);
+    this.#range.reset(state);
+    for (const { gauge } of this.watches) gauge.reset(state);
+    state[this.#ceiling] = 0;
+    const recent = this.baseline.values.latest(state, 33);
+    state[this.#usualMove] = medianBetween(
+      recent.map((value, i) => Math.abs(value - recent[i - 1])),
+      0,
+      recent.length,
+    );
   }
 
   #restartLevel(state: Float64Array, rows: number): void {

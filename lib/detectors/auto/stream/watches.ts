@@ -15,8 +15,9 @@ export interface Watch {
   readonly gauge: Gauge;
   /** The rows for which an incident goes on showing in the readings. */
   readonly reach: number;
-  /** The rows that must have passed before the first reading. */
-  readonly delay: number;
+  readonly source: History;
+  /** The values that the source must hold for a reading. */
+  readonly needs: number;
   /** Where the state keeps the strength of the last reading. */
   readonly strength: number;
   measure(state: Float64Array, kernels: StreamKernels): number;
@@ -45,74 +46,80 @@ export class Pool {
 
 function watch(
   layout: Layout,
-  kind: WatchKind,
-  settings: GaugeSettings & { reach?: number; delay?: number },
-  measure: Watch['measure'],
+  settings: GaugeSettings,
+  parts: Omit<Watch, 'gauge' | 'strength'>,
 ): Watch {
-  const { reach = settings.span, delay = reach } = settings;
+  const { kind, source, needs, reach, measure } = parts;
   return {
     kind,
-    gauge: new Gauge(layout, settings),
+    source,
+    needs,
     reach,
-    delay,
-    strength: layout.take(),
     measure,
+    gauge: new Gauge(layout, settings),
+    strength: layout.take(),
   };
 }
 
 /** Is the series somewhere it has not been? */
-export function levelWatch(layout: Layout, values: History, settings: GaugeSettings): Watch {
-  return watch(
-    layout,
-    'level',
-    { ...settings, reach: 3 * settings.span, delay: settings.span },
-    (state) => {
-      const end = values.end(state);
-      return medianBetween(state, end - settings.span, end);
-    },
-  );
+export function levelWatch(layout: Layout, source: History, settings: GaugeSettings): Watch {
+  const { span } = settings;
+  const measure = (state: Float64Array): number => {
+    const end = source.end(state);
+    return medianBetween(state, end - span, end);
+  };
+  return watch(layout, settings, { kind: 'level', source, needs: span, reach: 3 * span, measure });
 }
 
 /** Has it moved further than it usually does in so few rows? */
-export function stepWatch(layout: Layout, adjusted: History, settings: GaugeSettings): Watch {
-  const reach = settings.span * (settings.span < 16 ? 4 : 3);
-  return watch(layout, 'step', { ...settings, reach }, (state) => {
-    const end = adjusted.end(state);
-    const split = end - settings.span;
-    return medianBetween(state, split, end) - medianBetween(state, end - reach, split);
-  });
+export function stepWatch(layout: Layout, source: History, settings: GaugeSettings): Watch {
+  const { span } = settings;
+  const reach = span * (span < 16 ? 4 : 3);
+  const measure = (state: Float64Array): number => {
+    const end = source.end(state);
+    return medianBetween(state, end - span, end) - medianBetween(state, end - reach, end - span);
+  };
+  return watch(layout, settings, { kind: 'step', source, needs: reach, reach, measure });
 }
 
 /** Is it rougher or smoother than usual? The root makes the readings nearly symmetric. */
-export function spreadWatch(layout: Layout, adjusted: History, settings: GaugeSettings): Watch {
-  return watch(layout, 'spread', { ...settings, reach: settings.span + 1 }, (state) => {
-    const end = adjusted.end(state);
+export function spreadWatch(layout: Layout, source: History, settings: GaugeSettings): Watch {
+  const { span } = settings;
+  const measure = (state: Float64Array): number => {
+    const end = source.end(state);
     let sum = 0;
     let count = 0;
-    for (let i = end - settings.span; i < end; i++) {
+    for (let i = end - span; i < end; i++) {
       const move = Math.abs(state[i] - state[i - 1]);
       if (Number.isNaN(move)) continue;
       sum += move;
       count++;
     }
-    return Math.sqrt(sum / count);
+    return count > span / 2 ? Math.sqrt(sum / count) : Number.NaN;
+  };
+  return watch(layout, settings, {
+    kind: 'spread',
+    source,
+    needs: span + 1,
+    reach: span + 1,
+    measure,
   });
 }
 
 /** Has anything like the latest stretch happened before? */
-export function shapeWatch(layout: Layout, { stride, means }: Pool, gate: number): Watch {
+export function shapeWatch(layout: Layout, { stride, means: source }: Pool, gate: number): Watch {
   const span = WINDOW * stride;
-  const settings = {
-    span,
-    hop: Math.max(4, 2 * stride),
-    gate,
-    highOnly: true,
-    reach: 2 * span,
-    delay: 3 * span,
-  };
-  return watch(layout, 'shape', settings, (state, kernels) => {
-    const end = means.end(state);
-    const squares = kernels.nearestWindow(state, end - means.length(state), end);
+  const measure = (state: Float64Array, kernels: StreamKernels): number => {
+    const end = source.end(state);
+    const squares = kernels.nearestWindow(state, end - source.length(state), end);
     return Math.sqrt(Math.sqrt(squares / WINDOW));
+  };
+  const settings = { span, hop: Math.max(4, 2 * stride), gate, highOnly: true };
+  return watch(layout, settings, {
+    kind: 'shape',
+    source,
+    needs: 3 * WINDOW,
+    reach: 2 * span,
+    measure,
   });
 }
