@@ -5,6 +5,7 @@ import { cAmdats } from './c-amdats.js';
 import { changeFinder } from './change-finder.js';
 import { decomposition } from './decomposition.js';
 import { discord } from './discord.js';
+import { ensemble } from './ensemble.js';
 import { ewma, pewma } from './ewma.js';
 import { extremeValue } from './extreme-value.js';
 import { garch } from './garch.js';
@@ -24,6 +25,7 @@ export const CATALOG = [
   changeFinder,
   decomposition,
   discord,
+  ensemble,
   ewma,
   extremeValue,
   garch,

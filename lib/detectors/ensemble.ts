@@ -9,8 +9,18 @@ import { findMethod, selectMethod } from './select.js';
 
 const options = {
   methods: membersOption,
-  votes: integer({ min: 1, max: 32, automatic: 'a majority', help: 'How many methods must agree.' }),
-  tolerance: integer({ min: 0, max: 1_000_000, default: 2, help: 'Flags this many rows apart still agree.' }),
+  votes: integer({
+    min: 1,
+    max: 32,
+    automatic: 'a majority',
+    help: 'How many methods must agree.',
+  }),
+  tolerance: integer({
+    min: 0,
+    max: 1_000_000,
+    default: 2,
+    help: 'Flags this many rows apart still agree.',
+  }),
 };
 
 function ballotOf({ methods, votes, tolerance }: ReadOptions<typeof options>): Ballot {
@@ -29,11 +39,22 @@ export const ensemble = defineMethod({
   seesGaps: true,
   check({ methods, votes = 1 }): void {
     if (votes <= methods.length) return;
-    throw mismatch('INVALID_OPTION', 'option votes', `at most ${methods.length}, the number of methods`, votes);
+    throw mismatch(
+      'INVALID_OPTION',
+      'option votes',
+      `at most ${methods.length}, the number of methods`,
+      votes,
+    );
   },
-  minLength: (settings): number => Math.max(...ballotOf(settings).members.map((member) => member.method.minLength(member.options))),
+  minLength: (settings): number =>
+    Math.max(
+      ...ballotOf(settings).members.map((member) => member.method.minLength(member.options)),
+    ),
   pointCost: (settings, length): number =>
-    ballotOf(settings).members.reduce((sum, member) => sum + 200 + member.method.pointCost(member.options, length), 0),
+    ballotOf(settings).members.reduce(
+      (sum, member) => sum + 200 + member.method.pointCost(member.options, length),
+      0,
+    ),
   batch({ columns: [values] }, settings, context): Findings {
     const ballot = ballotOf(settings);
     return { ...voteOnWhole(values, ballot, context), chosen: { votes: ballot.votes } };

@@ -3,7 +3,10 @@ import type { Method } from '../method.js';
 
 /** The members of an ensemble, and how their votes count. */
 export interface Ballot {
-  readonly members: readonly { readonly method: Method; readonly options: Record<string, unknown> }[];
+  readonly members: readonly {
+    readonly method: Method;
+    readonly options: Record<string, unknown>;
+  }[];
   readonly votes: number;
   readonly tolerance: number;
 }
@@ -14,7 +17,10 @@ export function ensembleScore(votes: number, strangeness: number, members: numbe
 }
 
 /** What the members that flagged an incident call it. A tie goes to the first of them. */
-export function verdictOf(voters: readonly { name: string; kind: EventKind }[]): { kind: EventKind; reason: string } {
+export function verdictOf(voters: readonly { name: string; kind: EventKind }[]): {
+  kind: EventKind;
+  reason: string;
+} {
   const support = voters.map(({ kind }) => voters.filter((other) => other.kind === kind).length);
   const { kind } = voters[support.indexOf(Math.max(...support))];
   return { kind, reason: `flagged by ${voters.map(({ name }) => name).join(', ')}` };

@@ -31,7 +31,10 @@ function castVotes(votes: Uint8Array, flags: Uint8Array, tolerance: number): voi
 }
 
 /** Looks up the kind of a member's event by its rows, which must be asked for in rising order. */
-function kindsOf(events: readonly DetectedEvent[], otherwise: EventKind): (start: number, end: number) => EventKind {
+function kindsOf(
+  events: readonly DetectedEvent[],
+  otherwise: EventKind,
+): (start: number, end: number) => EventKind {
   let next = 0;
   return (start, end) => {
     while (next < events.length && events[next].end < start) next++;
@@ -39,15 +42,21 @@ function kindsOf(events: readonly DetectedEvent[], otherwise: EventKind): (start
   };
 }
 
-export function voteOnWhole(values: Float64Array, { members, votes: needed, tolerance }: Ballot, context: Context): Findings {
+export function voteOnWhole(
+  values: Float64Array,
+  { members, votes: needed, tolerance }: Ballot,
+  context: Context,
+): Findings {
   const series = readSeries(values);
   const votes = new Uint8Array(values.length);
   const anyFlag = new Uint8Array(values.length);
   const ranks = new Float64Array(values.length);
   const ranked = new Uint8Array(values.length);
   const voters = members.map(({ method, options }, index) => {
-    const { scores, flags, events } = context.progress.stage(index / members.length, (index + 1) / members.length, () =>
-      detectSeries({ method: method.name, options, series }, context),
+    const { scores, flags, events } = context.progress.stage(
+      index / members.length,
+      (index + 1) / members.length,
+      () => detectSeries({ method: method.name, options, series }, context),
     );
     castVotes(votes, flags, tolerance);
     percentiles(scores).forEach((rank, row) => {
@@ -60,13 +69,17 @@ export function voteOnWhole(values: Float64Array, { members, votes: needed, tole
   });
 
   // Votes count only where some member points, or the rows around a spike would score as high.
-  const scores = ranks.map((sum, row) => ensembleScore(anyFlag[row] * votes[row], sum / ranked[row], members.length));
+  const scores = ranks.map((sum, row) =>
+    ensembleScore(anyFlag[row] * votes[row], sum / ranked[row], members.length),
+  );
   const flags = votes.map((count, row) => (count >= needed ? anyFlag[row] : 0));
   const flagged = scores.map((score, row) => (flags[row] ? score : 0));
   const events = runsOver(flagged, 0, tolerance + 1).map(({ start, end, peak }) => {
     const [from, to] = [Math.max(0, start - tolerance), end + tolerance];
     const agreeing = voters.filter((voter) => voter.flags.subarray(from, to + 1).includes(1));
-    const verdict = verdictOf(agreeing.map(({ name, kindAt }) => ({ name, kind: kindAt(from, to) })));
+    const verdict = verdictOf(
+      agreeing.map(({ name, kindAt }) => ({ name, kind: kindAt(from, to) })),
+    );
     return { ...verdict, start, end, peak, score: scores[peak] };
   });
   return { scores, flags, events };

@@ -21,20 +21,26 @@ function readMember(given: unknown, subject: string): Member {
   }
   const selection = naming(subject, () => selectMethod(options));
   if (findMethod(selection.method).isIsolated?.(selection.options)) {
-    throw mismatch('INVALID_OPTION', subject, 'a method that trains no neural network', selection.method);
+    throw mismatch(
+      'INVALID_OPTION',
+      subject,
+      'a method that trains no neural network',
+      selection.method,
+    );
   }
   return paramsOf(selection);
 }
 
-export const membersOption: OptionSpec<readonly (string | Member)[], readonly (string | Member)[]> = {
-  kind: 'json',
-  expected: EXPECTED,
-  help: 'The methods that vote, each a name or an object with its options.',
-  default: ['auto', 'pewma', 'sd-ewma'],
-  read(value, subject): Member[] {
-    if (!Array.isArray(value) || value.length === 0 || value.length > MOST_MEMBERS) {
-      throw mismatch('INVALID_OPTION', subject, EXPECTED, value);
-    }
-    return Array.from(value, (given, index) => readMember(given, `${subject}, item ${index}`));
-  },
-};
+export const membersOption: OptionSpec<readonly (string | Member)[], readonly (string | Member)[]> =
+  {
+    kind: 'json',
+    expected: EXPECTED,
+    help: 'The methods that vote, each a name or an object with its options.',
+    default: ['auto', { method: 'pewma', sigmas: 4 }, { method: 'sd-ewma', sigmas: 4 }],
+    read(value, subject): Member[] {
+      if (!Array.isArray(value) || value.length === 0 || value.length > MOST_MEMBERS) {
+        throw mismatch('INVALID_OPTION', subject, EXPECTED, value);
+      }
+      return Array.from(value, (given, index) => readMember(given, `${subject}, item ${index}`));
+    },
+  };

@@ -35,7 +35,12 @@ function ownState(state: Float64Array, { at, scanner }: Seat): Float64Array {
 }
 
 /** A member's scores and flags at every row, though it may not be shown the missing ones. */
-function scanMember(state: Float64Array, seat: Seat, values: Float64Array, backend: BackendName): Track {
+function scanMember(
+  state: Float64Array,
+  seat: Seat,
+  values: Float64Array,
+  backend: BackendName,
+): Track {
   const shown = seat.method.seesGaps ? values : values.filter((value) => !Number.isNaN(value));
   const track = createTrack(shown.length, false, backend);
   if (shown.length > 0) seat.scanner.scan(ownState(state, seat), [shown], track);
@@ -49,11 +54,19 @@ function scanMember(state: Float64Array, seat: Seat, values: Float64Array, backe
   return full;
 }
 
-export function votingScanner({ members, votes: needed, tolerance }: Ballot, backend: BackendName): Scanner {
+export function votingScanner(
+  { members, votes: needed, tolerance }: Ballot,
+  backend: BackendName,
+): Scanner {
   let stateSize = 1;
   const seats = members.map(({ method, options }, index): Seat => {
     if (!method.scanner) {
-      throw mismatch('INVALID_OPTION', `option methods, item ${index}`, 'a method that can stream', method.name);
+      throw mismatch(
+        'INVALID_OPTION',
+        `option methods, item ${index}`,
+        'a method that can stream',
+        method.name,
+      );
     }
     const scanner = method.scanner(options, { backend, names: undefined });
     const at = stateSize;
@@ -61,7 +74,12 @@ export function votingScanner({ members, votes: needed, tolerance }: Ballot, bac
     return { at, scanner, method };
   });
 
-  function countRow(state: Float64Array, tracks: readonly Track[], row: number, track: Track): void {
+  function countRow(
+    state: Float64Array,
+    tracks: readonly Track[],
+    row: number,
+    track: Track,
+  ): void {
     let [votes, sum, scored, anyFlag] = [0, 0, 0, 0];
     for (let index = 0; index < seats.length; index++) {
       const { at } = seats[index];
@@ -79,7 +97,9 @@ export function votingScanner({ members, votes: needed, tolerance }: Ballot, bac
     track.flags[row] = flag;
     if (flag && state[OPEN_FOR] === 0) {
       const voters = seats.filter(({ at }) => state[at + VOTE_FOR] > 0);
-      const verdict = verdictOf(voters.map(({ method }) => ({ name: method.name, kind: method.kind ?? 'anomaly' })));
+      const verdict = verdictOf(
+        voters.map(({ method }) => ({ name: method.name, kind: method.kind ?? 'anomaly' })),
+      );
       track.events.push({ ...verdict, start: row, end: row, peak: row, score });
     }
     state[OPEN_FOR] = flag ? tolerance + 1 : Math.max(0, state[OPEN_FOR] - 1);
@@ -88,7 +108,8 @@ export function votingScanner({ members, votes: needed, tolerance }: Ballot, bac
   return {
     stateSize,
     lookback: 1,
-    accepts: (state) => seats.every((seat) => seat.scanner.accepts?.(ownState(state, seat)) !== false),
+    accepts: (state) =>
+      seats.every((seat) => seat.scanner.accepts?.(ownState(state, seat)) !== false),
     scan(state, [values], track): void {
       const tracks = seats.map((seat) => scanMember(state, seat, values, backend));
       for (let row = 0; row < values.length; row++) {

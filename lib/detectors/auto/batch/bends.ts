@@ -79,7 +79,12 @@ function partition(lines: Lines, length: number, penalty: number): number[] {
   return edges;
 }
 
-function bendsOfPiece(points: Float64Array, penalty: number, threshold: number, doubt: number): Bend[] {
+function bendsOfPiece(
+  points: Float64Array,
+  penalty: number,
+  threshold: number,
+  doubt: number,
+): Bend[] {
   const lines = new Lines(points);
   const edges = partition(lines, points.length, Math.min(1, threshold) * penalty);
   let piece = 0;
@@ -99,7 +104,12 @@ function bendsOfPiece(points: Float64Array, penalty: number, threshold: number, 
 }
 
 /** Searches between the `known` change points. Departures under `smallest` do not count. */
-export function findBends(values: Float64Array, known: readonly number[], threshold: number, smallest: number): Bend[] {
+export function findBends(
+  values: Float64Array,
+  known: readonly number[],
+  threshold: number,
+  smallest: number,
+): Bend[] {
   const stride = Math.ceil(values.length / MOST_POINTS);
   const all = blockMeans(values, stride);
   const whole = new Lines(all);

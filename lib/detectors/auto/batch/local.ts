@@ -32,12 +32,26 @@ function spreadOver(packed: Float64Array, rows: Int32Array, length: number): Flo
 }
 
 /** The turns of trend that are left once the anomalies and the level shifts are known. */
-function turnsOfTrend(values: Float64Array, known: readonly Finding[], threshold: number, smallest: number, noise: number): Finding[] {
+function turnsOfTrend(
+  values: Float64Array,
+  known: readonly Finding[],
+  threshold: number,
+  smallest: number,
+  noise: number,
+): Finding[] {
   const calm = values.slice();
-  for (const { kind, start, end } of known) if (kind === 'anomaly') calm.fill(Number.NaN, Math.max(1, start), end + 1);
+  for (const { kind, start, end } of known)
+    if (kind === 'anomaly') calm.fill(Number.NaN, Math.max(1, start), end + 1);
   const cuts = known.filter(({ kind }) => kind === 'change-point').map(({ start }) => start);
-  return findBends(bridgeGaps(calm), cuts, threshold, smallest).map(({ at, turn, jump, isJump, strength }) =>
-    stretch('change-point', at, at, strength, isJump ? reasons.shift(jump, noise) : reasons.trend(turn)),
+  return findBends(bridgeGaps(calm), cuts, threshold, smallest).map(
+    ({ at, turn, jump, isJump, strength }) =>
+      stretch(
+        'change-point',
+        at,
+        at,
+        strength,
+        isJump ? reasons.shift(jump, noise) : reasons.trend(turn),
+      ),
   );
 }
 
@@ -101,14 +115,19 @@ export function analyseLocally(
   const incidents = new Incidents(length);
   addStuck(incidents, stuck, shifts, column, noise);
   for (const finding of shifts) incidents.offer(finding, 2);
-  const turns = withBends ? turnsOfTrend(smooth, incidents.findings, threshold, smallest, noise) : [];
+  const turns = withBends
+    ? turnsOfTrend(smooth, incidents.findings, threshold, smallest, noise)
+    : [];
   const volatile = spreads.findings.map(({ start, end, strength, reason }) =>
     stretch('volatility', liveRows[start], liveRows[end], strength, reason),
   );
-  for (const finding of [...turns, ...volatile].sort((left, right) => right.strength - left.strength)) {
+  for (const finding of [...turns, ...volatile].sort(
+    (left, right) => right.strength - left.strength,
+  )) {
     const near = incidents.within(finding.start - 12, finding.start + 12);
     // A passing anomaly may well be where a trend turns.
-    if (!near || (finding.kind === 'change-point' && near.kind === 'anomaly')) incidents.add(finding);
+    if (!near || (finding.kind === 'change-point' && near.kind === 'anomaly'))
+      incidents.add(finding);
   }
   for (const { start, end, peak } of runsOver(strengths, threshold, 3)) {
     const reason = reasons.excursion(

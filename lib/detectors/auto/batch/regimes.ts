@@ -102,7 +102,16 @@ function excursionLength(
   for (let rows = 1; rows <= longest; rows++) {
     const back = (values[first + direction * rows] - home) / size < 0.5;
     if (!back || !isHome(levelOver(rows, rows + RETURN_ROWS), HOME)) continue;
-    if (isHome(levelOver(rows, rows + Math.max(2 * RETURN_ROWS, 2 * rows, Math.min(LONGEST_EXCURSION, longest) >> 1)), HOME)) return rows;
+    if (
+      isHome(
+        levelOver(
+          rows,
+          rows + Math.max(2 * RETURN_ROWS, 2 * rows, Math.min(LONGEST_EXCURSION, longest) >> 1),
+        ),
+        HOME,
+      )
+    )
+      return rows;
   }
   return 0;
 }

@@ -68,7 +68,10 @@ export function despike(values: Float64Array): Float64Array {
   return values.map((value, i) => (distances[i] > limit * (1 + 1e-6) ? medians[i] : value));
 }
 
-export function piecesBetween(cuts: readonly number[], length: number): [from: number, to: number][] {
+export function piecesBetween(
+  cuts: readonly number[],
+  length: number,
+): [from: number, to: number][] {
   const edges = [0, ...cuts.toSorted((left, right) => left - right), length];
   return edges.slice(1).map((to, index) => [edges[index], to]);
 }
@@ -87,7 +90,10 @@ function stepsAtWidth(
   const { scales, isMadeUp, floor, threshold } = search;
   const rises = new Float64Array(length).fill(Number.NaN);
   let count = 0;
-  for (const [from, to] of piecesBetween(known.map(({ at }) => at), length)) {
+  for (const [from, to] of piecesBetween(
+    known.map(({ at }) => at),
+    length,
+  )) {
     for (let at = from + width; at <= to - width; at++, count++) rises[at] = sums.rise(at, width);
   }
   if (count < 6 * width) return [];
@@ -116,9 +122,16 @@ function stepsAtWidth(
     const jump = sums.rise(at, near) - (drift * near) / width;
     // On a slope the windows to either side rise as well.
     const flanks = [at - 2 * width, at + 2 * width].map((beside) => {
-      return beside >= width && beside <= length - width ? (sums.rise(beside, width) - drift) / size : 0;
+      return beside >= width && beside <= length - width
+        ? (sums.rise(beside, width) - drift) / size
+        : 0;
     });
-    if (Math.max(...flanks) < ABRUPT && flanks[0] + flanks[1] < ABRUPT && jump / size > ABRUPT && rises[peak] / size > 0.5)
+    if (
+      Math.max(...flanks) < ABRUPT &&
+      flanks[0] + flanks[1] < ABRUPT &&
+      jump / size > ABRUPT &&
+      rises[peak] / size > 0.5
+    )
       steps.push({ at, size, strength: sizes[peak] / limit });
   }
   return steps;
@@ -183,7 +196,10 @@ export function findSteps(values: Float64Array, search: StepSearch): Step[] {
   for (const width of search.widths) {
     steps = steps.concat(stepsAtWidth(sums, values.length, width, steps, search));
   }
-  const pieces = piecesBetween(steps.map(({ at }) => at), values.length);
+  const pieces = piecesBetween(
+    steps.map(({ at }) => at),
+    values.length,
+  );
   for (let piece = pieces.pop(); piece; piece = pieces.pop()) {
     const step = stepOfStretch(values, sums, ...piece, search);
     if (!step) continue;
