@@ -1,5 +1,6 @@
 // Cuts a series without missing values into the segments of least penalised cost.
 import type { Context } from '../core/context.js';
+import { mismatch } from '../core/errors.js';
 import { kernelsFor } from '../kernels/backend.js';
 import { peltSearch } from '../kernels/ts/pelt.js';
 import { peltMean } from '../kernels/ts/pelt-mean.js';
@@ -78,6 +79,14 @@ function removeSeason(values: Float64Array, period: number, context: Context): F
   return season;
 }
 
+/** In units of less noise, the squares of the values would overflow. */
+function leastNoise(values: Float64Array): number {
+  let largest = 0;
+  for (let t = 0; t < values.length; t++)
+    if (Math.abs(values[t]) > largest) largest = Math.abs(values[t]);
+  return largest * 1e-90;
+}
+
 function traceBack(lastStarts: Int32Array): Int32Array {
   const starts: number[] = [];
   for (let end = lastStarts.length - 1; end > 0; end = lastStarts[end])
@@ -130,7 +139,10 @@ export function segment(
     period > 1 ? progress.stage(0, 0.6, () => removeSeason(values, period, context)) : undefined;
   // What a season leaves of noiseless values is the error of its fit.
   const floor = season ? 0.01 * typicalStep(series) : 0;
-  const noise = settings.noise ?? (Math.max(noiseLevel(values), rounding, floor) || 1);
+  const least = leastNoise(values);
+  const noise = settings.noise ?? (Math.max(noiseLevel(values), rounding, floor, least) || 1);
+  if (noise < least)
+    throw mismatch('INVALID_OPTION', 'option noise', `at least ${least} for these values`, noise);
   for (let t = 0; t < length; t++) values[t] /= noise;
   // A run of equal readings has no less variance than rounding to their grid gives.
   const leastVariance =

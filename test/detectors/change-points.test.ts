@@ -84,6 +84,14 @@ describe('pelt', () => {
     expectError(() => changes(values, { method: 'pelt', minSize: 51 }), 'TOO_SHORT', /102/);
   });
 
+  test('refuses a noise in whose units the values overflow', () => {
+    expectError(
+      () => changes(noise(50), { method: 'pelt', noise: 1e-200 }),
+      'INVALID_OPTION',
+      /noise/,
+    );
+  });
+
   test('warns when it passes cuts over', () => {
     const ramp = noise(40_000).map((value, t) => value + t);
     const { warnings } = detectSync(ramp, { method: 'pelt', penalty: 1e12 });
