@@ -13,7 +13,7 @@ export interface Shape {
   readonly outputs: readonly number[];
 }
 
-/** Evenly spaced values, NaN where missing. The first row has a value. Never write to them. */
+/** Evenly spaced values, NaN where missing. The first and last rows have a value. Never write to them. */
 export interface TrainingData extends Shape {
   readonly columns: readonly Float64Array[];
   /** Undefined for one series. */

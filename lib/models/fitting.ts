@@ -45,6 +45,11 @@ function trainingData({ columns, names }: Table, shape: Shape): TrainingData {
   return { ...shape, names, columns: columns.map((values) => values.subarray(first)) };
 }
 
+function withoutBlankEnd(data: TrainingData): TrainingData {
+  const lasts = data.columns.map((values) => values.findLastIndex((value) => !Number.isNaN(value)));
+  return { ...data, ...leadingRows(data, Math.max(...lasts) + 1) };
+}
+
 /** Runs the estimated model over its training rows. `length` counts the leading blank ones too. */
 function finish(
   estimate: Estimate,
@@ -105,7 +110,7 @@ export function fitTable(table: Table, selection: ModelSelection, context: Conte
   function fitPart(part: Table, partShape: Shape): PartFit {
     checkLengths(part, selection);
     const data = trainingData(part, partShape);
-    const estimate = family.fit(data, selection.options, context);
+    const estimate = family.fit(withoutBlankEnd(data), selection.options, context);
     return finish(estimate, data, selection, part.columns[0].length, context);
   }
 

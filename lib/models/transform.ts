@@ -18,9 +18,21 @@ const JUDGED_VALUES = 600;
 /** Past this period the reference model does without a seasonal coefficient. */
 const LONGEST_SEASONAL_LAG = 60;
 
+/** Logarithms shrink a lone spike, which is no reason to take them. The ends are cut, not left blank. */
+function withoutSpikes(values: Float64Array): Float64Array {
+  const present = (value: number): boolean => !Number.isNaN(value);
+  const rows = [...values.keys()].filter((t) => present(values[t]));
+  const calm = values.slice();
+  rows.forEach((t, i) => {
+    const around = Math.max(values[rows[i - 1]] ?? 0, values[rows[i + 1]] ?? 0);
+    if (values[t] > 2 * around) calm[t] = Number.NaN;
+  });
+  return calm.subarray(calm.findIndex(present), calm.findLastIndex(present) + 1);
+}
+
 /** Compares the likelihood of the values under one general model with and without logarithms. */
 function prefersLog(all: Float64Array, period: number, context: Context): boolean {
-  const recent = all.subarray(startOfLast(all, Math.max(JUDGED_VALUES, 3 * period)));
+  const recent = withoutSpikes(all.subarray(startOfLast(all, Math.max(JUDGED_VALUES, 3 * period))));
   const seasonal = period > 1 && recent.length >= period + FEWEST_VALUES ? 1 : 0;
   const orders = {
     p: 1 - seasonal,
@@ -30,7 +42,7 @@ function prefersLog(all: Float64Array, period: number, context: Context): boolea
     seasonalD: seasonal,
     seasonalQ: period <= LONGEST_SEASONAL_LAG ? seasonal : 0,
     period,
-    constant: false,
+    constant: seasonal === 0,
   };
   const logs = withGapsFilled(recent.map(Math.log), period, context);
   const [plain, logged] = [withGapsFilled(recent, period, context), logs].map((values) => {

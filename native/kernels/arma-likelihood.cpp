@@ -13,6 +13,7 @@ namespace {
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr size_t kSlots = 3;
 constexpr double kRescale = 0x1p400;
+constexpr double kLargestGain = 1e6;
 constexpr size_t kBlock = 16;
 constexpr double kSettled = 1e-8;
 constexpr std::int32_t kLargestOrder = 1 << 12;
@@ -184,6 +185,7 @@ class Workspace {
         weights[j] = (high + partial * low) * inverse;
       }
     }
+    variance = variance > kLargestGain ? broadcast(kNaN) : variance;
     pure[0] = variance;
     for (size_t k = 1; k <= degree; ++k) {
       const Doubles partial = partials[k];

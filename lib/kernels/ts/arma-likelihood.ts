@@ -7,6 +7,8 @@ import { isCancelled } from '../../core/progress.js';
 export const LIKELIHOOD_SLOTS = 3;
 /** The product of the variances is divided by this whenever it passes it. */
 export const RESCALE = 2 ** 400;
+/** An autoregression that amplifies a shock's variance more than this is lost in rounding. */
+const LARGEST_GAIN = 1e6;
 const BLOCK = 16;
 /** Once the change in the gain is this small, what is left of it is below rounding. */
 const SETTLED = 1e-8;
@@ -119,6 +121,7 @@ export class ArmaWorkspace {
         weights[j] = (high + partial * low) * inverse;
       }
     }
+    if (variance > LARGEST_GAIN) variance = Number.NaN;
     pure[0] = variance;
     for (let k = 1; k <= degree; k++) {
       const partial = partials[k];

@@ -25,6 +25,8 @@ const options = {
 };
 
 const FEWEST_VALUES = 8;
+/** In logarithms, a slope that takes this share of each error soon gives absurd forecasts. */
+const RESTLESS = 0.1;
 /** A longer season starts from STL, as least squares would cost the square of its length. */
 const LONGEST_ESTIMATED_SEASON = 24;
 
@@ -64,6 +66,7 @@ export function fitEts(
       context.progress.report(index / forms.length);
       return estimateEts(standard, form, leastDeviation(scaling), context);
     })
+    .filter(({ smoothing }) => settings.trend || transform === 'none' || smoothing.beta < RESTLESS)
     .reduce((held, next) => (judge(next).aicc < judge(held).aicc ? next : held));
 
   const { smoothing, start, count, estimated, converged, form } = best;

@@ -7,7 +7,7 @@ import { isCount } from '../saved.js';
 import type { Scaling } from '../scaling.js';
 import { blocksOf, type Orders } from './orders.js';
 import type { Head } from './sample.js';
-import { StateSpace, VAGUE_VARIANCE } from './state-space.js';
+import { StateSpace, vagueVariance } from './state-space.js';
 
 /** All in standard units. */
 export interface SarimaParameters extends Scaling {
@@ -35,6 +35,7 @@ export function sarimaForecaster(
   const waitAt = filterStateSize(size);
   const varianceAt = FORECASTS_AT + size + 1;
   const sigma = scale * Math.sqrt(parameters.variance);
+  const vague = vagueVariance(head);
   const gain = new Float64Array(size + 1);
   const [one, oneMean, oneVariance] = [0, 1, 2].map(() => new Float64Array(1));
 
@@ -80,7 +81,7 @@ export function sarimaForecaster(
       for (let t = 0; t < standard.length; t++) standard[t] = (standard[t] - origin) / scale;
       run(state, standard, mean.subarray(skipped), deviation.subarray(skipped));
       for (let t = 0; t < values.length; t++) {
-        const known = t >= skipped && deviation[t] <= VAGUE_VARIANCE;
+        const known = t >= skipped && deviation[t] <= vague;
         mean[t] = known ? origin + scale * mean[t] : Number.NaN;
         deviation[t] = known ? sigma * Math.sqrt(deviation[t]) : Number.NaN;
       }

@@ -9,10 +9,9 @@ import { addPartial } from '../../math/correlation.js';
 import type { Objective } from '../../math/optimize.js';
 import { armaCount, kernelOrders, type Orders, stateCount } from './orders.js';
 import type { SarimaSample } from './sample.js';
-import { StateSpace, VAGUE_VARIANCE } from './state-space.js';
+import { StateSpace, vagueVariance } from './state-space.js';
 
 const STEP = 1e-5;
-const LARGEST_PARTIAL = 1 - 1e-7;
 /** The filter is given this many cells of its matrix to update between checks for cancellation. */
 const CHUNK_WORK = 2e7;
 
@@ -30,7 +29,7 @@ function writePartials(
   at: number,
 ): void {
   for (let k = 0; k < order; k++) {
-    addPartial(into, at + from, k + 1, LARGEST_PARTIAL * Math.tanh(point[from + k]));
+    addPartial(into, at + from, k + 1, Math.tanh(point[from + k]));
   }
 }
 
@@ -124,6 +123,7 @@ export function gappyLikelihood(
   const gain = new Float64Array(size + 1);
   const [means, variances] = [new Float64Array(values.length), new Float64Array(values.length)];
   const chunk = Math.ceil(CHUNK_WORK / (size * size));
+  const vague = vagueVariance(sample.head);
   const last = { count: 0, variance: Number.NaN };
   return {
     last,
@@ -140,7 +140,7 @@ export function gappyLikelihood(
       }
       let [count, squares, product, logVariances] = [0, 0, 1, 0];
       for (let t = 0; t < values.length; t++) {
-        if (Number.isNaN(values[t]) || variances[t] > VAGUE_VARIANCE) continue;
+        if (Number.isNaN(values[t]) || variances[t] > vague) continue;
         count++;
         squares += (values[t] - means[t]) ** 2 / variances[t];
         product *= variances[t];

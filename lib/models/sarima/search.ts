@@ -32,6 +32,7 @@ export interface SearchSettings {
 }
 
 const STRONG_SEASON = 0.64;
+const FEWEST_FOR_A_BEND = 30;
 const MOST_PLAIN = 5;
 /** The most coefficients in one model of the grid. */
 const GRID_TOTAL = 6;
@@ -61,6 +62,8 @@ function chooseDifferencing(
   let d = 0;
   for (; d < Math.min(mostDifferences, 2 - seasonalD) && series.length > 5 && varies(series); d++) {
     const lags = Math.floor((3 * Math.sqrt(series.length)) / 13);
+    // In a short series one odd value at the end passes for a bend, which would be carried far.
+    if (d === 1 && series.length < FEWEST_FOR_A_BEND && varies(difference(series, 1))) break;
     if (kpssTest(series, 'constant', lags).pValue >= 0.05) break;
     series = difference(series, 1);
   }

@@ -7,8 +7,11 @@ import type { Head } from './sample.js';
 
 /** The variance that stands for knowing nothing about a value, in units of a shock's. */
 const UNKNOWN_VARIANCE = 1e8;
+
 /** A prediction with more variance than this rests on such a value, and does not count. */
-export const VAGUE_VARIANCE = 1e6;
+export function vagueVariance(head: Head): number {
+  return head.unknown.includes(1) ? UNKNOWN_VARIANCE / 100 : Infinity;
+}
 
 /** y = Σ weights·y at these lags. */
 export interface Recursion {
