@@ -5,6 +5,7 @@ import { LeastSquares } from '../../math/linear-algebra.js';
 import { minimize } from '../../math/optimize.js';
 import { mean } from '../../math/statistics.js';
 import { gaussianLikelihood } from '../criteria.js';
+import type { LongSeason } from './long-season.js';
 import { LEVEL, SEASON, SLOPE, type Smoothing, smooth } from './smoother.js';
 
 export type TrendForm = 'none' | 'linear' | 'damped';
@@ -13,7 +14,7 @@ export interface EtsForm {
   readonly trend: TrendForm;
   readonly period: number;
   /** The starting season, if it is not to be estimated. */
-  readonly season?: Float64Array | undefined;
+  readonly season?: LongSeason | undefined;
 }
 
 export interface EtsFit {
@@ -61,7 +62,7 @@ export function estimateEts(
   const [means, variances] = [new Float64Array(values.length), new Float64Array(values.length)];
   const start = new Float64Array(SEASON + period);
   const state = start.slice();
-  if (season) start.set(season, SEASON);
+  if (season) start.set(season.shape, SEASON);
   const phases = season ? [] : Array.from({ length: period - 1 }, (_, phase) => SEASON + phase);
   const free = [LEVEL, ...(trend === 'none' ? [] : [SLOPE]), ...phases];
   const blank = values.map((value) => 0 * value);
@@ -122,7 +123,7 @@ export function estimateEts(
   const offset = mean(start.subarray(SEASON));
   start[LEVEL] += offset;
   for (let slot = SEASON; slot < start.length; slot++) start[slot] -= offset;
-  const estimated = first.length + free.length + (season ? period - 1 : 0);
+  const estimated = first.length + free.length + (season?.freedom ?? 0);
   const { point, converged } = found;
   const smoothing = smoothingAt(point, form);
   return { form, smoothing, start, variance, logLikelihood, count, estimated, converged };

@@ -1,7 +1,6 @@
 import type { Context } from '../../core/context.js';
 import { choice, type ReadOptions } from '../../core/options.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
-import { stl } from '../../math/stl.js';
 import { criteria, type Likelihood } from '../criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../family.js';
 import { transformed } from '../running.js';
@@ -11,6 +10,7 @@ import { periodOption, resolvePeriod, startOfLast } from '../seasons.js';
 import { resolveTransform, transformOption } from '../transform.js';
 import { type EtsFit, estimateEts } from './estimate.js';
 import { etsForecaster } from './forecaster.js';
+import { longSeason } from './long-season.js';
 import { SEASON } from './smoother.js';
 
 const TRENDS = ['none', 'damped', 'linear'] as const;
@@ -51,11 +51,11 @@ export function fitEts(
   const transform = resolveTransform(raw, asked, period, context);
   const from = startOfLast(raw, rememberedValues(period));
   const { standard, ...scaling } = standardize(transformed(transform, raw.subarray(from)));
-  const season =
-    period > LONGEST_ESTIMATED_SEASON
-      ? stl(standard, { period, robust: false, keepSlope: true }, context).season.slice(0, period)
-      : undefined;
-  const seasons = [...(optional && period > 1 ? [{ period: 1 }] : []), { period, season }];
+  const long = period > LONGEST_ESTIMATED_SEASON;
+  const season = long ? longSeason(standard, period, context) : undefined;
+  // One step ahead a slope passes for a long season, so AICc cannot be asked whether there is one.
+  const doubtful = optional && period > 1 && !long;
+  const seasons = [...(doubtful ? [{ period: 1 }] : []), { period, season }];
   const trends = settings.trend ? [settings.trend] : TRENDS;
   const forms = seasons.flatMap((seasonal) => trends.map((trend) => ({ ...seasonal, trend })));
 
@@ -70,15 +70,16 @@ export function fitEts(
     .reduce((held, next) => (judge(next).aicc < judge(held).aicc ? next : held));
 
   const { smoothing, start, count, estimated, converged, form } = best;
+  const seasonal = season?.freedom ?? form.period - 1;
   // The season was fitted to these very values, so new ones will miss it by more than they did.
-  const inflation = (count + form.period - 1) / Math.max(count - estimated, 1);
+  const inflation = (count + seasonal) / Math.max(count - estimated, 1);
   return {
     parameters: { ...scaling, ...smoothing, start, variance: best.variance * inflation },
     statistics: { ...judge(best), converged },
     chosen: { trend: form.trend, period: form.period, transform },
     transform,
     from,
-    estimated: (estimated - form.period + 1) / 2,
+    estimated: (estimated - seasonal) / 2,
   };
 }
 

@@ -29,6 +29,12 @@ export interface Effort {
 const TOLERANCE = { rough: 2e-3, fine: 1e-6 };
 const MOST_ITERATIONS = 400;
 const ITERATIONS_PER_ROUND = 50;
+/** Factors 1 - weight·B^lag, with roots at the low end of the spectrum, the high end, and both. */
+const CANCELLING = [
+  { lag: 1, weight: 0.8 },
+  { lag: 1, weight: -0.8 },
+  { lag: 2, weight: 0.8 },
+];
 
 /** Moves the roots of each ma block out of the unit circle, which leaves the likelihood as it is. */
 function makeInvertible(point: Float64Array, orders: Orders): boolean {
@@ -84,18 +90,21 @@ function isMixed({ p, q }: Orders): boolean {
 
 /**
  * A model with both kinds of term has several maxima, which differ in the frequency at which an ar
- * and an ma root nearly cancel. So further starts put such a pair at an end of the spectrum.
+ * and an ma root nearly cancel. So further starts have one factor on both sides.
  */
 function startsFor(orders: Orders, { rough, near }: Effort): Float64Array[] {
   const zeros = new Float64Array(armaCount(orders) + Number(orders.constant));
   const first = near ? carriedOver(near, orders) : zeros;
   if (!isMixed(orders) || (near && isMixed(near.orders))) return [first];
-  const paired = (rough ? [1] : [1, -1]).map((sign) => {
-    const start = first.slice().fill(0, 0, orders.p + orders.q);
-    start[0] = sign * Math.atanh(0.8);
-    start[orders.p] = -sign * 0.8;
-    return start;
-  });
+  const pairs = rough ? CANCELLING.slice(0, 1) : CANCELLING;
+  const paired = pairs
+    .filter(({ lag }) => lag <= Math.min(orders.p, orders.q))
+    .map(({ lag, weight }) => {
+      const start = first.slice().fill(0, 0, orders.p + orders.q);
+      start[lag - 1] = Math.atanh(weight);
+      start[orders.p + lag - 1] = -weight;
+      return start;
+    });
   return [first, ...paired];
 }
 

@@ -43,6 +43,12 @@ const EXACT_WORK = 1e5;
 /** Chance alone lets roots that cancel on the unit circle gain about this much in the criterion. */
 const CANCELLING_PENALTY = 12;
 
+function wanders(series: Float64Array): boolean {
+  return (
+    kpssTest(series, 'constant', Math.floor((3 * Math.sqrt(series.length)) / 13)).pValue < 0.05
+  );
+}
+
 function chooseDifferencing(
   values: Float64Array,
   { order, seasonalOrder, period, mostDifferences }: SearchSettings,
@@ -61,10 +67,11 @@ function chooseDifferencing(
   for (let i = 0; i < seasonalD; i++) series = difference(series, period);
   let d = 0;
   for (; d < Math.min(mostDifferences, 2 - seasonalD) && series.length > 5 && varies(series); d++) {
-    const lags = Math.floor((3 * Math.sqrt(series.length)) / 13);
-    // In a short series one odd value at the end passes for a bend, which would be carried far.
-    if (d === 1 && series.length < FEWEST_FOR_A_BEND && varies(difference(series, 1))) break;
-    if (kpssTest(series, 'constant', lags).pValue >= 0.05) break;
+    if (!wanders(series)) break;
+    // A few odd values at the end pass for a bend, which would be carried far.
+    const earlier = series.subarray(0, Math.floor(0.9 * series.length));
+    const bends = series.length >= FEWEST_FOR_A_BEND && wanders(earlier);
+    if (d === 1 && !bends && varies(difference(series, 1))) break;
     series = difference(series, 1);
   }
   return { d, seasonalD, period };

@@ -1,0 +1,163 @@
+import { Command } from 'commander';
+import { type BacktestOptions, backtest } from '../../api/backtest.js';
+import { type FitOptions, fit } from '../../api/forecast.js';
+import type { Warning } from '../../core/context.js';
+import { isSameFile, writeAtomically } from '../../io/atomic.js';
+import { flagName } from '../../io/options.js';
+import type { Table } from '../../io/table.js';
+import { backtestOptions } from '../../models/backtest.js';
+import { horizonOption, levelOption } from '../../models/model.js';
+import { allFamilies, findFamily, selectModel, targetOption } from '../../models/select.js';
+import { onEachSeries, resultsAsJson, type SeriesResult } from '../each-series.js';
+import {
+  addCallFlags,
+  addExamples,
+  addFlags,
+  addVariantFlags,
+  callOptions,
+  flagSyntax,
+  readFlags,
+  readVariantFlags,
+  usageError,
+} from '../flags.js';
+import {
+  describeModels,
+  type Listing,
+  listBacktests,
+  listForecasts,
+  printForecastCharts,
+  type Shown,
+} from '../forecasts.js';
+import { addInputFlags, inputOptions, readInput } from '../input.js';
+import { EXIT } from '../lifetime.js';
+import { note, print, printJson, printTable, printWarnings } from '../output.js';
+import { isTerminal } from '../progress.js';
+import { csvCell } from '../text.js';
+
+const USUAL_HORIZON = 12;
+const reachSpecs = { horizon: { ...horizonOption, default: USUAL_HORIZON }, level: levelOption };
+const { train, step, refitEvery } = backtestOptions;
+const planSpecs = { train, step, refitEvery };
+
+/** Tells of warnings and failures, and gives the results that there are. */
+function successes<Found extends { warnings: Warning[] }>(
+  results: readonly SeriesResult<Found>[],
+): Shown<Found>[] {
+  for (const result of results) {
+    if ('found' in result) printWarnings(result.found.warnings, result.series.key);
+    else {
+      note(`error: ${result.series.key}: ${result.error.message}`);
+      process.exitCode = EXIT.failed;
+    }
+  }
+  return results.filter((result) => 'found' in result);
+}
+
+function printListing({ headings, rows }: Listing, asCsv: boolean): Promise<void> {
+  if (rows.length === 0) return Promise.resolve();
+  if (!asCsv) return printTable(headings, rows);
+  const used = [...headings.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
+  return print(
+    [headings, ...rows].map((row) => `${used.map((at) => csvCell(row[at] ?? '')).join(',')}\n`),
+  );
+}
+
+async function runBacktest(table: Table, command: Command, options: FitOptions): Promise<void> {
+  const flags = command.opts();
+  const plan = { horizon: USUAL_HORIZON, ...readFlags(command, { ...reachSpecs, ...planSpecs }) };
+  const results = await onEachSeries(table, 'backtesting', (series, onProgress) =>
+    backtest(series, { ...options, ...plan, onProgress } as BacktestOptions),
+  );
+  const shown = successes(results);
+  if (flags.json) return printJson(resultsAsJson(results));
+  await printListing(listBacktests(table, shown, options.target), flags.csv);
+}
+
+async function runForecast(table: Table, command: Command, options: FitOptions): Promise<void> {
+  const flags = command.opts();
+  const reach: { horizon?: number; level?: number } = readFlags(command, reachSpecs);
+  if (flags.save !== undefined && table.series.length > 1) {
+    throw usageError(`--save takes one series, and the file has ${table.series.length}`);
+  }
+  const results = await onEachSeries(table, 'fitting', async (series, onProgress) => {
+    const model = await fit(series, { ...options, onProgress });
+    if (flags.save !== undefined) writeAtomically(flags.save, model.snapshot());
+    const prefix = series.key === undefined ? '' : `${series.key}: `;
+    for (const line of describeModels(model)) note(`${prefix}${line}`);
+    const found = model.forecast(reach.horizon ?? USUAL_HORIZON, { level: reach.level });
+    return { ...found, params: model.params, warnings: model.warnings };
+  });
+  const shown = successes(results);
+  if (flags.json) return printJson(resultsAsJson(results));
+  const charted = flags.chart && !flags.csv && isTerminal(process.stdout);
+  if (charted) await printForecastCharts(table, shown, options.timeZone);
+  await printListing(listForecasts(table, shown, options.timeZone), flags.csv);
+}
+
+/** Refuses a wrong command line before a long file is read. */
+function checkFlags(command: Command, file: string | undefined): void {
+  const flags = command.opts();
+  readFlags(command, reachSpecs);
+  const [stray] = Object.keys(readFlags(command, planSpecs));
+  if (stray && !flags.backtest) throw usageError(`${flagName(stray)} needs --backtest`);
+  if (flags.json && flags.csv) throw usageError('Choose one of --json and --csv');
+  if (flags.save === undefined) return;
+  if (flags.backtest) throw usageError('Choose one of --save and --backtest');
+  if (file !== undefined && isSameFile(file, flags.save)) {
+    throw usageError('--save names the input file');
+  }
+}
+
+async function run(file: string | undefined, command: Command): Promise<void> {
+  const flags = command.opts();
+  const family = findFamily(flags.model);
+  const chosen = { model: family.name, ...readVariantFlags(command, family) };
+  selectModel(chosen);
+  checkFlags(command, file);
+  const call = callOptions(command);
+  const table = await readInput(command, file);
+  const { timeKind, value } = table.layout;
+  const timeZone = timeKind === 'date' ? inputOptions(command).timeZone : undefined;
+  const named = value.find((name) => name.toLowerCase() === flags.target?.toLowerCase());
+  const match = value.includes(flags.target) ? flags.target : named;
+  // The only column needs no naming, and has no name in the series.
+  const target = match !== undefined && value.length === 1 ? undefined : (match ?? flags.target);
+  const options = { ...chosen, ...call, target, timeZone } as FitOptions;
+  await (flags.backtest ? runBacktest : runForecast)(table, command, options);
+}
+
+/** The flags of each model. Models that share theirs share a line. */
+function modelHelp(): string {
+  const groups = new Map<string, string[]>();
+  for (const { name, options } of allFamilies()) {
+    const flags = Object.entries(options).map(([option, spec]) => flagSyntax(option, spec));
+    const lines = flags.join(', ').replace(/(.{1,74})(?:, |$)/g, '    $1\n');
+    groups.set(lines, [...(groups.get(lines) ?? []), name]);
+  }
+  const entries = [...groups].map(
+    ([lines, names]) => names.join(', ').replace(/(.{1,76})(?:, |$)/g, '  $1\n') + lines,
+  );
+  return `\nModels, and their flags:\n${entries.join('').trimEnd()}`;
+}
+
+export function forecastCommand(): Command {
+  const command = new Command('forecast')
+    .summary('Forecasts the series in a file.')
+    .description('Fits a model and prints its forecasts with an interval, or tries it on the past.')
+    .argument('[file]', 'CSV, TSV, JSON, JSON lines or Prometheus JSON. Default: standard input.')
+    .option('-m, --model <name>', 'One of the models below.', 'auto');
+  addFlags(command, { ...reachSpecs, target: targetOption })
+    .option('--csv', 'Prints CSV with every digit.')
+    .option('--no-chart', 'Leaves out the chart that a terminal gets.')
+    .option('--save <file>', 'Writes the fitted model, for restoreModel.')
+    .option('--backtest', 'Prints the errors of forecasts from past origins.')
+    .action((file: string | undefined) => run(file, command));
+  addFlags(command, planSpecs, { group: 'With --backtest:' });
+  addVariantFlags(addInputFlags(addCallFlags(command)), allFamilies());
+  return addExamples(command.addHelpText('after', modelHelp), [
+    'oddbeat forecast sales.csv --horizon 24',
+    'oddbeat forecast sales.csv --model sarima --order 0,1,1 --seasonal-order 0,1,1',
+    'oddbeat forecast prices.csv --model var --target close --csv',
+    'oddbeat forecast sales.csv --backtest --horizon 1',
+  ]);
+}

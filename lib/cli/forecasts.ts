@@ -1,0 +1,151 @@
+// Shows forecasts and backtests.
+import { columnsOf, type Table, type TableSeries } from '../io/table.js';
+import type { Backtest, MultivariateBacktest } from '../models/backtest.js';
+import type { Band } from '../models/fitted.js';
+import type { AnyModel, Forecast, MultivariateForecast } from '../models/model.js';
+import type { ModelParams } from '../models/select.js';
+import { drawChart } from './chart.js';
+import { print, type TableCell } from './output.js';
+import { formatNumber, inert, timeFormatter } from './text.js';
+
+const MOST_CHARTS = 4;
+/** A chart shows this many times the horizon of the past, and at least `LEAST_PAST` rows. */
+const PAST_PER_STEP = 4;
+const LEAST_PAST = 36;
+
+export interface Listing {
+  headings: string[];
+  rows: TableCell[][];
+}
+
+export interface Shown<Found> {
+  series: TableSeries;
+  found: Found;
+}
+
+/** A result for each column that was forecast. */
+function byColumn<Part>(
+  table: Table,
+  target: unknown,
+  found: Part | { columns: Record<string, Part> },
+): [name: string, part: Part][] {
+  if ('columns' in (found as object)) {
+    return Object.entries((found as { columns: Record<string, Part> }).columns);
+  }
+  return [[typeof target === 'string' ? target : table.layout.value[0], found as Part]];
+}
+
+function describeModel({ model, ...options }: ModelParams): string {
+  const period = Number(options.period) > 1 ? options.period : undefined;
+  const words = [
+    options.order && `(${options.order})${period ? `(${options.seasonalOrder})` : ''}`,
+    options.trend && `with ${options.trend === 'none' ? 'no' : options.trend} trend`,
+    options.lags !== undefined && `with ${options.lags} lags`,
+  ];
+  const details = [period && `period ${period}`, options.transform === 'log' && 'on logarithms'];
+  return [[model, ...words].filter(Boolean).join(' '), ...details].filter(Boolean).join(', ');
+}
+
+/** One line for each different model. */
+export function describeModels({
+  params,
+  columns,
+}: Pick<AnyModel, 'params' | 'columns'>): string[] {
+  if (!columns) return [describeModel(params)];
+  const lines = Object.values(columns).map((column) => describeModel(column.params));
+  if (new Set(lines).size === 1) return [lines[0]];
+  return Object.keys(columns).map((name, index) => `${name}: ${lines[index]}`);
+}
+
+type AnyForecast = (Forecast | MultivariateForecast) & { params: ModelParams };
+
+export function listForecasts(
+  table: Table,
+  results: readonly Shown<AnyForecast>[],
+  timeZone: string | undefined,
+): Listing {
+  const many = table.layout.value.length > 1;
+  const rows = results.flatMap(({ series, found }) => {
+    const formatTime = timeFormatter(table.layout.timeKind, found.times, timeZone);
+    return byColumn<Band>(table, found.params.target, found).flatMap(([name, band]) =>
+      Array.from(band.mean, (mean, step): TableCell[] => [
+        series.key,
+        many ? name : undefined,
+        step + 1,
+        found.times && formatTime(found.times[step]),
+        mean,
+        band.lower[step],
+        band.upper[step],
+      ]),
+    );
+  });
+  return { headings: ['key', 'column', 'step', 'time', 'forecast', 'lower', 'upper'], rows };
+}
+
+export function listBacktests(
+  table: Table,
+  results: readonly Shown<Backtest | MultivariateBacktest>[],
+  target: unknown,
+): Listing {
+  const many = table.layout.value.length > 1;
+  const rows = results.flatMap(({ series, found }) =>
+    byColumn(table, target, found).flatMap(([name, result]) =>
+      [result, result.noChange].map((errors, index): TableCell[] => [
+        series.key,
+        many ? name : undefined,
+        index === 0 ? describeModel(result.params) : 'no change',
+        errors.count,
+        errors.rmse,
+        errors.mae,
+        errors.mape,
+        errors.mase,
+        errors.coverage,
+      ]),
+    ),
+  );
+  const headings = ['key', 'column', 'model', 'count', 'rmse', 'mae', 'mape', 'mase', 'coverage'];
+  return { headings, rows };
+}
+
+/** The recent past in order of time, and the forecast after it. */
+function chartOf(
+  table: Table,
+  { series, found }: Shown<AnyForecast>,
+  [name, { mean }]: [string, Band],
+  timeZone: string | undefined,
+): string {
+  const past = columnsOf(table, series)[name];
+  const known = found.times && series.times;
+  const shown = Array.from(past.keys())
+    .sort((left, right) => (known ? known[left] - known[right] : 0))
+    .slice(-Math.max(PAST_PER_STEP * mean.length, LEAST_PAST));
+  const values = Float64Array.from([...shown.map((row) => past[row]), ...mean]);
+  const times =
+    known && Float64Array.from([...shown.map((row) => known[row]), ...(found.times ?? [])]);
+  const formatPlace = times
+    ? timeFormatter(table.layout.timeKind, times, timeZone)
+    : (index: number): string => `step ${formatNumber(index + 1 - shown.length)}`;
+  const start = shown.length;
+  const events = [{ kind: 'change-point' as const, start, end: start, peak: start, score: 0 }];
+  const screen = { width: process.stdout.columns || 80, coloured: process.stdout.hasColors() };
+  const chart = drawChart({ values, times, events, formatPlace, ...screen });
+  const title = series.key === undefined ? name : `${series.key}: ${name}`;
+  return `\n${inert(title)}\n${chart.replace('change-point', 'start of the forecast')}`;
+}
+
+export async function printForecastCharts(
+  table: Table,
+  results: readonly Shown<AnyForecast>[],
+  timeZone: string | undefined,
+): Promise<void> {
+  const all = results.flatMap((result) =>
+    byColumn<Band>(table, result.found.params.target, result.found).map((column) => ({
+      result,
+      column,
+    })),
+  );
+  for (const { result, column } of all.slice(0, MOST_CHARTS)) {
+    await print(chartOf(table, result, column, timeZone));
+  }
+  await print('\n');
+}
