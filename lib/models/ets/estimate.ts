@@ -30,6 +30,7 @@ export interface EtsFit {
   readonly converged: boolean;
 }
 
+const MOST_RHO = 0.999;
 const MOST_ROUNDS = 8;
 /** The log-likelihood that a round must gain for there to be another. */
 const LEAST_GAIN = 0.01;
@@ -41,13 +42,14 @@ function share(angle: number): number {
   return Math.sin(angle) ** 2;
 }
 
-function smoothingAt(point: Float64Array, { trend, period }: EtsForm): Smoothing {
+function smoothingAt(point: Float64Array, { trend, period, season }: EtsForm): Smoothing {
   const alpha = share(point[0]);
   let next = 1;
   const beta = trend === 'none' ? 0 : alpha * share(point[next++]);
   const gamma = period === 1 ? 0 : (1 - alpha) * share(point[next++]);
-  const phi = trend === 'damped' ? DAMPING.least + DAMPING.span * share(point[next]) : 1;
-  return { alpha, beta, gamma, phi };
+  const phi = trend === 'damped' ? DAMPING.least + DAMPING.span * share(point[next++]) : 1;
+  const rho = season ? MOST_RHO * share(point[next]) : 0;
+  return { alpha, beta, gamma, phi, rho };
 }
 
 export function estimateEts(
@@ -107,9 +109,9 @@ export function estimateEts(
     });
   }
 
-  // β, γ and φ, as far as the form has them.
-  const others = [trend !== 'none' && 0.3, period > 1 && 0.3, trend === 'damped' && 1];
-  const first = Float64Array.of(0.6, ...others.filter((angle) => angle !== false));
+  // β, γ, φ and ρ, as far as the form has them.
+  const others = [trend !== 'none' && 0.3, period > 1 && 0.3, trend === 'damped' && 1, !!season && 1];
+  const first = Float64Array.of(season ? 0.2 : 0.6, ...others.filter((angle) => angle !== false));
   let found = { point: first as Float64Array, value: Infinity, converged: true };
   improveStart(smoothingAt(first, form));
   for (let round = 0; round < MOST_ROUNDS; round++) {

@@ -108,6 +108,7 @@ export const ets = defineFamily({
       beta: savedShare(saved.beta, 'beta'),
       gamma: savedShare(saved.gamma, 'gamma'),
       phi: savedShare(saved.phi, 'phi'),
+      rho: savedShare(saved.rho, 'rho'),
       start: savedFinite(saved.start, 'start', SEASON + savedOption(period, 'period')),
       variance: savedPositive(saved.variance, 'variance'),
     }),

@@ -1,4 +1,5 @@
-// Exponential smoothing with additive errors, in its error-correction form.
+// Exponential smoothing with additive errors, in its error-correction form. Under a long season
+// neighbouring errors are alike, so a deviation that fades is added, after Taylor (2003).
 
 export interface Smoothing {
   /** The shares of an error that go to the level, the slope and the season. */
@@ -7,26 +8,31 @@ export interface Smoothing {
   readonly gamma: number;
   /** The share of the slope that is left after a step. */
   readonly phi: number;
+  /** The same for a passing deviation, which takes what the level leaves of an error. 0 for none. */
+  readonly rho: number;
 }
 
 // The state. GAP counts the values missing since the last one; EXCESS is the variance that they
-// add, in units of a shock's; DAMPED is φ + φ² + … over them. Then comes one entry per phase.
+// add, in units of a shock's; DAMPED is φ + φ² + … over them, and FADED is 1 - ρ to their number.
+// After the level, the slope and the passing deviation comes one entry per phase.
 export const PHASE = 0;
 export const GAP = 1;
 export const EXCESS = 2;
 const DAMPED = 3;
-export const LEVEL = 4;
-export const SLOPE = 5;
-export const SEASON = 6;
+const FADED = 4;
+export const LEVEL = 5;
+export const SLOPE = 6;
+const PASSING = 7;
+export const SEASON = 8;
 
-export function nextValue(state: Float64Array, { phi }: Smoothing): number {
-  return state[LEVEL] + phi * state[SLOPE] + state[SEASON + state[PHASE]];
+export function nextValue(state: Float64Array, { phi, rho }: Smoothing): number {
+  return state[LEVEL] + phi * state[SLOPE] + state[SEASON + state[PHASE]] + rho * state[PASSING];
 }
 
 /** Writes the prediction of each value, and its variance in units of a shock's. */
 export function smooth(
   state: Float64Array,
-  { alpha, beta, gamma, phi }: Smoothing,
+  { alpha, beta, gamma, phi, rho }: Smoothing,
   values: Float64Array,
   means: Float64Array,
   variances: Float64Array,
@@ -36,30 +42,40 @@ export function smooth(
   let gap = state[GAP];
   let excess = state[EXCESS];
   let damped = state[DAMPED];
+  let faded = state[FADED];
+  let passing = state[PASSING];
+  const fleeting = rho > 0 ? 1 - alpha : 0;
   let level = state[LEVEL];
   let slope = state[SLOPE];
   for (let t = 0; t < values.length; t++) {
     slope *= phi;
     level += slope;
-    const mean = level + state[SEASON + phase];
+    passing *= rho;
+    const mean = level + state[SEASON + phase] + passing;
     let error = values[t] - mean;
     means[t] = mean;
     variances[t] = 1 + excess;
     if (Number.isNaN(error)) {
       gap++;
       damped = phi * (1 + damped);
-      const effect = alpha + beta * damped + (gap % period === 0 ? gamma : 0);
+      faded = 1 - rho * (1 - faded);
+      const lasting = alpha + beta * damped + (gap % period === 0 ? gamma : 0);
+      const effect = lasting + fleeting * (1 - faded);
       excess += effect * effect;
     } else {
       if (gap > 0) {
-        // The part of the error that built up during the gap belongs to the level alone.
-        level += (error * excess) / (1 + excess);
+        // The part of the error that built up during the gap says nothing of slope or season.
+        const built = (error * excess) / (1 + excess);
+        level += (1 - fleeting) * built;
+        passing += fleeting * built;
         error /= 1 + excess;
         gap = 0;
         excess = 0;
         damped = 0;
+        faded = 0;
       }
       level += alpha * error;
+      passing += fleeting * error;
       slope += beta * error;
       state[SEASON + phase] += gamma * error;
     }
@@ -69,6 +85,8 @@ export function smooth(
   state[GAP] = gap;
   state[EXCESS] = excess;
   state[DAMPED] = damped;
+  state[FADED] = faded;
+  state[PASSING] = passing;
   state[LEVEL] = level;
   state[SLOPE] = slope;
 }
