@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
+import { forecastCommand } from './commands/forecast.js';
 import { methodsCommand } from './commands/methods.js';
 import { repairCommand } from './commands/repair.js';
 import { watchCommand } from './commands/watch.js';
@@ -9,6 +10,7 @@ import { workerCommand } from './commands/worker.js';
 export const COMMANDS: readonly (() => Command)[] = [
   detectCommand,
   repairCommand,
+  forecastCommand,
   compareCommand,
   watchCommand,
   workerCommand,

@@ -118,7 +118,7 @@ function simulate(process: Process, length: number, random: Random): Float64Arra
 }
 
 async function simulated(): Promise<void> {
-  const [runs, past, horizon, scored] = [200, 300, 12, 1000];
+  const [runs, past, horizon, scored] = [400, 300, 12, 1000];
   const random = new Random(2024);
   const rows = [];
   for (const [name, process] of Object.entries(PROCESSES)) {
@@ -129,10 +129,10 @@ async function simulated(): Promise<void> {
       inside += lower.filter(
         (low, t) => low <= values[past + t] && values[past + t] <= upper[t],
       ).length;
-      if (run % 10 === 0)
+      if (run % 20 === 0)
         events += detectSync(values, { method: 'prediction-error', train: past }).events.length;
     }
-    rows.push([name, (100 * inside) / (runs * horizon), events / (runs / 10)]);
+    rows.push([name, (100 * inside) / (runs * horizon), events / (runs / 20)]);
   }
   const header = ['Process', 'Inside the 95% interval, %', 'False events in 1,000 points'];
   printTable(`Simulated series of ${past} values, with no options`, header, rows, 1);

@@ -110,7 +110,12 @@ export function estimateEts(
   }
 
   // β, γ, φ and ρ, as far as the form has them.
-  const others = [trend !== 'none' && 0.3, period > 1 && 0.3, trend === 'damped' && 1, !!season && 1];
+  const others = [
+    trend !== 'none' && 0.3,
+    period > 1 && 0.3,
+    trend === 'damped' && 1,
+    !!season && 1,
+  ];
   const first = Float64Array.of(season ? 0.2 : 0.6, ...others.filter((angle) => angle !== false));
   let found = { point: first as Float64Array, value: Infinity, converged: true };
   improveStart(smoothingAt(first, form));

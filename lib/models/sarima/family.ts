@@ -2,17 +2,18 @@ import type { Context } from '../../core/context.js';
 import { mismatch, OddbeatError, tooShort } from '../../core/errors.js';
 import { choice, flag, integers, type ReadOptions } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
+import { quantiles } from '../../math/statistics.js';
 import { defineFamily, type Estimate, type TrainingData } from '../family.js';
-import { transformed } from '../running.js';
+import { replay, transformed } from '../running.js';
 import { savedFinite, savedNumber, savedOption, savedPositive, savedRecord } from '../saved.js';
 import { periodOption, resolvePeriod, startOfLast } from '../seasons.js';
 import { resolveTransform, transformOption } from '../transform.js';
 import { estimateSarima, type SarimaFit } from './estimate.js';
-import { sarimaForecaster } from './forecaster.js';
+import { type SarimaParameters, sarimaForecaster } from './forecaster.js';
 import { coefficientsAt } from './likelihood.js';
 import { armaCount, headLength, MOST_STATES, type Orders, stateCount } from './orders.js';
 import { SarimaSample } from './sample.js';
-import { searchOrders } from './search.js';
+import { type SearchSettings, searchOrders } from './search.js';
 
 const options = {
   order: integers({
@@ -50,6 +51,9 @@ const FEWEST_VALUES = 8;
 const MOST_DIFFERENCES = 3;
 /** Orders are chosen on this many of the last values, or on eight seasons if that is more. */
 const SEARCHED_VALUES = 1500;
+/** Within this many steps, chosen orders may not forecast this many ranges outside the values. */
+const WATCHED_STEPS = 24;
+const FARTHEST = 1.5;
 /** Rows × states × coefficients sizes one gradient; with gaps it is times the states again. */
 const MOST_WORK = { complete: 5e8, gappy: 5e9 };
 /** Rows × states², for the one pass of the filter after fitting. */
@@ -106,6 +110,36 @@ function choosePeriod(values: Float64Array, settings: Options): number {
   return period;
 }
 
+function parametersOf(
+  { point, orders, variance }: SarimaFit,
+  sample: SarimaSample,
+): SarimaParameters {
+  const coefficients = coefficientsAt(point, orders, sample);
+  return { ...sample.scaling, coefficients, variance, head: sample.head };
+}
+
+/** Whether the forecasts soon leave the range of the values far behind. */
+function runsAway(found: SarimaFit, values: Float64Array, context: Context): boolean {
+  const sample = new SarimaSample(values, found.orders, context);
+  const forecaster = sarimaForecaster(parametersOf(found, sample), found.orders, context.backend);
+  const state = new Float64Array(forecaster.stateSize);
+  forecaster.start?.(state);
+  replay(forecaster, state, [values], 1, context.progress);
+  const [{ mean }] = forecaster.project(state, Math.min(values.length >> 1, WATCHED_STEPS));
+  const [low, high] = quantiles(values, [0, 1]);
+  const slack = FARTHEST * (high - low);
+  return mean.some((value) => value < low - slack || value > high + slack);
+}
+
+function chooseOrders(values: Float64Array, scope: SearchSettings, context: Context): SarimaFit {
+  const recent = values.subarray(startOfLast(values, Math.max(SEARCHED_VALUES, 8 * scope.period)));
+  const found = searchOrders(recent, scope, context);
+  const momentum = !scope.order && found.orders.p + found.orders.d > 1;
+  if (!momentum || !runsAway(found, recent, context)) return found;
+  // An outlier near the end has passed for the start of a trend. This order has no momentum.
+  return searchOrders(recent, { ...scope, order: [0, 1, 1] }, context);
+}
+
 function fit({ columns: [raw] }: TrainingData, settings: Options, context: Context): Estimate {
   const { order, criterion, search } = settings;
   const period = choosePeriod(raw, settings);
@@ -123,23 +157,21 @@ function fit({ columns: [raw] }: TrainingData, settings: Options, context: Conte
 
   let near: SarimaFit | undefined;
   if (!order || !seasonalOrder) {
-    const recent = values.subarray(startOfLast(values, Math.max(SEARCHED_VALUES, 8 * period)));
     // A bend in the logarithms, carried forward, soon gives absurd values.
     const mostDifferences = transform === 'log' ? 1 : 2;
     const scope = { ...settings, seasonalOrder, period, criterion, search, mostDifferences };
-    near = context.progress.stage(0, 0.9, () => searchOrders(recent, scope, context));
+    near = context.progress.stage(0, 0.9, () => chooseOrders(values, scope, context));
     checkSize(near.orders, raw.length, gappy);
   }
   const orders = near?.orders ?? ordersOf(settings, period);
   const sample = new SarimaSample(values, orders, context);
-  const { point, variance, ...found } = estimateSarima(sample, orders, context, { near });
+  const found = estimateSarima(sample, orders, context, { near });
   const { logLikelihood, aic, aicc, bic, converged } = found;
   if (!Number.isFinite(logLikelihood)) {
     throw new OddbeatError('FIT_FAILED', 'sarima: too few values are left after differencing');
   }
-  const coefficients = coefficientsAt(point, orders, sample);
   return {
-    parameters: { ...sample.scaling, coefficients, variance, head: sample.head },
+    parameters: { ...parametersOf(found, sample) },
     statistics: { logLikelihood, aic, aicc, bic, converged },
     chosen: {
       order: [orders.p, orders.d, orders.q],
@@ -149,7 +181,7 @@ function fit({ columns: [raw] }: TrainingData, settings: Options, context: Conte
       constant: orders.constant,
     },
     transform,
-    estimated: point.length,
+    estimated: found.point.length,
   };
 }
 
