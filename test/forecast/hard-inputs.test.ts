@@ -123,6 +123,17 @@ test('var warns of a model that explodes', async () => {
   expect(warnings.map(({ code }) => code)).toEqual(['EXPLOSIVE_MODEL']);
 });
 
+test('absurd work is refused at once', async () => {
+  const columns = Object.fromEntries(steps(201, (k) => [`c${k}`, noise(500, k)]));
+  await expectRejection(fit({ columns }, { model: 'var' }), 'LIMIT_EXCEEDED', /columns/);
+  const weekly = { model: 'sarima', seasonalOrder: [0, 1, 0], order: [0, 0, 0], period: 336 };
+  await expectRejection(
+    forecast(noise(400), { ...weekly, horizon: 1e5 }),
+    'LIMIT_EXCEEDED',
+    /horizon/,
+  );
+});
+
 describe('a season of 1,440', () => {
   const values = seasonal(14 * 1440, 1440);
 

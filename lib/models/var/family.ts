@@ -13,7 +13,7 @@ import {
   usableRows,
   type VarRegression,
 } from './estimate.js';
-import { varForecaster } from './forecaster.js';
+import { largestResponse, varForecaster } from './forecaster.js';
 
 const options = {
   lags: integer({
@@ -37,8 +37,9 @@ const MOST_CELLS = 5e7;
 const MOST_WORK = 2e10;
 /** Left to itself, the search keeps to this much work. */
 const USUAL_WORK = 1e9;
-/** A shock may grow by this factor over as many steps as the series is long. */
-const MOST_GROWTH = 1e3;
+/** A shock may grow to this many times the range of the values, over as many steps as they have. */
+const MOST_GROWTH = 100;
+const MOST_COLUMNS = 200;
 
 /** Enough for the covariance of the errors to have full rank. */
 function rowsNeeded(lags: number, size: number): number {
@@ -90,6 +91,7 @@ function rankOrders(
 }
 
 function fit(data: TrainingData, settings: Options, context: Context): Estimate {
+  checkLimit('var: columns', data.inputs, MOST_COLUMNS);
   const scalings = data.columns.map(standardize);
   const columns = scalings.map(({ standard }) => standard);
   const floors = scalings.map(leastDeviation);
@@ -117,13 +119,8 @@ function fit(data: TrainingData, settings: Options, context: Context): Estimate 
     const logLikelihood = gaussianLikelihood(logVariance, count * size);
     const { aic, bic } = criteria(logLikelihood, size * width + (size * (size + 1)) / 2, count);
 
-    const forecaster = varForecaster(parameters, lags, data);
-    const far = Math.min(Math.max(columns[0].length, 100), 1000);
-    const explosive = forecaster
-      .project(new Float64Array(forecaster.stateSize), far)
-      .some(({ deviation }, k) => {
-        return !(deviation[far - 1] < MOST_GROWTH * scalings[data.outputs[k]].scale);
-      });
+    const steps = Math.min(Math.max(columns[0].length, 100), 1000);
+    const explosive = !(largestResponse(parameters, lags, steps) < MOST_GROWTH);
     const statistics = { logLikelihood, aic, bic };
     // The covariance already allows for the rows that the coefficients used up.
     return { parameters, statistics, chosen: { lags }, estimated: width / 2, explosive };

@@ -1,4 +1,5 @@
 import type { Coefficients, Forecaster, Projection, Shape } from '../family.js';
+import { checkHorizon } from '../running.js';
 import { isCount } from '../saved.js';
 
 export interface VarParameters {
@@ -66,6 +67,20 @@ function errorVariances(parameters: VarParameters, lags: number, horizon: number
   return variances;
 }
 
+/** How far the effect of a usual error in every column gets within `steps`, in standard units. */
+export function largestResponse(parameters: VarParameters, lags: number, steps: number): number {
+  const { origins, weights, covariance } = parameters;
+  const response = origins.map((_, i) => Math.sqrt(covariance[i * origins.length + i]));
+  const recent = new Float64Array(lags * origins.length);
+  let largest = 0;
+  for (let step = 0; step < steps; step++) {
+    pushRow(recent, 0, response);
+    combine(weights, recent, 0, response);
+    for (const effect of response) largest = Math.max(largest, Math.abs(effect));
+  }
+  return largest;
+}
+
 function inDataUnits(parameters: VarParameters, lags: number): Coefficients {
   const { origins, scales, weights, covariance } = parameters;
   const size = origins.length;
@@ -126,6 +141,7 @@ export function varForecaster(parameters: VarParameters, lags: number, shape: Sh
       state[SEEN] = Math.min(state[SEEN] + 1, lags);
     },
     project(state, horizon): Projection {
+      checkHorizon(horizon, size * weights.length);
       const ahead = state.slice();
       const blind = state[GAP];
       const variances = errorVariances(parameters, lags, blind + horizon);
