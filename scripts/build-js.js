@@ -1,5 +1,5 @@
 // Bundles lib/ once for `import` and once for `require`. Few files make for a quick import.
-import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
@@ -18,10 +18,29 @@ const PROGRAMS = {
   'trainer-relay': 'lib/models/neural/training/relay-thread.ts',
 };
 
-function bundle(format, entries) {
+/** The script and style of the HTML report, as constants for the bundle to hold. */
+async function pageAssets() {
+  const licence = readFileSync('node_modules/uplot/LICENSE', 'utf8');
+  const { output } = await build({
+    input: 'lib/report/page/main.ts',
+    platform: 'browser',
+    write: false,
+    output: { format: 'iife', minify: true },
+  });
+  const styles = ['node_modules/uplot/dist/uPlot.min.css', 'lib/report/page/style.css'];
+  return {
+    PAGE_SCRIPT: JSON.stringify(
+      `/* Includes uPlot.\n${licence}*/\n${output[0].code}`.replaceAll('\r', ''),
+    ),
+    PAGE_STYLE: JSON.stringify(styles.map((path) => readFileSync(path, 'utf8')).join('\n')),
+  };
+}
+
+function bundle(format, entries, define) {
   return build({
-    input: Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path))),
+    input: entries,
     platform: 'node',
+    transform: { define },
     external: (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id),
     output: { dir: `dist/${format}`, format, chunkFileNames: '[name]-[hash].js' },
   });
@@ -29,10 +48,11 @@ function bundle(format, entries) {
 
 export async function buildJavaScript() {
   rmSync('dist', { recursive: true, force: true });
-  await bundle('esm', { ...LIBRARY, ...PROGRAMS });
-  await bundle('cjs', LIBRARY);
+  const assets = await pageAssets();
+  await bundle('esm', { ...LIBRARY, ...PROGRAMS }, assets);
+  await bundle('cjs', LIBRARY, assets);
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
-  if (existsSync('dist/esm/cli.js')) chmodSync('dist/esm/cli.js', 0o755);
+  chmodSync('dist/esm/cli.js', 0o755);
 }
 
 export function buildTypes() {

@@ -123,6 +123,12 @@ export function callback<Value>(): Defaulted<(value: Value) => void, undefined> 
   return option('json', 'a function', accepts, { help: '' });
 }
 
+/** The options through which a caller follows and cancels long work. */
+export const controlOptions = {
+  signal: option('json', 'an AbortSignal', (value) => value instanceof AbortSignal, { help: '' }),
+  onProgress: callback<number>(),
+};
+
 export const seedOption = integer({
   min: 0,
   max: 2 ** 32 - 1,

@@ -1,5 +1,6 @@
 import { type Context, warn } from './context.js';
 import { LIMITS } from './limits.js';
+import { countOf } from './text.js';
 import { DAY, WallClock } from './time-zone.js';
 
 /** Says which of a method's evenly spaced positions each of the caller's rows stands at. */
@@ -24,12 +25,8 @@ const LARGEST_GROWTH = 4;
 
 type Warnings = Pick<Context, 'warnings'>;
 
-function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** The rows in order of time, equal times in the order given; undefined if they already are. */
-function sortRows(times: Float64Array): Int32Array | undefined {
+export function sortRows(times: Float64Array): Int32Array | undefined {
   if (times.every((time, row) => row === 0 || time >= times[row - 1])) return undefined;
   const rows = Int32Array.from(times.keys());
   return rows.sort((left, right) => times[left] - times[right] || left - right);
@@ -110,11 +107,11 @@ function warnOfTimes(found: Survey, length: number, onGrid: boolean, context: Wa
   }
   if (found.repeats > 0) {
     const policy = onGrid ? 'The rows of one time count as their mean' : 'Each counts as a step';
-    const message = `${plural(found.repeats, 'row')} repeated the time of another. ${policy}.`;
+    const message = `${countOf(found.repeats, 'row')} repeated the time of another. ${policy}.`;
     warn(context, 'REPEATED_TIMES', message);
   }
   if (found.gaps > 0) {
-    const message = `${plural(found.gaps, 'time step')} had no row. They count as missing values.`;
+    const message = `${countOf(found.gaps, 'time step')} had no row. They count as missing values.`;
     warn(context, 'TIME_GAPS', message);
   }
   if (!found.steps && found.repeats < length - 1) {

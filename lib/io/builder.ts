@@ -1,6 +1,7 @@
 import { warn } from '../core/context.js';
 import { describeValue, OddbeatError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
+import { countOf } from '../core/text.js';
 import {
   extendKey,
   type Grouping,
@@ -14,7 +15,7 @@ import {
 import { NumberList } from './number-list.js';
 import { isMissing, parseNumeral } from './numbers.js';
 import { assignRoles, noValues, parseLabel, type Roles } from './roles.js';
-import { countOf, FILE_LIMITS, type Head, overLimit, type Reading, type Row } from './rows.js';
+import { FILE_LIMITS, type Head, overLimit, type Reading, type Row } from './rows.js';
 import type { Table, TableLayout, TableSeries } from './table.js';
 import { TimeColumn } from './time-column.js';
 import { cellError, type ValueColumn, valueColumns } from './value-column.js';

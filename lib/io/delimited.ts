@@ -1,11 +1,11 @@
 import { warn } from '../core/context.js';
 import { describeValue } from '../core/errors.js';
+import { countOf } from '../core/text.js';
 import { findSeparator, givenSeparator, holdsData, type Line } from './dialect.js';
 import { findOpening } from './header.js';
 import { setting } from './options.js';
 import { LineSplitter, NO_SEPARATOR, RecordJoiner, type TextRecord } from './records.js';
 import {
-  countOf,
   distinctNames,
   fileError,
   type Reading,

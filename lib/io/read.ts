@@ -1,5 +1,5 @@
 import { aborted, OddbeatError } from '../core/errors.js';
-import { option, readOptions } from '../core/options.js';
+import { controlOptions, readOptions } from '../core/options.js';
 import { TableBuilder } from './builder.js';
 import { type ReadTableOptions, tableSpecs } from './options.js';
 import { RowReader } from './row-reader.js';
@@ -9,13 +9,7 @@ import type { Source, Table } from './table.js';
 
 const readSpecs = {
   ...tableSpecs,
-  signal: option('json', 'an AbortSignal', (value) => value instanceof AbortSignal, { help: '' }),
-  onProgress: option(
-    'json',
-    'a function',
-    (value): value is (fraction: number) => void => typeof value === 'function',
-    { help: '' },
-  ),
+  ...controlOptions,
 };
 
 function noRows(): OddbeatError {

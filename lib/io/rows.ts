@@ -86,7 +86,3 @@ export function distinctNames(given: readonly string[]): string[] {
     return name;
   });
 }
-
-export function countOf(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}

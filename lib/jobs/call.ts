@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { type BackendName, type Context, createContext } from '../core/context.js';
 import { aborted } from '../core/errors.js';
-import { callback, integer, option, takeOptions } from '../core/options.js';
+import { controlOptions, integer, takeOptions } from '../core/options.js';
 import { Progress } from '../core/progress.js';
 import type { Executor } from '../core/task.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
@@ -36,8 +36,7 @@ export const threadsOption = integer({
 const syncSpecs = {
   backend: backendOption,
   threads: threadsOption,
-  signal: option('json', 'an AbortSignal', (value) => value instanceof AbortSignal, { help: '' }),
-  onProgress: callback<number>(),
+  ...controlOptions,
 };
 
 export interface Call {

@@ -17,6 +17,7 @@ import { addInputFlags, inputOptions, readInput } from '../input.js';
 import { EXIT } from '../lifetime.js';
 import { note, printJson } from '../output.js';
 import { isTerminal, withProgress } from '../progress.js';
+import { addReportFlag, seriesContent, writeReport } from '../report.js';
 import { countOf } from '../text.js';
 
 const SERIES_IN_FLIGHT = 16;
@@ -102,6 +103,12 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const count = outcomes.reduce((sum, { found }) => sum + found.events.length, 0);
   if (outcomes.length < results.length) process.exitCode = EXIT.failed;
   else if (flags.failOnEvents && count > 0) process.exitCode = EXIT.events;
+  const contents = outcomes.map(({ series, found }) => ({
+    ...seriesContent(table, series),
+    detection: found,
+    labels: series.labels,
+  }));
+  await writeReport(command, contents, table);
   if (flags.json) return printJson(toJson(results));
   if (flags.chart && isTerminal(process.stdout)) await printCharts(table, outcomes, zone);
   if (count > 0) await printEvents(table, outcomes, zone);
@@ -120,7 +127,7 @@ export function detectCommand(): Command {
     .option('--no-chart', 'Leaves out the chart that a terminal gets.')
     .option('--fail-on-events', 'Exits with 3 if there is an event.')
     .action((file: string | undefined) => run(file, command));
-  addVariantFlags(addInputFlags(addCallFlags(command)), allMethods());
+  addVariantFlags(addInputFlags(addCallFlags(addReportFlag(command))), allMethods());
   return addExamples(command, [
     'oddbeat detect cpu.csv',
     'oddbeat detect cpu.csv --method pewma --sigmas 4',

@@ -29,6 +29,7 @@ import { addInputFlags, inputName, inputOptions, readBytes, readInput } from '..
 import { EXIT } from '../lifetime.js';
 import { note, print, printJson, printWarnings } from '../output.js';
 import { withProgress } from '../progress.js';
+import { addReportFlag, seriesContent, writeReport } from '../report.js';
 
 const STANDARD = '-';
 const gapFlags = { maxGap: commonOptions.maxGap };
@@ -157,6 +158,11 @@ async function run(file: string | undefined, command: Command): Promise<void> {
     if (target !== STANDARD) writeAtomically(target, content);
     else await new Promise((resolve) => process.stdout.write(content, resolve));
   }
+  const contents = mended.map(({ series, result }) => ({
+    ...seriesContent(table, series),
+    repair: result,
+  }));
+  await writeReport(command, contents, table);
   const lines = changes.length > 0 ? changeLines(table, changes, timeZone) : [];
   if (flags.json) await printJson(toJson(mended));
   else if (target !== STANDARD) await print(lines);
@@ -178,7 +184,7 @@ export function repairCommand(): Command {
     .option('-m, --method <name>', 'auto, autoencoder, interpolate, previous or mask.', 'auto')
     .option('--detector <name>', 'Repairs what this method of `oddbeat detect` flags instead.')
     .action((file: string | undefined) => run(file, command));
-  addCallFlags(addFlags(command, { ...gapFlags, ...autoOptions }));
+  addCallFlags(addFlags(addReportFlag(command), { ...gapFlags, ...autoOptions }));
   const group = 'With --method autoencoder:';
   addFlags(command, networkFlags, { group })
     .optionsGroup(group)

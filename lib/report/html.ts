@@ -1,0 +1,109 @@
+import { createHash } from 'node:crypto';
+import { mismatch } from '../core/errors.js';
+import { checkLimit } from '../core/limits.js';
+import { readOptions } from '../core/options.js';
+import { type ReportContent, type ReportOptions, reportSpecs } from './content.js';
+import { mapArrays, type Section } from './figure.js';
+import { escapeMarkup } from './markup.js';
+import type { PackedArray } from './packed-array.js';
+import { fullRange } from './scales.js';
+import { sectionsOf } from './sections.js';
+import { coloursOf, inBothThemes } from './theme.js';
+import { thinChart, thinning } from './thin.js';
+
+// The build puts the bundle of page/ here.
+declare const PAGE_SCRIPT: string;
+declare const PAGE_STYLE: string;
+
+/** Past this many points in all of its charts, a page keeps only the extremes of short stretches. */
+const MOST_POINTS = 4_000_000;
+const MOST_CHARTS = 2000;
+const MOST_ENTRIES = 1_000_000;
+
+function packArray(values: Float64Array, exact: boolean): PackedArray {
+  const { length } = values;
+  const step = values[1] - values[0];
+  const origin = values.find(Number.isFinite) ?? 0;
+  if (values.every((value, index) => value === origin + index * step)) {
+    return { length, origin, step };
+  }
+  // Single precision halves the file, and is finer than a screen if it counts from a typical value.
+  const { buffer } = exact ? values.slice() : Float32Array.from(values, (value) => value - origin);
+  return { length, origin: exact ? 0 : origin, bytes: Buffer.from(buffer).toString('base64') };
+}
+
+function withinBudget(section: Section, share: number): Section {
+  const pixels = Math.max(1000, Math.floor((share * section.x.length) / 2));
+  if (share >= 1 || section.x.length <= 2 * pixels) return section;
+  const thinner = thinning(section.x, ...fullRange(section.x), pixels);
+  const each = Math.round(section.x.length / pixels);
+  const note = `To keep the page small, it has only the lowest and highest of every ${each} points.`;
+  const charts = section.charts.map((chart) => thinChart(thinner, chart));
+  return { ...section, x: thinner.x, charts, notes: [...section.notes, note] };
+}
+
+function sum<Item>(items: readonly Item[], size: (item: Item) => number): number {
+  return items.reduce((total, item) => total + size(item), 0);
+}
+
+function pageData(sections: readonly Section[]): string {
+  checkLimit(
+    'charts in a report',
+    sum(sections, ({ charts }) => charts.length),
+    MOST_CHARTS,
+  );
+  const listings = sections.flatMap((section) => section.listings);
+  checkLimit(
+    'entries in a report',
+    sum(listings, ({ entries }) => entries.length),
+    MOST_ENTRIES,
+  );
+  const share = MOST_POINTS / sum(sections, ({ x, charts }) => x.length * charts.length);
+  const packed = sections.map((section) => mapArrays(withinBudget(section, share), packArray));
+  // No text in the data may end the script element or open a comment in it.
+  return JSON.stringify(packed).replaceAll('<', '\\u003c');
+}
+
+function themeVariables(): string {
+  return inBothThemes((theme) => {
+    const variables = Object.entries(coloursOf(theme)).map(([name, value]) => `--${name}:${value}`);
+    return `:root{color-scheme:${theme};${variables.join(';')}}`;
+  });
+}
+
+/**
+ * One HTML page that needs no network, with zoomable charts of each series and its results.
+ *
+ * @example
+ * const detection = await detect({ values, times });
+ * await writeFile('report.html', htmlReport({ input: { values, times }, detection }));
+ */
+export function htmlReport(
+  content: ReportContent | readonly ReportContent[],
+  options?: ReportOptions,
+): string {
+  const settings = readOptions('htmlReport', reportSpecs, options);
+  const parts: readonly unknown[] = Array.isArray(content) ? content : [content];
+  if (parts.length === 0) throw mismatch('INVALID_INPUT', 'content', 'at least one part', content);
+  const data = pageData(parts.flatMap((part) => sectionsOf(part, settings)));
+  const title = escapeMarkup(settings.title ?? 'oddbeat report');
+  const scriptHash = createHash('sha256').update(PAGE_SCRIPT).digest('base64');
+  const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'`;
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<style>${themeVariables()}\n${PAGE_STYLE}</style>
+</head>
+<body>
+<h1>${title}</h1>
+<noscript>This report needs JavaScript to draw its charts.</noscript>
+<script type="application/json" id="data">${data}</script>
+<script>${PAGE_SCRIPT}</script>
+</body>
+</html>
+`;
+}

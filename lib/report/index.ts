@@ -1,0 +1,3 @@
+export type { ReportContent, ReportOptions } from './content.js';
+export { htmlReport } from './html.js';
+export { type SvgOptions, svgChart } from './svg.js';

@@ -1,0 +1,101 @@
+import fc from 'fast-check';
+import { compare, detectSync, forecast, repairSync } from 'oddbeat';
+import { htmlReport, svgChart } from 'oddbeat/report';
+import { expect, test } from 'vitest';
+import { unpackArray } from '../../lib/report/packed-array.js';
+import { axisTicks } from '../../lib/report/scales.js';
+import { thinning } from '../../lib/report/thin.js';
+import { expectClose, expectError } from '../support/expect.js';
+import { eventful, hourly, noise } from '../support/series.js';
+
+const values = eventful();
+const times = hourly(values.length);
+const input = { values, times };
+const detection = detectSync(input, { method: 'pewma' });
+
+const sectionsIn = (html) => JSON.parse(/id="data">(.*?)<\/script>/s.exec(html)[1]);
+const lineOf = (chart, label) =>
+  unpackArray(chart.lines.find((line) => line.label === label).values);
+
+test('holds the values exactly and in order of time, and the band closely under an offset', () => {
+  const raised = values.map((value) => value + 1e9);
+  const backward = { values: raised.toReversed(), times: times.toReversed() };
+  const found = detectSync(backward, { method: 'pewma' });
+  const [{ x, charts }] = sectionsIn(htmlReport({ input: backward, detection: found }));
+  expect([...unpackArray(x)]).toEqual(times);
+  expect(lineOf(charts[0], 'value')).toEqual(raised);
+  expectClose(unpackArray(charts[0].band.upper), found.upper.toReversed(), 1e-13);
+});
+
+test('tells hits, misses and false alarms', () => {
+  const labels = [
+    { start: 10, end: 12 },
+    { start: 287, end: 289 },
+  ];
+  const [{ listings }] = sectionsIn(htmlReport({ input, detection, labels }));
+  expect(listings[1].entries.map(({ cells }) => cells[0])).toEqual(['label, missed', 'label, hit']);
+  const verdicts = listings[0].entries.map(({ cells }) => cells.at(-1));
+  expect(verdicts).toEqual(
+    detection.events.map(({ start }) => (start === 288 ? 'hit' : 'false alarm')),
+  );
+});
+
+test('draws every kind of result as a picture with no undefined number', async () => {
+  const datasets = [{ name: 'a', values, labels: [{ start: 288, end: 288 }] }];
+  const contents = [
+    { input, detection },
+    { input: values, detection: detectSync(values, { method: 'c-amdats' }) },
+    { input, repair: repairSync(input) },
+    { input, forecast: await forecast(input, { model: 'ets', horizon: 5 }) },
+    { comparison: await compare({ datasets, methods: ['ewma', 'pewma'] }) },
+    { input: [42] },
+    { input: [null, null] },
+    { input: new Array(9).fill(1e-12) },
+  ];
+  for (const content of contents) expect(svgChart(content)).not.toMatch(/NaN|undefined|Infinity/);
+  expect(sectionsIn(htmlReport(contents))).toHaveLength(contents.length);
+});
+
+test("keeps users' text out of the markup", () => {
+  const name = '</script><img src=x>&"\u0000<!--';
+  const content = { name, input: { columns: { [name]: values } } };
+  for (const output of [htmlReport(content, { title: name }), svgChart(content)]) {
+    for (const part of ['<img', '<!--', '\u0000']) expect(output).not.toContain(part);
+  }
+});
+
+test('refuses results that are not those of the input', () => {
+  expectError(() => htmlReport({ input: [1, 2], detection }), 'INVALID_INPUT', /length of/);
+  expectError(() => htmlReport({ detection }), 'INVALID_INPUT', /input or comparison/);
+  expectError(() => htmlReport({ input, found: detection }), 'INVALID_INPUT', /"found"/);
+  expectError(() => htmlReport({ input, detection: {} }), 'INVALID_INPUT', /events/);
+  expectError(() => svgChart({ input }, { width: 1 }), 'INVALID_OPTION', /width/);
+});
+
+test('thinning keeps the extremes of any view, in few points', () => {
+  const y = noise(5000);
+  const x = y.map((_, index) => index);
+  const view = fc.tuple(
+    fc.nat(4000),
+    fc.integer({ min: 1, max: 999 }),
+    fc.integer({ min: 1, max: 300 }),
+  );
+  const keepsExtremes = ([from, width, pixels]) => {
+    const thinner = thinning(x, from, from + width, pixels);
+    const visible = y.subarray(from, from + width + 1);
+    expect([...thinner.thin(y)]).toEqual(
+      expect.arrayContaining([Math.min(...visible), Math.max(...visible)]),
+    );
+    expect(thinner.x.length).toBeLessThanOrEqual(2 * pixels + 4);
+    expect(thinner.x).toEqual(thinner.x.toSorted());
+  };
+  fc.assert(fc.property(view, keepsExtremes), { seed: 1 });
+});
+
+test('date ticks fall on the calendar of the zone', () => {
+  const axis = { kind: 'date', timeZone: 'Europe/Berlin' };
+  expect(axisTicks(axis, Date.UTC(2024, 1, 20), Date.UTC(2024, 3, 20), 3)).toEqual([
+    { at: Date.UTC(2024, 1, 29, 23), label: '2024-03' },
+    { at: Date.UTC(2024, 2, 31, 22), label: '2024-04' },
+  ]);
+});
