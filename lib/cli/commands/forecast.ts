@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { type BacktestOptions, backtest } from '../../api/backtest.js';
 import { type FitOptions, fit } from '../../api/forecast.js';
@@ -32,6 +33,7 @@ import { addInputFlags, inputOptions, readInput } from '../input.js';
 import { EXIT } from '../lifetime.js';
 import { note, print, printJson, printTable, printWarnings } from '../output.js';
 import { isTerminal } from '../progress.js';
+import { addReportFlag, seriesContent, writeReport } from '../report.js';
 import { csvCell } from '../text.js';
 
 const USUAL_HORIZON = 12;
@@ -88,6 +90,11 @@ async function runForecast(table: Table, command: Command, options: FitOptions):
     return { ...found, params: model.params, warnings: model.warnings };
   });
   const shown = successes(results);
+  const contents = shown.map(({ series, found }) => ({
+    ...seriesContent(table, series),
+    forecast: found,
+  }));
+  await writeReport(command, contents, table);
   if (flags.json) return printJson(resultsAsJson(results));
   const charted = flags.chart && !flags.csv && isTerminal(process.stdout);
   if (charted) await printForecastCharts(table, shown, options.timeZone);
@@ -101,7 +108,11 @@ function checkFlags(command: Command, file: string | undefined): void {
   const [stray] = Object.keys(readFlags(command, planSpecs));
   if (stray && !flags.backtest) throw usageError(`${flagName(stray)} needs --backtest`);
   if (flags.json && flags.csv) throw usageError('Choose one of --json and --csv');
+  if (flags.backtest && flags.report) throw usageError('Choose one of --report and --backtest');
   if (flags.save === undefined) return;
+  if (flags.report && resolve(flags.report) === resolve(flags.save)) {
+    throw usageError('The report needs a file of its own');
+  }
   if (flags.backtest) throw usageError('Choose one of --save and --backtest');
   if (file !== undefined && isSameFile(file, flags.save)) {
     throw usageError('--save names the input file');
@@ -153,7 +164,7 @@ export function forecastCommand(): Command {
     .option('--backtest', 'Prints the errors of forecasts from past origins.')
     .action((file: string | undefined) => run(file, command));
   addFlags(command, planSpecs, { group: 'With --backtest:' });
-  addVariantFlags(addInputFlags(addCallFlags(command)), allFamilies());
+  addVariantFlags(addInputFlags(addCallFlags(addReportFlag(command))), allFamilies());
   return addExamples(command.addHelpText('after', modelHelp), [
     'oddbeat forecast sales.csv --horizon 24',
     'oddbeat forecast sales.csv --model sarima --order 0,1,1 --seasonal-order 0,1,1',
