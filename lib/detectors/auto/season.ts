@@ -1,4 +1,3 @@
-import { periodsOf } from '../../math/period.js';
 import { medianBetween } from './order.js';
 import { robustDeviation } from './tails.js';
 
@@ -31,11 +30,15 @@ function seasonalError(values: Float64Array, period: number): number {
 }
 
 /**
- * The period that is worth modelling, or 0. Its `seasonalError` must be under `tolerance`.
+ * Of the periods `found`, the one worth modelling, or 0. Its `seasonalError` must be under `tolerance`.
  * `current` is kept unless another is clearly better.
  */
-export function choosePeriod(values: Float64Array, tolerance: number, current = 0): number {
-  const found = periodsOf(values);
+export function choosePeriod(
+  values: Float64Array,
+  found: readonly number[],
+  tolerance: number,
+  current = 0,
+): number {
   // Where the main period is a day, weekends usually differ from the other days.
   const candidates = found.length > 0 ? new Set([...found, 7 * found[0]]) : [];
   let best = current > 0 && seasonalError(values, current) * CLEAR_GAIN < tolerance ? current : 0;

@@ -22,7 +22,8 @@ export function sample(values: Float64Array): Float64Array {
   if (values.length <= LARGEST_SAMPLE) return values;
   const picked = new Float64Array(LARGEST_SAMPLE);
   for (let i = 0; i < picked.length; i++) {
-    picked[i] = values[Math.floor(((i * 0.618_033_988_749_895) % 1) * values.length)];
+    const turns = i * 0.618_033_988_749_895;
+    picked[i] = values[Math.floor((turns - Math.floor(turns)) * values.length)];
   }
   return picked;
 }
@@ -40,9 +41,13 @@ export function peaksOf(sizes: Float64Array, reach: number): number[] {
     const size = sizes[at];
     if (!(size > 0)) continue;
     // Rounding must not decide between equals, or the result would depend on the unit.
-    const [below, above] = [size * (1 - 1e-6), size * (1 + 1e-6)];
+    const below = size * (1 - 1e-6);
+    const above = size * (1 + 1e-6);
     let gap = 1;
-    while (gap <= reach && !(sizes[at - gap] >= below) && !(sizes[at + gap] > above)) gap++;
+    for (; gap <= reach; gap++) {
+      if (at >= gap && sizes[at - gap] >= below) break;
+      if (at + gap < sizes.length && sizes[at + gap] > above) break;
+    }
     if (gap > reach) peaks.push(at);
   }
   return peaks;

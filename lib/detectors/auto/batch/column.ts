@@ -65,7 +65,9 @@ export function analyseColumn(
   const prepared = prepare(values, live);
   context.progress.report(0.1);
   const local = analyseLocally(prepared, stuck, threshold);
-  const shapes = context.progress.stage(0.4, 1, () => scoreShapes(prepared.filled, context));
+  const shapes = context.progress.stage(0.4, 1, () =>
+    scoreShapes(prepared.filled, prepared.quantum, context),
+  );
   const { strengths, expected, limits } = local;
 
   const { origin, unit, filled, adjusted } = prepared;

@@ -87,7 +87,7 @@ export function analyseLocally(
   const live =
     liveRows.length === length ? adjusted : Float64Array.from(liveRows, (row) => adjusted[row]);
   const spreads = findSpreads(live, threshold, floor);
-  const spikes = findSpikes(live, spreads.scales, floor);
+  const spikes = findSpikes(live, spreads.scales, column);
   const { noise } = spikes;
   const isTame = spikes.limit < TAME_TAIL * noise;
   const scales = spreadOver(spreads.scales, liveRows, length);

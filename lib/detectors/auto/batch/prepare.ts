@@ -1,3 +1,4 @@
+import { periodsOf } from '../../../math/period.js';
 import { quantiles } from '../../../math/statistics.js';
 import { choosePeriod, seasonalTerms } from '../season.js';
 import { sample } from '../tails.js';
@@ -78,7 +79,8 @@ export function prepare(values: Float64Array, live: Float64Array): Prepared {
   const liveRows = rows.subarray(0, count);
   const gapped = count < live.length ? bridged.map((value, row) => value + 0 * live[row]) : bridged;
 
-  const period = choosePeriod(gapped.subarray(0, LONGEST_PERIOD_SEARCH), SEASON_TOLERANCE);
+  const searched = gapped.subarray(0, LONGEST_PERIOD_SEARCH);
+  const period = choosePeriod(searched, periodsOf(searched), SEASON_TOLERANCE);
   const common = { origin, unit, liveRows, period, floor: 1e-3, quantum: quantumOf(scaled) };
   if (period === 0) {
     const filled = bridgeGaps(scaled);

@@ -84,8 +84,8 @@ function normalisedWeight(distances: Float64Array, window: number): number {
   return 4 * Math.max(0, 1 - (2.5 * usual) / unrelated);
 }
 
-/** `values` has no gaps, and moves by about 1 from row to row. */
-export function scoreShapes(values: Float64Array, context: Context): Shapes {
+/** `values` has no gaps, and moves by about 1 from row to row, on a grid of `quantum` or 0. */
+export function scoreShapes(values: Float64Array, quantum: number, context: Context): Shapes {
   const { length } = values;
   const novelty = new Float64Array(length);
   const strengths = new Float64Array(length);
@@ -99,7 +99,12 @@ export function scoreShapes(values: Float64Array, context: Context): Shapes {
       (index + 1) / searches.length,
       () => distancesInBlocks(blockMeans(values, stride), window, normalize, context),
     );
-    const found = excess(distances, window, 0.05);
+    // Where values seldom move, and then by one step, two steps in a row are no new shape.
+    const found = excess(
+      distances,
+      window,
+      normalize ? (quantum > 1 ? 2 : 0.05) : 0.05 + quantum / stride,
+    );
     // Plain distances have a long tail, where normalised ones are bounded.
     if (!normalize) for (let i = 0; i < found.length; i++) found[i] = Math.log2(1 + found[i]);
     const weight = normalize ? normalisedWeight(distances, window) : 1;

@@ -1,6 +1,7 @@
 import { movingMedian } from '../../../math/moving-median.js';
 import { quantiles } from '../../../math/statistics.js';
 import { peakAtRank, peaksOf, robustDeviation, sample, tailCeiling } from '../tails.js';
+import type { Prepared } from './prepare.js';
 
 /** Each side of a row is summed up by the median of 1, 3 or 9 rows: smooth series need few. */
 const REACHES = [0, 1, 4];
@@ -8,6 +9,13 @@ const REACHES = [0, 1, 4];
 const END_DOUBT = 0.8;
 /** The standard deviations that plain noise does not reach. */
 const GATE = 4.7;
+/** Spikes in a larger share of the rows are never all incidents. */
+const MOST_FOREIGN = 0.03;
+
+interface Resolution {
+  floor: number;
+  smallest: number;
+}
 
 export interface Spikes {
   strengths: Float64Array;
@@ -27,11 +35,41 @@ function neighbours(values: Float64Array, reach: number): (row: number, side: nu
   };
 }
 
+function usualMove(values: Float64Array, scales: Float64Array): number {
+  const moves = sample(
+    values.map((value, row) => (value - values[Math.max(0, row - 1)]) / scales[row]),
+  );
+  const [drift] = quantiles(moves, [0.5]);
+  return quantiles(
+    moves.map((move) => Math.abs(move - drift)),
+    [0.6],
+  )[0];
+}
+
+/** The size up to which spikes are part of the series' own behaviour; 0 if they are foreign to it. */
+function habitualSize(
+  errors: Float64Array,
+  sizes: Float64Array,
+  reach: number,
+  gate: number,
+): number {
+  let beyond = 0;
+  let near = 0;
+  for (let row = 0; row < sizes.length; row++) {
+    if (sizes[row] > gate && !(row > 0 && sizes[row - 1] > gate)) beyond++;
+    else if (sizes[row] > 0.7 * gate) near++;
+  }
+  // A long tail thins out gradually, where foreign values stand alone beyond a gap.
+  if (beyond > 4 * (near + 1) && beyond < MOST_FOREIGN * sizes.length) return 0;
+  const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + sizes.length / 400);
+  return Math.min(tailCeiling(errors, 2), repeated) || 0;
+}
+
 function spikesAtReach(
   values: Float64Array,
   scales: Float64Array,
   reach: number,
-  floor: number,
+  { floor, smallest }: Resolution,
 ): Spikes {
   const { length } = values;
   const beside = neighbours(values, reach);
@@ -51,9 +89,8 @@ function spikesAtReach(
     sizes[row] = onCurve ? 0 : Math.min(errors[row], (1.1 * nearer) / scales[row]);
   }
   const noise = Math.max(floor, robustDeviation(errors) || 0);
-  const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + length / 400);
-  const tail = Math.min(tailCeiling(errors, 2), repeated) || 0;
-  const limit = Math.max(GATE * (1 + 5 / length) * noise, tail);
+  const gate = Math.max(GATE * (1 + 5 / length) * noise, smallest);
+  const limit = Math.max(gate, habitualSize(errors, sizes, reach, gate));
 
   // Rows near the ends have one side, and are judged by how well one side usually predicts.
   const [drift] = quantiles(sample(rises), [0.5]);
@@ -79,14 +116,20 @@ function spikesAtReach(
 
 /**
  * Scores rows that stand apart from both of their sides. `values` has no gaps, `scales` is the
- * local noise against the usual, and `floor` is the least noise to believe, above zero.
+ * local noise against the usual.
  */
-export function findSpikes(values: Float64Array, scales: Float64Array, floor: number): Spikes {
-  let best = spikesAtReach(values, scales, REACHES[0], floor);
+export function findSpikes(
+  values: Float64Array,
+  scales: Float64Array,
+  { floor, quantum }: Pick<Prepared, 'floor' | 'quantum'>,
+): Spikes {
+  // The corners of a smooth curve are far from its noise, but not from its usual move.
+  const resolution = { floor, smallest: Math.max(1.5 * quantum, 3 * usualMove(values, scales)) };
+  let best = spikesAtReach(values, scales, REACHES[0], resolution);
   const { strengths } = best;
   for (const reach of REACHES.slice(1)) {
     if (values.length < 8 * reach) break;
-    const found = spikesAtReach(values, scales, reach, floor);
+    const found = spikesAtReach(values, scales, reach, resolution);
     for (let row = 0; row < values.length; row++) {
       if (found.strengths[row] > strengths[row]) strengths[row] = found.strengths[row];
     }

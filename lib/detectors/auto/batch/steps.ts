@@ -33,9 +33,11 @@ const ABRUPT = 0.6;
 
 /** Means of stretches in constant time. */
 class Sums {
+  readonly length: number;
   readonly #totals: Float64Array;
 
   constructor(values: Float64Array) {
+    this.length = values.length;
     this.#totals = new Float64Array(values.length + 1);
     for (let i = 0; i < values.length; i++) this.#totals[i + 1] = this.#totals[i] + values[i];
   }
@@ -76,18 +78,29 @@ export function piecesBetween(
   return edges.slice(1).map((to, index) => [edges[index], to]);
 }
 
+/** Whether a rise of `size` beyond the usual `drift` happens at `at`, and not all along a slope. */
+function isAbrupt(sums: Sums, at: number, width: number, size: number, drift: number): boolean {
+  const near = Math.min(width, Math.max(2, width >> 2));
+  const jump = (sums.rise(at, near) - (drift * near) / width) / size;
+  const [early, late] = [at - 2 * width, at + 2 * width].map((beside) => {
+    const fits = beside >= width && beside <= sums.length - width;
+    return fits ? (sums.rise(beside, width) - drift) / size : 0;
+  });
+  return jump > ABRUPT && Math.max(early, late, early + late) < ABRUPT;
+}
+
 /**
  * Compares neighbouring windows of one width, away from the `known` steps. A rise is judged by all
  * the others of that width, so a series that wanders or swings sets a high bar for itself.
  */
 function stepsAtWidth(
   sums: Sums,
-  length: number,
   width: number,
   known: readonly Step[],
   search: StepSearch,
 ): Step[] {
   const { scales, isMadeUp, floor, threshold } = search;
+  const { length } = sums;
   const rises = new Float64Array(length).fill(Number.NaN);
   let count = 0;
   for (const [from, to] of piecesBetween(
@@ -98,10 +111,11 @@ function stepsAtWidth(
   }
   if (count < 6 * width) return [];
   const [drift] = quantiles(sample(rises), [0.5]);
-  const sizes = rises.map((rise, at) => {
+  const sizes = new Float64Array(length).fill(Number.NaN);
+  for (let at = width; at <= length - width; at++) {
     const scale = scales ? Math.max(scales[at - width], scales[at], scales[at + width - 1]) : 1;
-    return Math.abs(rise - drift) / scale;
-  });
+    sizes[at] = Math.abs(rises[at] - drift) / scale;
+  }
   const real = isMadeUp?.includes(1)
     ? sizes.filter((_, at) => !isMadeUp[at] && !isMadeUp[at - 1])
     : sizes;
@@ -117,22 +131,9 @@ function stepsAtWidth(
   for (const peak of peaks) {
     if (!(sizes[peak] > threshold * limit)) continue;
     const at = sums.split(peak - width, peak + width, Math.ceil(width / 2));
-    const near = Math.min(width, Math.max(2, width >> 2));
     const size = rises[peak] - drift;
-    const jump = sums.rise(at, near) - (drift * near) / width;
-    // On a slope the windows to either side rise as well.
-    const flanks = [at - 2 * width, at + 2 * width].map((beside) => {
-      return beside >= width && beside <= length - width
-        ? (sums.rise(beside, width) - drift) / size
-        : 0;
-    });
-    if (
-      Math.max(...flanks) < ABRUPT &&
-      flanks[0] + flanks[1] < ABRUPT &&
-      jump / size > ABRUPT &&
-      rises[peak] / size > 0.5
-    )
-      steps.push({ at, size, strength: sizes[peak] / limit });
+    if (!isAbrupt(sums, at, width, size, drift) || !(rises[peak] / size > 0.5)) continue;
+    steps.push({ at, size, strength: sizes[peak] / limit });
   }
   return steps;
 }
@@ -194,7 +195,7 @@ export function findSteps(values: Float64Array, search: StepSearch): Step[] {
   const sums = new Sums(values);
   let steps: Step[] = [];
   for (const width of search.widths) {
-    steps = steps.concat(stepsAtWidth(sums, values.length, width, steps, search));
+    steps = steps.concat(stepsAtWidth(sums, width, steps, search));
   }
   const pieces = piecesBetween(
     steps.map(({ at }) => at),

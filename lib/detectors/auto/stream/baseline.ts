@@ -1,5 +1,6 @@
 import { choosePeriod, FEWEST_CYCLES, PROFILE_CYCLES, seasonalProfile } from '../season.js';
 import { History, isIndex, type Layout } from './layout.js';
+import { roughPeriods } from './rough-period.js';
 
 const LONGEST_PERIOD = 1500;
 /** Stricter than in a batch, as a stream's profile rests on few cycles. */
@@ -18,6 +19,7 @@ export class Baseline {
   readonly #levels: number;
   readonly #losses: number;
   readonly #best: number;
+  readonly #earlierLevel: number;
 
   constructor(layout: Layout) {
     this.values = new History(layout, FEWEST_CYCLES * LONGEST_PERIOD);
@@ -29,6 +31,7 @@ export class Baseline {
     this.#levels = layout.take(SMOOTHINGS.length);
     this.#losses = layout.take(SMOOTHINGS.length);
     this.#best = layout.take();
+    this.#earlierLevel = layout.take();
   }
 
   accepts(state: Float64Array): boolean {
@@ -58,7 +61,15 @@ export class Baseline {
     return state[this.#levels + state[this.#best]];
   }
 
+  /** A `large` error is taken from the level before the last row if that is far nearer: coming back is no news. */
+  error(state: Float64Array, adjusted: number, large: number): number {
+    const error = adjusted - this.level(state);
+    const earlier = adjusted - state[this.#earlierLevel];
+    return Math.abs(error) > Math.max(large, 2 * Math.abs(earlier)) ? earlier : error;
+  }
+
   moveTo(state: Float64Array, level: number): void {
+    state[this.#earlierLevel] = level;
     state.fill(level, this.#levels, this.#levels + SMOOTHINGS.length);
   }
 
@@ -69,6 +80,7 @@ export class Baseline {
   }
 
   follow(state: Float64Array, adjusted: number): void {
+    state[this.#earlierLevel] = this.level(state);
     let best = 0;
     for (let i = 0; i < SMOOTHINGS.length; i++) {
       const error = adjusted - state[this.#levels + i];
@@ -92,7 +104,9 @@ export class Baseline {
   fit(state: Float64Array): void {
     const rows = state[this.#rows];
     state[this.#nextFit] = rows + Math.min(2048, Math.ceil(rows / 6));
-    const period = choosePeriod(this.values.latest(state), SEASON_TOLERANCE, state[this.#period]);
+    const values = this.values.latest(state);
+    const found = roughPeriods(values, Math.floor(values.length / FEWEST_CYCLES));
+    const period = choosePeriod(values, found, SEASON_TOLERANCE, state[this.#period]);
     state[this.#period] = period;
     if (period === 0) return;
     const cycles = this.values.latest(state, PROFILE_CYCLES * period);

@@ -75,7 +75,9 @@ export function shiftAt(values: Float64Array, at: number): Change | undefined {
   const left = medianBetween(values, values.length - near, values.length) - before;
   const scatter = values.subarray(at).map((value) => Math.abs(value - after));
   const error = (2 * medianBetween(scatter, 0, count)) / Math.sqrt(count);
-  const holds = jump / size > 0.6 && left / size > 0.6 && left / size < 1.5;
+  const isStillOut =
+    (medianBetween(values, values.length - 3, values.length) - before) / size > 0.4;
+  const holds = isStillOut && jump / size > 0.6 && left / size > 0.6 && left / size < 1.5;
   return holds && Math.abs(size) > 5 * error ? { at, size } : undefined;
 }
 

@@ -2,7 +2,7 @@
 import type { Finding } from '../findings.js';
 import { PATIENCE, type Reading } from './signals.js';
 import { CELL, isWithin, OUTLIER, STUCK, signals } from './state.js';
-import { describeAnomaly, judge, LONGEST_WAIT } from './verdict.js';
+import { describeAnomaly, isGrowingNoisy, judge, LONGEST_WAIT } from './verdict.js';
 import type { StreamKernels } from './watches.js';
 
 /** Ordinary rows in a row that end an excursion. */
@@ -148,9 +148,16 @@ function followIncident(state: Float64Array, row: number, threshold: number, ste
   state[CELL.calm] = calm ? state[CELL.calm] + 1 : 0;
 
   const age = state[CELL.age]++;
-  // A weak outlier is as likely the first sign of a change, so it gets the full wait.
-  const isOver = state[CELL.calm] >= CALM_ROWS && state[CELL.strength] > 1.25 * threshold;
-  if (state[CELL.cause] === OUTLIER && isOver) {
+  // In plain noise a weak outlier is as likely the first sign of a change, so it gets the full wait.
+  // Among bursts it is almost always one more, and is told as soon as it ends.
+  const isOver = signals.isTame(state)
+    ? state[CELL.calm] >= CALM_ROWS && state[CELL.strength] > 1.25 * threshold
+    : age > 1 && !step.outlying && !step.flag;
+  if (
+    state[CELL.cause] === OUTLIER &&
+    isOver &&
+    !(signals.isTame(state) && isGrowingNoisy(state))
+  ) {
     step.finding = describeAnomaly(state);
   } else if (age < (state[CELL.cause] === OUTLIER ? PATIENCE : SHORTEST_WAIT)) {
     return;
@@ -165,6 +172,7 @@ function followIncident(state: Float64Array, row: number, threshold: number, ste
     }
   }
   if (step.finding) {
+    signals.countIncident(state);
     state[CELL.lastReport] = row;
     state[CELL.lastWasChange] = step.finding.kind === 'anomaly' ? 0 : 1;
   }

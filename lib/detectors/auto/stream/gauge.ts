@@ -14,10 +14,10 @@ export interface GaugeSettings {
 /** Rows over which the mean and the variance forget. */
 const MEMORY = 2000;
 /** Rows over which a record fades. */
-const RECORD_MEMORY = 10_000;
+const RECORD_MEMORY = 15_000;
 const RECORD_MARGIN = 1.1;
 /** A reading teaches no more than one this many standard deviations out. */
-const CLIP = 4;
+const CLIP = 3;
 
 const COUNT = 0;
 const MEAN = 1;

@@ -3,6 +3,7 @@ import { TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';
 import { History, type Layout } from './layout.js';
+import { Moves } from './moves.js';
 import {
   levelWatch,
   Pool,
@@ -14,10 +15,13 @@ import {
 } from './watches.js';
 
 /** Rows for which the baseline ignores outliers before it takes them for the new level. */
-export const PATIENCE = 10;
-const MEMORY = 2000;
-/** Ranges and shapes have longer tails than errors, so their records may stand this much higher. */
+export const PATIENCE = 8;
+/** Distances have a longer tail than errors, so their record may stand this much higher. */
 const LOOSE = 3;
+const SHORTEST_TAIL = 1.5;
+/** With more incidents than this in about `FATIGUE_MEMORY` rows, they are a habit of the series. */
+const MOST_INCIDENTS = 8;
+const FATIGUE_MEMORY = 4000;
 const WARM_UP = 16;
 
 /** What one row showed. */
@@ -46,15 +50,13 @@ export class Signals {
   readonly #error: Gauge;
   readonly #range: Gauge;
   readonly #offset: number;
-  readonly #last: number;
-  readonly #usualMove: number;
-  readonly #run: number;
-  readonly #longestRun: number;
+  readonly #moves: Moves;
   readonly #ceiling: number;
   readonly #held: number;
   readonly #heldError: number;
   readonly #gap: number;
   readonly #lastGap: number;
+  readonly #fatigue: number;
 
   constructor(layout: Layout) {
     this.baseline = new Baseline(layout);
@@ -65,23 +67,21 @@ export class Signals {
     this.#range = new Gauge(layout, { span: 1, hop: 1, gate: 5 });
     this.watches = [
       levelWatch(layout, this.baseline.values, { span: 5, hop: 1, gate: 5 }),
-      levelWatch(layout, this.baseline.values, { span: 45, hop: 8, gate: 4.5 }),
-      stepWatch(layout, this.adjusted, { span: 9, hop: 2, gate: 4.7 }),
-      stepWatch(layout, this.adjusted, { span: 48, hop: 8, gate: 4.7 }),
+      levelWatch(layout, this.baseline.values, { span: 45, hop: 12, gate: 4.5 }),
+      stepWatch(layout, this.adjusted, { span: 9, hop: 3, gate: 4.7 }),
+      stepWatch(layout, this.adjusted, { span: 48, hop: 12, gate: 4.7 }),
       spreadWatch(layout, this.adjusted, { span: 16, hop: 4, gate: 5 }),
       spreadWatch(layout, this.adjusted, { span: 64, hop: 8, gate: 5 }),
       ...this.#pools.map((pool) => shapeWatch(layout, pool, 6)),
     ];
     this.#offset = layout.take();
-    this.#last = layout.take();
-    this.#usualMove = layout.take();
-    this.#run = layout.take();
-    this.#longestRun = layout.take();
+    this.#moves = new Moves(layout);
     this.#ceiling = layout.take();
     this.#held = layout.take();
     this.#heldError = layout.take();
     this.#gap = layout.take();
     this.#lastGap = layout.take();
+    this.#fatigue = layout.take();
   }
 
   /** Takes in a value that is not missing, and fills `reading`. */
@@ -93,27 +93,35 @@ export class Signals {
     reading: Reading,
   ): void {
     const rows = this.baseline.rows(state) + 1;
-    this.#followRun(state, value, rows, reading);
-    // Without a floor, rounding would be the noise of a noiseless series.
-    const floor = 1e-3 * state[this.#usualMove];
+    this.#moves.add(state, value, rows);
+    reading.run = this.#moves.run(state);
+    reading.stuck = this.#moves.stuck(state, rows);
+    const floor = this.#moves.floor(state);
+    // One step of the grid is never a spike.
+    const rowFloor = Math.max(floor, 0.3 * this.#moves.quantum(state));
     const ceiling = state[this.#ceiling] || Infinity;
     const adjusted = value - this.baseline.season(state) - state[this.#offset];
-    const error = adjusted - this.baseline.level(state);
+    const error = this.baseline.error(state, adjusted, 3 * this.#error.deviation(state));
     const ready = rows > WARM_UP;
 
     reading.error = error - this.#error.mean(state);
-    reading.noise = Math.max(floor, this.#error.deviation(state));
-    const surprise = this.#error.read(state, error, floor, ceiling);
-    const extremity = this.#range.read(state, value, floor, LOOSE * ceiling);
+    reading.noise = Math.max(rowFloor, this.#error.deviation(state));
+    const surprise = this.#error.read(state, error, rowFloor, ceiling);
+    const extremity = this.#range.read(state, value, rowFloor, Infinity);
     reading.strength = ready ? Math.max(surprise, extremity) : Number.NaN;
     reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
     if (reading.noise > 0 && state[this.#held] <= 1)
       this.#errors.append(state, Math.abs(reading.error) / reading.noise);
-    if (rows % (rows < 1024 ? 32 : 256) === 0) this.#measureTail(state);
+    if (rows % (rows < 1024 ? 32 : 256) === 0) this.#measureTail(state, rows);
     state[this.#gap] = 0;
+    state[this.#fatigue] *= 1 - 1 / FATIGUE_MEMORY;
     this.#record(state, value, adjusted);
 
     this.#readWatches(state, rows, floor, ceiling, kernels);
+  }
+
+  countIncident(state: Float64Array): void {
+    state[this.#fatigue]++;
   }
 
   /** Whether the errors look like plain noise, as opposed to bursts. */
@@ -123,8 +131,8 @@ export class Signals {
 
   /** Passes a row of a stuck stretch if `value` continues it. There is nothing to learn from one. */
   skipRepeat(state: Float64Array, value: number): boolean {
-    if (value !== state[this.#last]) return false;
-    state[this.#run]++;
+    if (!this.#moves.repeats(state, value)) return false;
+    this.#moves.add(state, value, this.baseline.rows(state) + 1);
     this.skip(state);
     return true;
   }
@@ -152,6 +160,7 @@ export class Signals {
   /** Takes the noise to have changed by `ratio`. */
   acceptSpread(state: Float64Array, ratio: number): void {
     if (!this.isTame(state)) return;
+    this.#errors.clear(state);
     this.#error.widen(state, ratio);
     if (ratio > 1) this.#range.widen(state, ratio);
     for (const { kind, gauge } of this.watches) {
@@ -167,34 +176,19 @@ export class Signals {
     ceiling: number,
     kernels: StreamKernels,
   ): void {
+    const quantum = this.#moves.quantum(state);
     const sinceGap = state[this.#lastGap] > 0 ? rows - state[this.#lastGap] : Infinity;
     for (const { kind, gauge, source, needs, strength, measure } of this.watches) {
       if (rows % gauge.hop !== 0) continue;
       const isBlind = source.length(state) < needs || sinceGap < gauge.span;
       const measured = isBlind ? Number.NaN : measure(state, kernels);
-      const least = kind === 'spread' || kind === 'shape' ? 0.1 * Math.sqrt(floor) : floor;
-      const most = source === this.adjusted ? ceiling : LOOSE * ceiling;
+      // Spreads and shapes are read as roots.
+      const root = 0.1 * Math.sqrt(kind === 'shape' ? Math.max(floor, quantum) : floor);
+      const least = kind === 'spread' || kind === 'shape' ? root : floor;
+      // A level that has shifted stays far out for good, so only its record can keep it quiet.
+      const most = kind === 'level' ? Infinity : kind === 'shape' ? LOOSE * ceiling : ceiling;
       state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, most);
     }
-  }
-
-  #followRun(state: Float64Array, value: number, rows: number, reading: Reading): void {
-    const move = Math.abs(value - state[this.#last]);
-    state[this.#last] = value;
-    const usual = state[this.#usualMove];
-    const capped = usual > 0 ? Math.min(move, 100 * usual) : move;
-    state[this.#usualMove] += (capped - usual) / Math.min(rows, MEMORY);
-    if (move === 0) {
-      state[this.#run]++;
-    } else {
-      state[this.#longestRun] = Math.max(
-        state[this.#run],
-        state[this.#longestRun] * (1 - 1 / MEMORY),
-      );
-      state[this.#run] = 0;
-    }
-    reading.run = state[this.#run];
-    reading.stuck = rows - reading.run > 32 ? reading.run / (8 + 3 * state[this.#longestRun]) : 0;
   }
 
   #followLevel(
@@ -235,23 +229,22 @@ export class Signals {
     for (const watch of this.watches) if (watch.source === this.adjusted) watch.gauge.reset(state);
   }
 
-  #measureTail(state: Float64Array): void {
+  #measureTail(state: Float64Array, rows: number): void {
     const errors = this.#errors.latest(state);
+    if (errors.length < 24) return;
     const reach = tailCeiling(errors, 2.5);
-    state[this.#ceiling] = reach < TAME_TAIL ? reach : 0;
-    if (!(reach > 0 && reach < 1 && errors.length >= 48)) return;
+    // A tail far shorter than that of any noise means that a few bursts make all the variance.
+    const isPlain = reach > SHORTEST_TAIL && reach < TAME_TAIL;
+    state[this.#ceiling] = isPlain && state[this.#fatigue] < MOST_INCIDENTS ? reach : 0;
+    if (rows > 64 || errors.subarray(-24).some((size) => size > 0.3) || this.#moves.run(state) > 4)
+      return;
     // Errors far under what the gauges expect mean that a wild start has misled them.
     this.#errors.clear(state);
     this.#error.reset(state);
     this.#range.reset(state);
     for (const { gauge } of this.watches) gauge.reset(state);
     state[this.#ceiling] = 0;
-    const recent = this.baseline.values.latest(state, 33);
-    state[this.#usualMove] = medianBetween(
-      recent.map((value, i) => Math.abs(value - recent[i - 1])),
-      0,
-      recent.length,
-    );
+    this.#moves.restart(state);
   }
 
   #restartLevel(state: Float64Array, rows: number): void {

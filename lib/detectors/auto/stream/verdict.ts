@@ -61,6 +61,14 @@ export function judge(state: Float64Array, row: number, reading: Reading): Verdi
   return isEarly && signals.isTame(state) ? 'undecided' : undefined;
 }
 
+/** Whether the rows around an outlier hint that it is one of many to come. */
+export function isGrowingNoisy(state: Float64Array): boolean {
+  const values = signals.adjusted.latest(state, SHORT_LOOK);
+  if (!canDiagnose(values)) return false;
+  const { size, evidence } = likeliestSpreadChange(values);
+  return size > 1 && evidence > SPREAD_EVIDENCE / 2;
+}
+
 /** In a bursty series a burst is no change of regime, unless a spread watch says that it is. */
 function neededSpreadEvidence(state: Float64Array): number {
   const cause = state[CELL.cause];
@@ -69,19 +77,20 @@ function neededSpreadEvidence(state: Float64Array): number {
 }
 
 function findShift(state: Float64Array, values: Float64Array, opened: number): Change | undefined {
-  if (state[CELL.cause] === OUTLIER && state[CELL.outliers] >= PATIENCE - 1)
-    return shiftAt(values, opened);
+  const isHeld = state[CELL.cause] === OUTLIER && state[CELL.outliers] >= PATIENCE - 1;
+  const isTame = signals.isTame(state);
   // A short look back finds a fresh step in a wandering series; a long one finds a small step.
   const skipped = Math.max(0, values.length - SHORT_LOOK);
-  const shift =
-    shiftAt(values, skipped + likeliestShift(values.subarray(skipped))) ??
-    shiftAt(values, likeliestShift(values));
-  if (!shift) return undefined;
-  // A series that wanders makes such steps all the time, which its step gauges know.
+  const shift = isHeld
+    ? shiftAt(values, opened)
+    : (shiftAt(values, skipped + likeliestShift(values.subarray(skipped))) ??
+      shiftAt(values, likeliestShift(values)));
+  if (!shift || (isHeld && isTame)) return shift;
+  // A series that wanders or swings makes such steps all the time, which its step gauges know.
   const [quick, slow] = signals.watches.filter(({ kind }) => kind === 'step');
   const isOld = values.length - shift.at > slow.gauge.span / 2 && slow.gauge.isReady(state);
   const usual = (isOld ? slow : quick).gauge.deviation(state);
-  return Math.abs(shift.size) > 3.5 * usual ? shift : undefined;
+  return Math.abs(shift.size) > (isTame ? 3.5 : 5) * usual ? shift : undefined;
 }
 
 function acceptShift(state: Float64Array, start: number, row: number, size: number): Verdict {

@@ -1,0 +1,130 @@
+import { createDetector, detectSync, evaluate, evaluateChangePoints, nabScore } from 'oddbeat';
+import { Random } from '../../../lib/core/random.js';
+import { loadChangePoints, loadNab, loadWater } from '../labelled.js';
+import { alternate, byPart, meanOf, PARTS } from '../split.js';
+import { printTable } from '../table.js';
+
+/** Marks each push that returns an event. */
+function alarmsOf(values: Float64Array): Uint8Array {
+  const detector = createDetector();
+  return Uint8Array.from(values, (value) => (detector.push(value).events.length > 0 ? 1 : 0));
+}
+
+function reportNab(): void {
+  const corpus = alternate(
+    loadNab().map(({ name, values, windows }) => ({
+      name,
+      detection: { flags: alarmsOf(values) },
+      labels: windows,
+    })),
+  );
+  const profiles = [
+    ['standard', 74.9],
+    ['low-false-positives', 65.1],
+    ['low-false-negatives', 80.4],
+  ] as const;
+  const rows = profiles.map(([profile, record]) => [
+    profile,
+    ...byPart(corpus, (part) => nabScore(part, { profile }).score),
+    record,
+  ]);
+  printTable('NAB, streaming', ['Profile', ...PARTS, 'ARTime'], rows, 1);
+}
+
+function reportChangePoints(): void {
+  const scored = loadChangePoints().flatMap(({ name, values, annotations, published }) =>
+    published
+      ? [{ name, published, ...evaluateChangePoints(detectSync(values), annotations) }]
+      : [],
+  );
+  const split = alternate(scored);
+  const rows = (['f1', 'cover'] as const).flatMap((metric) => [
+    [
+      metric,
+      'auto',
+      ...byPart(
+        split,
+        meanOf((series) => series[metric]),
+      ),
+    ],
+    ...['binseg', 'pelt', 'zero'].map((peer) => [
+      metric,
+      `published ${peer}`,
+      ...byPart(
+        split,
+        meanOf(({ published }) => published[`${metric}_${peer}`]),
+      ),
+    ]),
+  ]);
+  printTable('Change points, batch', ['Metric', 'Method', ...PARTS], rows);
+}
+
+function reportWater(): void {
+  const { columns, labels } = loadWater();
+  const touched = ['pH', 'Redox', 'Trueb'];
+  const scores = touched.map((name) => evaluate(detectSync(columns[name]), labels).f1);
+  printTable(
+    'Water, point-wise F1',
+    [...touched, 'Mean'],
+    [[...scores, meanOf<number>((f1) => f1)(scores)]],
+  );
+
+  const { events } = detectSync({ columns });
+  const labelled = events.filter(({ kind, peak }) => kind === 'anomaly' && labels[peak] === 1);
+  const rows = labelled.map(({ start, end, columns: named = [] }) => [
+    `${start}–${end}`,
+    named.join(', '),
+  ]);
+  printTable(
+    `Water, nine columns: the labelled ones of ${events.length} events`,
+    ['Rows', 'Columns'],
+    rows,
+  );
+}
+
+function cleanSeries(length: number, seed: number, memory: number, period?: number): Float64Array {
+  const random = new Random(seed);
+  let noise = 0;
+  return Float64Array.from({ length }, (_, t) => {
+    noise = memory * noise + random.normal();
+    return noise + (period ? 10 * Math.sin((2 * Math.PI * t) / period) : 0);
+  });
+}
+
+function reportCleanSeries(): void {
+  const kinds: [name: string, memory: number, period?: number][] = [
+    ['White noise', 0],
+    ['AR(1), 0.5', 0.5],
+    ['AR(1), 0.9', 0.9],
+    ['Season of 24', 0, 24],
+    ['Season of 288', 0, 288],
+    ['Random walk', 1],
+  ];
+  const rows = kinds.map(([name, memory, period]) => {
+    const rates = [1000, 20_000].flatMap((length) => {
+      const all = Array.from({ length: 200_000 / length }, (_, seed) =>
+        cleanSeries(length, seed + 1, memory, period),
+      );
+      return [
+        meanOf<Float64Array>((values) => detectSync(values).events.length),
+        meanOf<Float64Array>((values) => createDetector().pushMany(values).events.length),
+      ].map((events) => (events(all) * 10_000) / length);
+    });
+    return [name, ...rates];
+  });
+  const header = [
+    'Series',
+    'Batch, 1,000 rows',
+    'Stream, 1,000',
+    'Batch, 20,000',
+    'Stream, 20,000',
+  ];
+  printTable('Events per 10,000 points, over 200,000 clean points', header, rows, 2);
+}
+
+export function run(): void {
+  reportNab();
+  reportChangePoints();
+  reportWater();
+  reportCleanSeries();
+}
