@@ -5,7 +5,8 @@ import { printTable } from '../table.js';
 
 const SEEDS = [1, 2, 3];
 const TEST_MONTHS = 12;
-const VALIDATION_MONTHS = 24;
+const VALIDATION_MONTHS = 48;
+const REFIT_MONTHS = 24;
 const NETWORKS = [
   'lstm',
   'stacked-lstm',
@@ -19,8 +20,9 @@ const MONTHLY = [
   { file: 'beer_production_australia', published: [5.7, 5.69, 5.68, 6.13, 15.51], arima: 6.25 },
 ];
 const GRID: TuneGrid[] = [
-  { difference: [1, 12, [1, 12]] },
-  { difference: [[1, 12]], validation: [0], epochs: [10] },
+  { difference: [1], window: [13], epochs: [15] },
+  { difference: [12], window: [6], epochs: [15] },
+  { difference: [[1, 12]], window: [24], epochs: [4, 15] },
 ];
 
 const average = (values: readonly number[]): number =>
@@ -39,7 +41,8 @@ async function monthlyForecasts({
   for (const model of NETWORKS) {
     // The search never sees the test months.
     const search = await tune(values.subarray(0, train), {
-      ...{ ...shared, model, timeSteps: 2, grid: GRID, repeats: 2 },
+      ...{ ...shared, model, grid: GRID, repeats: 2, refitEvery: REFIT_MONTHS },
+      ...{ timeSteps: 1, dropout: 0.3, validation: 0 },
       train: train - VALIDATION_MONTHS,
     });
     const test = await tune(values, {
@@ -57,7 +60,7 @@ async function monthlyForecasts({
     ['Model', 'Chosen', 'Validation', 'Test', 'Spread over seeds', 'Published'],
     [
       ...results.map(({ model, validation, test: { params, score, spread } }, index) => {
-        const chosen = `difference ${params.difference}${params.validation ? '' : ', 10 epochs'}`;
+        const chosen = `difference ${params.difference}, ${params.epochs} epochs`;
         return [model, chosen, validation, score, spread, published[index]];
       }),
       ['sarima', '', '', sarima.mape, '', arima],
@@ -141,8 +144,8 @@ export async function run(): Promise<void> {
   for (const model of ['lstm', 'gru'] as const) await plantedOutliers(model);
   await stocks();
   console.log(`
-Departures from the published training: one layer of 16 units (two if stacked), which reads its
-window in 2 steps for the monthly forecasts and in 4 elsewhere; batches of 32; Adam at 0.01; at most
-100 epochs, with patience 10; no state between windows; and window, logarithms and differences
-chosen from the data. Figures are means over ${SEEDS.length} seeds.`);
+Departures from the published training: one layer of 16 units (two if stacked), batches of 32, Adam
+at 0.01, no state between windows, and logarithms where the data suit them. The monthly forecasts
+choose among 4 settings, not 54. The other runs take the defaults: window and differences from the
+data, 4 time steps, and at most 100 epochs with patience 10. Figures are means over ${SEEDS.length} seeds.`);
 }

@@ -31,17 +31,18 @@ export function checkNetworkSize(shape: NetworkShape): void {
   checkLimit(`${shape.model}: weights`, countWeights(shape), MOST_WEIGHTS);
 }
 
-/** All columns share one transform, so `auto` takes logarithms only if every column suits them. */
+/** All columns share one transform. `auto` takes logarithms if every predicted one suits them. */
 function sharedTransform(
-  { columns }: TrainingData,
-  given: NetworkOptions['transform'],
+  { columns, outputs }: TrainingData,
+  given: Transform | 'auto',
   period: number,
   context: Context,
 ): Transform {
-  const logs = columns.every(
-    (values) => resolveTransform(values, given ?? 'auto', period, context) === 'log',
-  );
-  return logs ? 'log' : 'none';
+  const suitsLog = (values: Float64Array, input: number): boolean =>
+    given === 'auto' && !outputs.includes(input)
+      ? !values.some((value) => value <= 0)
+      : resolveTransform(values, given, period, context) === 'log';
+  return columns.every(suitsLog) ? 'log' : 'none';
 }
 
 /** The rows from `first` on at which every target's difference is known. */
@@ -77,7 +78,7 @@ export function fitNetwork(
   const rows = data.columns[0].length;
   const targets = [...data.outputs];
   const period = resolvePeriod(data.columns[targets[0]], options.period);
-  const transform = sharedTransform(data, options.transform, period, context);
+  const transform = sharedTransform(data, options.transform ?? 'auto', period, context);
   const columns = data.columns.map((values) => transformed(transform, values));
   const targetColumns = targets.map((input) => columns[input]);
   const window = options.window ?? Math.max(chooseWindow(period, rows), options.timeSteps ?? 1);
