@@ -2,7 +2,7 @@
 // Runs the neural tests through the real binding of @tensorflow/tfjs-node-gpu, on the CPU. The
 // package's installer, which downloads libtensorflow, is skipped: its binding is compiled against
 // the library in PyPI's tensorflow-cpu. Needs Linux on x64, pip and a C++ compiler. FOLDER keeps
-// about 1.5 GB between runs.
+// about 1.2 GB between runs.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';

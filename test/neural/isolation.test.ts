@@ -75,6 +75,8 @@ test('training leaves the host alone, and survives a cancellation and a killed t
     const cancelled = await failure(
       oddbeat.fit(values, { ...endless, signal: stop.signal, onEpoch: () => stop.abort() }),
     );
+    const alive = (pid) => { try { return process.kill(pid, 0); } catch { return false; } };
+    while (alive(trainers()[0])) await new Promise((resolve) => setTimeout(resolve, 10));
     const onEpoch = ({ epoch }) => epoch === 1 && process.kill(trainers().at(-1), 'SIGKILL');
     const killed = await failure(oddbeat.fit(values, { ...endless, onEpoch }));
     await oddbeat.fit(values, quick);

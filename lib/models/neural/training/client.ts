@@ -25,6 +25,8 @@ import type { RelayData } from './relay-thread.js';
 const CANCEL_CHECK_MS = 25;
 /** An idle process is kept this long, since loading TensorFlow can cost more than a small fit. */
 const IDLE_MS = 10_000;
+/** A blocked thread never hears that the relay failed to start, so it must not wait for ever. */
+const LONGEST_START_MS = 300_000;
 
 function programFile(name: string): string {
   const root = packageRoot();
@@ -114,9 +116,14 @@ function installCommand(trainer: Trainer): string {
 
 function start(trainer: Trainer, progress: Progress): TrainerProcess | undefined {
   const process = new TrainerProcess(trainer);
+  const deadline = performance.now() + LONGEST_START_MS;
   let ready = false;
   try {
-    const message = process.receive(() => progress.report(0));
+    const message = process.receive(() => {
+      progress.report(0);
+      if (performance.now() < deadline) return;
+      throw new OddbeatError('FIT_FAILED', `The ${trainer} trainer did not start in five minutes`);
+    });
     if (message.type === 'ended') loadFailures.set(trainer, message.reason);
     if (message.type !== 'ready') return undefined;
     ready = true;
