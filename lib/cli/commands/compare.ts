@@ -24,6 +24,7 @@ import { addInputFlags, inputName, readInput } from '../input.js';
 import { EXIT } from '../lifetime.js';
 import { note, print, printJson, printTable, printWarnings } from '../output.js';
 import { withProgress } from '../progress.js';
+import { addReportFlag, writeReport } from '../report.js';
 import { countOf } from '../text.js';
 
 const SHOWN: readonly RankedMetric[] = ['f1', 'precision', 'recall', 'eventF1', 'aucPr'];
@@ -110,6 +111,7 @@ async function run(files: readonly string[], command: Command): Promise<void> {
     note('error: There is nothing to rank: no method ran on a series with a labelled anomaly.');
     process.exitCode = EXIT.failed;
   }
+  if (ranked.length > 0) await writeReport(command, [{ comparison: result }]);
   if (flags.json) return printJson(result);
   if (ranked.length === 0) return;
   await printComparison(result, flags.rows === true);
@@ -141,7 +143,7 @@ export function compareCommand(): Command {
     .addOption(new Option('--method <names>').argParser(collect).hideHelp())
     .option('--rows', 'Also prints each method on each data set.')
     .action((files: string[]) => run(files, command));
-  addFlags(addInputFlags(addCallFlags(command)), compareSpecs);
+  addFlags(addInputFlags(addCallFlags(addReportFlag(command))), compareSpecs);
   return addExamples(command, [
     'oddbeat compare incidents/*.csv',
     'oddbeat compare cpu.csv -m auto,pewma,pewma:sigmas=4 --tolerance 5',
