@@ -8,7 +8,7 @@ namespace {
 constexpr size_t kBlockKeys = 8;
 enum Field : std::uint8_t { kRows, kInRun, kSeen, kLast, kGap, kVariance, kStep, kFields };
 
-using Slots = std::int32_t __attribute__((vector_size(kLanes * sizeof(std::int32_t))));
+constexpr size_t kRunVectors = 8;
 
 // The fields of keys that sit side by side in one block.
 struct Neighbours {
@@ -23,9 +23,7 @@ struct Scattered {
   std::array<double*, kLanes> keys;
 
   [[nodiscard]] Doubles get(Field field) const {
-    Doubles vector{};
-    for (size_t lane = 0; lane < kLanes; ++lane) vector[lane] = keys[lane][field * kBlockKeys];
-    return vector;
+    return gather([&](size_t lane) { return keys[lane][field * kBlockKeys]; });
   }
   void set(Field field, Doubles vector) const {
     for (size_t lane = 0; lane < kLanes; ++lane) keys[lane][field * kBlockKeys] = vector[lane];
@@ -68,7 +66,8 @@ struct KeyedScan {
     if (field(kSeen) < warmup) {
       rule.warm(state, values[i], field(kSeen)++);
     } else {
-      scores[i] = rule.step(state, values[i]).score;
+      const Departure<double> departure = rule.step(state, values[i]);
+      scores[i] = chart_score(departure, sqrt(departure.variance), rule.sigmas);
       flags[i] = scores[i] > rule.sigmas;
     }
     if (flags[i] && field(kInRun) == 0) open_run(i, row);
@@ -79,39 +78,68 @@ struct KeyedScan {
     field(kStep) = state.step;
   }
 
-  // Returns false, with nothing done, if a value is missing or a key is in warm-up.
-  template <class Keys>
-  [[gnu::always_inline]] bool step_lanes(size_t i, const Keys& keys) {
-    const Doubles value = load(&values[i]);
-    if (lane_bits(~(abs(value) >= 0) | (keys.get(kSeen) < warmup)) != 0) return false;
-    ChartState<Doubles> state{keys.get(kLast), keys.get(kGap), keys.get(kVariance),
-                              keys.get(kStep)};
-    const Doubles score = rule.step(state, value).score;
-    const DoubleMask flagged = score > rule.sigmas;
-    const Doubles rows = keys.get(kRows);
-    const Doubles in_run = keys.get(kInRun);
-    keys.set(kRows, rows + 1);
-    keys.set(kInRun, flagged ? broadcast(1.0) : Doubles{});
-    keys.set(kLast, state.last);
-    keys.set(kGap, state.gap);
-    keys.set(kVariance, state.variance);
-    keys.set(kStep, state.step);
-    store(&scores[i], score);
-    std::memset(&flags[i], 0, kLanes);
-    for (unsigned bits = lane_bits(flagged); bits != 0; bits &= bits - 1) {
-      const int lane = std::countr_zero(bits);
-      flags[i + lane] = 1;
-      if (in_run[lane] == 0) open_run(i + lane, rows[lane]);
+  // Steps `count` vectors of different keys. Returns false, with nothing done, if a value is
+  // missing or a key is in warm-up. Three short loops overlap better than one long one.
+  template <class KeysAt>
+  bool step_lanes(size_t first, size_t count, const KeysAt& keys_at) {
+    const Rule chart = rule;
+    const double* const fed = &values[first];
+    const auto state_of = [](const auto& keys) {
+      return ChartState<Doubles>{keys.get(kLast), keys.get(kGap), keys.get(kVariance),
+                                 keys.get(kStep)};
+    };
+    std::array<Doubles, kRunVectors> errors, weights;
+    DoubleMask unready{};
+    for (size_t v = 0; v < count; ++v) {
+      const ChartState<Doubles> state = state_of(keys_at(v));
+      const Doubles value = load(fed + v * kLanes);
+      unready |= ~(abs(value) >= 0) | (keys_at(v).get(kSeen) < warmup);
+      errors[v] = value - state.last + state.gap;
+      weights[v] = Rule::half_square(state, errors[v]);
+    }
+    if (lane_bits(unready) != 0) return false;
+    for (size_t v = 0; v < count; ++v) weights[v] = chart.weight(weights[v]);
+
+    double* const scored = &scores[first];
+    std::memset(&flags[first], 0, count * kLanes);
+    for (size_t v = 0; v < count; ++v) {
+      const auto keys = keys_at(v);
+      ChartState<Doubles> state = state_of(keys);
+      const auto departure = chart.step_by(state, load(fed + v * kLanes), errors[v], weights[v]);
+      const Doubles score = chart_score(departure, sqrt(departure.variance), chart.sigmas);
+      const DoubleMask flagged = score > chart.sigmas;
+      const Doubles rows = keys.get(kRows);
+      const Doubles in_run = keys.get(kInRun);
+      keys.set(kRows, rows + 1);
+      keys.set(kInRun, flagged ? broadcast(1.0) : Doubles{});
+      keys.set(kLast, state.last);
+      keys.set(kGap, state.gap);
+      keys.set(kVariance, state.variance);
+      keys.set(kStep, state.step);
+      store(scored + v * kLanes, score);
+      for (unsigned bits = lane_bits(flagged); bits != 0; bits &= bits - 1) [[unlikely]] {
+        const int lane = std::countr_zero(bits);
+        flags[first + v * kLanes + lane] = 1;
+        if (in_run[lane] == 0) open_run(first + v * kLanes + lane, rows[lane]);
+      }
     }
     return true;
   }
 
-  // Whether the next slots are consecutive. They may still straddle two blocks.
-  [[nodiscard]] bool consecutive(size_t i) const {
-    Slots expected{};
-    for (size_t lane = 0; lane < kLanes; ++lane) expected[lane] = static_cast<std::int32_t>(lane);
-    expected += slots[i] & 0x3fffffff;
-    return std::memcmp(&slots[i], &expected, sizeof expected) == 0;
+  [[nodiscard]] bool consecutive(size_t i, size_t length) const {
+    if (i + length > slots.size()) return false;
+    const auto first = static_cast<std::uint32_t>(slots[i]);
+    std::uint32_t strays = 0;
+    for (std::uint32_t k = 0; k < length; ++k) {
+      strays |= static_cast<std::uint32_t>(slots[i + k]) ^ (first + k);
+    }
+    return strays == 0;
+  }
+
+  bool step_neighbours(size_t i, size_t count) {
+    std::array<double*, kRunVectors> firsts{};
+    for (size_t v = 0; v < count; ++v) firsts[v] = key_at(i + v * kLanes);
+    return step_lanes(i, count, [&firsts](size_t v) { return Neighbours{firsts[v]}; });
   }
 
   bool step_scattered(size_t i) {
@@ -121,21 +149,25 @@ struct KeyedScan {
       scattered.keys[lane] = key_at(i + lane);
       for (size_t other = 0; other < lane; ++other) repeated |= slots[i + other] == slots[i + lane];
     }
-    return !repeated && step_lanes(i, scattered);
+    return !repeated && step_lanes(i, 1, [&scattered](size_t) { return scattered; });
   }
 
   size_t run() {
     size_t i = 0;
     while (i + kLanes <= values.size()) {
-      const bool side_by_side = consecutive(i);
+      const bool side_by_side = consecutive(i, kLanes);
+      // A vector must not straddle two blocks.
       if (side_by_side && static_cast<size_t>(slots[i]) % kLanes != 0) {
         step_one(i++);
-        continue;
+      } else if (side_by_side && consecutive(i, kRunVectors * kLanes) &&
+                 step_neighbours(i, kRunVectors)) {
+        i += kRunVectors * kLanes;
+      } else {
+        if (!(side_by_side ? step_neighbours(i, 1) : step_scattered(i))) {
+          for (size_t lane = 0; lane < kLanes; ++lane) step_one(i + lane);
+        }
+        i += kLanes;
       }
-      if (!(side_by_side ? step_lanes(i, Neighbours{key_at(i)}) : step_scattered(i))) {
-        for (size_t lane = 0; lane < kLanes; ++lane) step_one(i + lane);
-      }
-      i += kLanes;
     }
     for (; i < values.size(); ++i) step_one(i);
     return opened_count;

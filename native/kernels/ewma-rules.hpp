@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 #include <type_traits>
+#include <utility>
 
 #include "simd/vector.hpp"
 
@@ -15,14 +16,30 @@ struct ChartState {
   T last, gap, variance, step;
 };
 
+// What a step leaves for scoring, which no later step waits for.
 template <class T>
-struct ChartPoint {
-  T score, expected, margin;
+struct Departure {
+  T distance, variance, step;
 };
 
 inline constexpr double kNegligibleVariance = 1e-280;
 inline constexpr double kStepShare = 0.1;
 inline constexpr double kLargestHalfSquare = 40;
+
+inline void store_flags(std::uint8_t* to, bool flag) { *to = flag; }
+
+inline void store_flags(std::uint8_t* to, DoubleMask mask) {
+  std::memset(to, 0, kLanes);
+  for (unsigned bits = lane_bits(mask); bits != 0; bits &= bits - 1) to[std::countr_zero(bits)] = 1;
+}
+
+// A vector of `element(0)`, `element(1)` and so on, put together in registers.
+template <class Element>
+inline Doubles gather(const Element& element) {
+  return [&]<std::size_t... kLane>(std::index_sequence<kLane...>) {
+    return Doubles{element(kLane)...};
+  }(std::make_index_sequence<kLanes>{});
+}
 
 // exp(-u) for u in [0, 40], to 1e-11. Library versions differ in the last bit; this one cannot.
 template <class T>
@@ -41,25 +58,33 @@ inline T exp_negative(T u) {
 }
 
 template <class T>
-inline T chart_score(T distance, T spread, T step, double sigmas) {
+inline T chart_score(Departure<T> departure, T spread, double sigmas) {
+  const T distance = abs(departure.distance);
   const T excess = distance - sigmas * spread;
   const auto outside = excess > 0;
-  const T scale = outside ? max(spread, kStepShare * step) : spread;
+  const T scale = outside ? max(spread, kStepShare * departure.step) : spread;
   const T share = (outside ? excess : distance) / scale;
   return scale > 0 ? (outside ? sigmas + share : share) : T{};
 }
 
-// Scores the point and moves the state on, given the new gap and variance.
+// Moves the state on, given the new gap and variance.
 template <class T>
-inline ChartPoint<T> settle(ChartState<T>& state, T value, T distance, T gap, T variance,
-                            double sigmas) {
+inline Departure<T> settle(ChartState<T>& state, T value, T distance, T gap, T variance) {
   const T jump = abs(value - state.last);
-  const T spread = sqrt(state.variance);
-  const T score = chart_score(abs(distance), spread, state.step > 0 ? state.step : jump, sigmas);
+  const Departure<T> departure{distance, state.variance, state.step > 0 ? state.step : jump};
   const auto negligible = variance < kNegligibleVariance;
-  state = {value, negligible ? T{} : gap, negligible ? T{} : variance,
-           jump > 0 ? jump : state.step};
-  return {score, value - distance, sigmas * spread};
+  state = {value, gap, variance, jump > 0 ? jump : state.step};
+  if constexpr (std::is_same_v<T, double>) {
+    // The barrier keeps this a branch, which unlike a selection adds nothing to the latency.
+    if (negligible) [[unlikely]] {
+      __asm__ volatile("");
+      state.gap = state.variance = 0;
+    }
+  } else {
+    state.gap = negligible ? T{} : gap;
+    state.variance = negligible ? T{} : variance;
+  }
+  return departure;
 }
 
 template <bool kProbabilistic>
@@ -67,27 +92,30 @@ struct EwmaRule {
   double decay, beta, sigmas;
 
   template <class T>
-  [[nodiscard]] T weight(const ChartState<T>& state, T error) const {
+  [[nodiscard]] static T half_square(const ChartState<T>& state, T error) {
+    const T unbounded = state.variance > 0 ? 0.5 * error * error / state.variance : T{};
+    return min(unbounded, broadcast<T>(kLargestHalfSquare));
+  }
+
+  template <class T>
+  [[nodiscard]] T weight(T half_square) const {
     if constexpr (kProbabilistic) {
-      const T half_square = state.variance > 0 ? 0.5 * error * error / state.variance : T{};
-      const T density = exp_negative(min(half_square, broadcast<T>(kLargestHalfSquare)));
-      return decay - decay * beta * 0.3989422804014327 * density;
+      return decay - decay * beta * 0.3989422804014327 * exp_negative(half_square);
     } else {
       return broadcast<T>(decay);
     }
   }
 
   template <class T>
-  ChartPoint<T> step_by(ChartState<T>& state, T value, T error, T past) const {
+  Departure<T> step_by(ChartState<T>& state, T value, T error, T past) const {
     const T gap = past * error;
-    return settle(state, value, gap, gap, past * (state.variance + (1 - past) * (error * error)),
-                  sigmas);
+    return settle(state, value, gap, gap, past * (state.variance + (1 - past) * (error * error)));
   }
 
   template <class T>
-  ChartPoint<T> step(ChartState<T>& state, T value) const {
+  Departure<T> step(ChartState<T>& state, T value) const {
     const T error = value - state.last + state.gap;
-    return step_by(state, value, error, weight(state, error));
+    return step_by(state, value, error, weight(half_square(state, error)));
   }
 
   // In warm-up the mean and variance are those of all `seen` earlier points and this one.
@@ -101,10 +129,10 @@ struct SdEwmaRule {
   double decay, smoothing, sigmas;
 
   template <class T>
-  ChartPoint<T> step(ChartState<T>& state, T value) const {
+  Departure<T> step(ChartState<T>& state, T value) const {
     const T error = value - state.last + state.gap;
     const T variance = smoothing * (error * error) + (1 - smoothing) * state.variance;
-    return settle(state, value, error, decay * error, variance, sigmas);
+    return settle(state, value, error, decay * error, variance);
   }
 };
 

@@ -1,8 +1,10 @@
 // A chart's step depends on the one before, so a single series cannot fill a vector directly.
-// But charts forget: started from a guess, one reaches the true state, bit for bit, some hundreds
-// of points later. So each lane takes its own stretch of the series, after such a run-up. A lane
-// whose starting state then differs from the end state of the stretch before is done again
-// serially.
+// EWMA and SD-EWMA have short steps: they run serially, and only their scoring is vectorised.
+//
+// PEWMA's step is long. But charts forget: started from a guess, one reaches the true state, bit
+// for bit, some hundreds of points later. So each lane takes its own stretch of the series, after
+// such a run-up. A lane whose starting state then differs from the end state of the stretch before
+// is done again serially.
 #include <algorithm>
 
 #include "kernels/ewma-rules.hpp"
@@ -33,24 +35,54 @@ struct Scan {
             "outputs as long as the values");
   }
 
-  void write(size_t i, ChartPoint<double> point, double sigmas) const {
-    scores[i] = point.score;
-    flags[i] = point.score > sigmas;
+  template <class T>
+  [[gnu::always_inline]] void write(size_t i, Departure<T> departure, double sigmas) const {
+    const T spread = sqrt(departure.variance);
+    const T score = chart_score(departure, spread, sigmas);
+    store(&scores[i], score);
+    store_flags(&flags[i], score > sigmas);
     if (expected.empty()) return;
-    expected[i] = point.expected;
-    lower[i] = point.expected - point.margin;
-    upper[i] = point.expected + point.margin;
+    const T mean = load<T>(&values[i]) - departure.distance;
+    store(&expected[i], mean);
+    store(&lower[i], mean - sigmas * spread);
+    store(&upper[i], mean + sigmas * spread);
+  }
+
+  void write_unscored(size_t i) const {
+    scores[i] = kNaN;
+    flags[i] = 0;
+    if (!expected.empty()) expected[i] = lower[i] = upper[i] = kNaN;
   }
 };
 
 template <class Rule>
-void scan_serially(Rule rule, ChartState<double>& result, const Scan& scan, size_t from,
-                   size_t to) {
+void scan_serially(Rule rule, ChartState<double>& result, const Scan scan, size_t from, size_t to) {
   ChartState<double> state = result;
-  for (size_t i = from; i < to; ++i) scan.write(i, rule.step(state, scan.values[i]), rule.sigmas);
+  // Scoring lags a vector behind: it overlaps the next steps, and reads stores that have landed.
+  std::array<Departure<std::array<double, kLanes>>, 2> pending;
+  const auto score_pending = [&](size_t vector) {
+    const auto& lanes = pending[vector % 2];
+    const Departure<Doubles> departure{load(lanes.distance.data()), load(lanes.variance.data()),
+                                       load(lanes.step.data())};
+    scan.write(from + vector * kLanes, departure, rule.sigmas);
+  };
+  const size_t vectors = (to - from) / kLanes;
+  for (size_t vector = 0; vector <= vectors; ++vector) {
+    for (size_t lane = 0; lane < kLanes && vector < vectors; ++lane) {
+      const Departure<double> one = rule.step(state, scan.values[from + vector * kLanes + lane]);
+      pending[vector % 2].distance[lane] = one.distance;
+      pending[vector % 2].variance[lane] = one.variance;
+      pending[vector % 2].step[lane] = one.step;
+    }
+    if (vector > 0) score_pending(vector - 1);
+  }
+  for (size_t i = from + vectors * kLanes; i < to; ++i) {
+    scan.write(i, rule.step(state, scan.values[i]), rule.sigmas);
+  }
   result = state;
 }
 
+using Pewma = EwmaRule<true>;
 using LaneStates = std::array<ChartState<Doubles>, kVectors>;
 
 ChartState<double> stretch_state(const LaneStates& states, size_t stretch) {
@@ -65,10 +97,10 @@ bool same_state(ChartState<double> left, ChartState<double> right) {
 }
 
 // Moves every stretch on by kTile points; stretch s reads from `from + s * stride`.
-template <bool kWrite, class Rule>
-void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, size_t stride) {
+template <bool kWrite>
+void scan_tile(Pewma rule, LaneStates& result, const Scan& scan, size_t from, size_t stride) {
   using Tile = std::array<std::array<double, kStretches>, kTile>;
-  alignas(sizeof(Doubles)) Tile values, scores, expected, margins;
+  alignas(sizeof(Doubles)) Tile values, distances, variances, steps;
   for (size_t s = 0; s < kStretches; ++s) {
     const double* source = &scan.values[from + s * stride];
     for (size_t t = 0; t < kTile; ++t) values[t][s] = source[t];
@@ -76,11 +108,11 @@ void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, siz
   LaneStates states = result;
   for (size_t t = 0; t < kTile; ++t) {
     for (size_t v = 0; v < kVectors; ++v) {
-      const ChartPoint<Doubles> point = rule.step(states[v], load(&values[t][v * kLanes]));
+      const Departure<Doubles> departure = rule.step(states[v], load(&values[t][v * kLanes]));
       if constexpr (kWrite) {
-        store(&scores[t][v * kLanes], point.score);
-        store(&expected[t][v * kLanes], point.expected);
-        store(&margins[t][v * kLanes], point.margin);
+        store(&distances[t][v * kLanes], departure.distance);
+        store(&variances[t][v * kLanes], departure.variance);
+        store(&steps[t][v * kLanes], departure.step);
       }
     }
   }
@@ -88,17 +120,19 @@ void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, siz
   if constexpr (kWrite) {
     const Scan local = scan;
     for (size_t s = 0; s < kStretches; ++s) {
-      for (size_t t = 0; t < kTile; ++t) {
-        local.write(from + s * stride + t, {scores[t][s], expected[t][s], margins[t][s]},
-                    rule.sigmas);
+      for (size_t t = 0; t < kTile; t += kLanes) {
+        const auto column = [&](const Tile& tile) {
+          return gather([&](size_t lane) { return tile[t + lane][s]; });
+        };
+        const Departure<Doubles> departure{column(distances), column(variances), column(steps)};
+        local.write(from + s * stride + t, departure, rule.sigmas);
       }
     }
   }
 }
 
 // Scans kStretches stretches of `length` points, the first at `from`, which is at least `run_up`.
-template <class Rule>
-void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size_t from,
+void scan_stretches(Pewma rule, ChartState<double>& state, const Scan& scan, size_t from,
                     size_t length, size_t run_up) {
   LaneStates states{};
   for (size_t s = 0; s < kStretches; ++s) {
@@ -119,13 +153,10 @@ void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size
   }
 }
 
-// `memory` is the largest share of an error in the state that survives one step.
-template <class Rule>
-void scan_chart(Rule rule, double memory, ChartState<double>& state, const Scan& scan,
-                size_t from) {
+void scan_in_lanes(Pewma rule, ChartState<double>& state, const Scan& scan, size_t from) {
   const size_t size = scan.values.size();
   // 37 e-foldings shrink an error to the last bit; the rest give rounding time to remove that.
-  const double forgetting = 48 / -std::log(std::max(memory, 0.5));
+  const double forgetting = 48 / -std::log(std::max(rule.decay, 0.5));
   if (forgetting > 0 && forgetting * 2 * kStretches < static_cast<double>(size - from)) {
     const size_t run_up = (static_cast<size_t>(forgetting) / kTile + 1) * kTile;
     // An odd number of tiles keeps the stretches from sharing cache sets.
@@ -163,12 +194,12 @@ void ewma_scan(span<double> slots, size_t warmup, double decay, double beta, dou
   size_t i = 0;
   for (; i < values.size() && slots[kSeen] < static_cast<double>(warmup); ++i) {
     plain.warm(state, values[i], slots[kSeen]++);
-    scan.write(i, {kNaN, kNaN, kNaN}, sigmas);
+    scan.write_unscored(i);
   }
   if (beta == 0) {
-    scan_chart(plain, decay, state, scan, i);
+    scan_serially(plain, state, scan, i, values.size());
   } else {
-    scan_chart(EwmaRule<true>{decay, beta, sigmas}, decay, state, scan, i);
+    scan_in_lanes({decay, beta, sigmas}, state, scan, i);
   }
   write_state(slots, state);
 }
@@ -179,7 +210,7 @@ void sd_ewma_scan(span<double> slots, double decay, double smoothing, double sig
   const Scan scan{values, scores, flags, expected, lower, upper};
   scan.check();
   ChartState<double> state = read_state(slots);
-  scan_chart(SdEwmaRule{decay, smoothing, sigmas}, std::max(decay, 1 - smoothing), state, scan, 0);
+  scan_serially(SdEwmaRule{decay, smoothing, sigmas}, state, scan, 0, values.size());
   write_state(slots, state);
 }
 

@@ -67,7 +67,7 @@ describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
 });
 
 function scanKeyed(kernel, slots) {
-  const table = new Float64Array(40 * KEY_FIELDS);
+  const table = new Float64Array(200 * KEY_FIELDS);
   const values = noise(slots.length, 5).map((x, i) => (i % 211 ? x ** 3 : Number.NaN));
   const [scores, flags] = [new Float64Array(slots.length), new Uint8Array(slots.length)];
   const opened = new Float64Array(2 * slots.length);
@@ -77,7 +77,7 @@ function scanKeyed(kernel, slots) {
 
 describe.each(INSTRUCTION_SETS)('keyed, %s', (_, native) => {
   test.each([
-    ['in order', (i) => i % 37],
+    ['in order', (i) => i % 197],
     ['scattered', (i) => (i * 11) % 37],
     ['repeated', (i) => (i * i) % 7],
   ])('equals the fallback with slots %s', (_name, slotAt) => {
@@ -87,7 +87,7 @@ describe.each(INSTRUCTION_SETS)('keyed, %s', (_, native) => {
     expect(scanKeyed(native.ewmaScanKeyed, slots)).toEqual(expected);
   });
 
-  test.each([-1, 40, 2 ** 31 - 8])('refuses slots from %i on', (first) => {
+  test.each([-1, 200, 2 ** 31 - 8])('refuses slots from %i on', (first) => {
     const slots = Int32Array.from({ length: 8 }, (_slot, i) => first + i);
     expect(() => scanKeyed(native.ewmaScanKeyed, slots)).toThrow(/within the table/);
   });
