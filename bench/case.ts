@@ -1,4 +1,6 @@
 import type { BackendName } from 'oddbeat';
+import { figureResult, type Omission, type Result, raceResult } from './results.js';
+import { timeInTurn } from './timing.js';
 
 /** Two ways to do one job, timed in turn in one process. */
 export interface Race {
@@ -27,7 +29,7 @@ export interface Figure {
 
 export interface Probe {
   name: string;
-  measure(): Figure[] | Promise<Figure[]>;
+  measure(): (Figure | Omission)[] | Promise<(Figure | Omission)[]>;
 }
 
 /** Each file in cases/ exports an array of these as `cases`. */
@@ -47,4 +49,17 @@ export function backendRace(
       return { fast: () => call('native'), slow: () => call('ts') };
     },
   };
+}
+
+export function isBackendRace(entry: Case): entry is Race {
+  return 'prepare' in entry && entry.labels === undefined;
+}
+
+export async function runCase(entry: Case): Promise<Result[]> {
+  if ('measure' in entry) {
+    return (await entry.measure()).map((found) => ('value' in found ? figureResult(found) : found));
+  }
+  const { fast, slow } = await entry.prepare();
+  const seconds = await timeInTurn([fast, slow]);
+  return [raceResult(entry.name, entry.labels ?? ['native', 'fallback'], seconds, entry.target)];
 }

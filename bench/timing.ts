@@ -1,7 +1,20 @@
 import Benchmark from 'benchmark';
 
 const ROUNDS = 3;
-const ROUND_SECONDS = 0.25;
+export const ROUND_SECONDS = 0.2;
+/** The JIT needs some thousands of calls of a short function, or a few of a long one. */
+const WARM_UP_SECONDS = 0.5;
+/** Three rounds of a call that takes this long say no more than two. */
+const LONG_SECONDS = 2;
+
+/** Runs one round, and gives the seconds per call of each sample in it. */
+export type Sampler = () => Promise<number[]>;
+
+async function timeOnce(call: () => unknown): Promise<number> {
+  const started = performance.now();
+  await call();
+  return (performance.now() - started) / 1000;
+}
 
 function sampleRound(call: () => unknown, asynchronous: boolean): Promise<number[]> {
   const fn = asynchronous
@@ -12,6 +25,7 @@ function sampleRound(call: () => unknown, asynchronous: boolean): Promise<number
     const timer = new Benchmark(fn, {
       defer: asynchronous,
       minSamples: 2,
+      minTime: ROUND_SECONDS / 8,
       maxTime: ROUND_SECONDS,
       onError: () => reject(timer.error),
       onComplete: () => resolve(timer.stats.sample),
@@ -20,21 +34,38 @@ function sampleRound(call: () => unknown, asynchronous: boolean): Promise<number
   });
 }
 
-/** The median seconds of each call. They take turns, so that a busy moment slows all alike. */
-export async function timeInTurn(calls: readonly (() => unknown)[]): Promise<number[]> {
-  const samples = calls.map((): number[] => []);
-  const asynchronous: boolean[] = [];
-  for (const call of calls) {
-    const warmUp = call();
-    asynchronous.push(warmUp instanceof Promise);
-    await warmUp;
-  }
+/** Warms a call up. It may return a promise. */
+export async function samplerOf(call: () => unknown): Promise<Sampler> {
+  const started = performance.now();
+  const first = call();
+  await first;
+  let seconds = (performance.now() - started) / 1000;
+  while (performance.now() - started < 1000 * WARM_UP_SECONDS) seconds = await timeOnce(call);
+  if (seconds > ROUND_SECONDS / 2) return async () => [await timeOnce(call)];
+  return () => sampleRound(call, first instanceof Promise);
+}
+
+/** The lower one, where there are two. */
+export function median(samples: readonly number[]): number {
+  return samples.toSorted((a, b) => a - b)[(samples.length - 1) >> 1];
+}
+
+/** The median seconds of each. They take turns, so that a busy moment slows all alike. */
+export async function sampleInTurn(samplers: readonly Sampler[]): Promise<number[]> {
+  const samples = samplers.map((): number[] => []);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, call] of calls.entries()) {
-      samples[index].push(...(await sampleRound(call, asynchronous[index])));
+    for (const [index, sample] of samplers.entries()) {
+      const isLong = round === ROUNDS - 1 && samples[index][0] > LONG_SECONDS;
+      if (!isLong) samples[index].push(...(await sample()));
     }
   }
-  return samples.map((seconds) => seconds.sort((a, b) => a - b)[(seconds.length - 1) >> 1]);
+  return samples.map(median);
+}
+
+export async function timeInTurn(calls: readonly (() => unknown)[]): Promise<number[]> {
+  const samplers: Sampler[] = [];
+  for (const call of calls) samplers.push(await samplerOf(call));
+  return sampleInTurn(samplers);
 }
 
 export function formatSeconds(seconds: number): string {
@@ -43,6 +74,7 @@ export function formatSeconds(seconds: number): string {
     [1e-3, 'ms'],
     [1e-6, 'µs'],
   ] as const;
-  const [size, unit] = units.find(([least]) => seconds >= least) ?? [1e-9, 'ns'];
-  return `${Number((seconds / size).toPrecision(3))} ${unit}`;
+  const rounded = Number(seconds.toPrecision(3));
+  const [size, unit] = units.find(([least]) => rounded >= least) ?? [1e-9, 'ns'];
+  return `${Number((rounded / size).toPrecision(3))} ${unit}`;
 }

@@ -1,13 +1,33 @@
+import { deepStrictEqual } from 'node:assert';
 import { detectSync } from 'oddbeat';
 import { Progress } from '../../lib/core/progress.js';
-import { kernelsFor, resolveBackend } from '../../lib/kernels/backend.js';
+import { kernelsFor } from '../../lib/kernels/backend.js';
 import { clusterSamples } from '../../lib/kernels/ts/c-amdats.js';
 import { toSamples } from '../../lib/models/c-amdats/samples.js';
-import { backendRace, type Case, type Contestants } from '../case.js';
+import { backendRace, type Case, type Contestants, type Race } from '../case.js';
 import { metric } from '../series.js';
 
 const LENGTH = 35_040;
 const options = { method: 'c-amdats', clusterSize: 24, threads: 1 } as const;
+
+export const exhaustiveRace: Race = {
+  name: 'c-amdats, whole call against exhaustive assignment',
+  target: 10,
+  labels: ['pruned', 'exhaustive'],
+  prepare(): Contestants {
+    const values = metric(LENGTH);
+    const { points } = toSamples([values], 'ts');
+    const kernel = kernelsFor({ clusterSamples }, 'native').clusterSamples;
+    const summaries = new Float64Array((2 * LENGTH) / options.clusterSize);
+    function assign(prunes: boolean): Int32Array {
+      const labels = new Int32Array(LENGTH);
+      kernel(points, options.clusterSize, 0, 300, prunes, labels, summaries, new Progress().cells);
+      return labels;
+    }
+    deepStrictEqual(assign(true), assign(false), 'Pruning changed the clusters.');
+    return { fast: () => detectSync(values, options), slow: () => assign(false) };
+  },
+};
 
 export const cases: Case[] = [
   backendRace('c-amdats, 35,040 points, τ = 24', 3, () => {
@@ -20,30 +40,5 @@ export const cases: Case[] = [
     );
     return (backend) => detectSync({ columns }, { ...options, joint: true, backend });
   }),
-  {
-    name: 'c-amdats, whole call against exhaustive assignment',
-    target: 10,
-    labels: ['pruned', 'exhaustive'],
-    prepare(): Contestants {
-      const values = metric(LENGTH);
-      const { points } = toSamples([values], 'ts');
-      const kernel = kernelsFor({ clusterSamples }, resolveBackend()).clusterSamples;
-      const labels = new Int32Array(LENGTH);
-      const summaries = new Float64Array((2 * LENGTH) / options.clusterSize);
-      return {
-        fast: () => detectSync(values, options),
-        slow: () =>
-          kernel(
-            points,
-            options.clusterSize,
-            0,
-            300,
-            false,
-            labels,
-            summaries,
-            new Progress().cells,
-          ),
-      };
-    },
-  },
+  exhaustiveRace,
 ];

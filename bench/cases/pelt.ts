@@ -1,6 +1,6 @@
 import { detectSync } from 'oddbeat';
-import { Random } from '../../lib/core/random.js';
 import { backendRace, type Case } from '../case.js';
+import { steps } from '../series.js';
 
 const LENGTH = 100_000;
 
@@ -10,9 +10,7 @@ function segments(
   target?: number,
 ): Case {
   return backendRace(`pelt, ${cost}, 100,000 points, ${changes} changes`, target, () => {
-    const random = new Random(1);
-    const level = (t: number): number => (2 * Math.floor((t * (changes + 1)) / LENGTH)) % 5;
-    const values = Float64Array.from({ length: LENGTH }, (_, t) => level(t) + random.normal());
+    const values = steps(LENGTH, changes);
     return (backend) => detectSync(values, { method: 'pelt', cost, backend, threads: 1 });
   });
 }

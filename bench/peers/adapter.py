@@ -1,0 +1,149 @@
+"""The peers from PyPI. session.ts describes the protocol.
+
+A job takes the values and its settings. It gives the call to time, and a function that turns the
+call's result into the numbers to compare.
+"""
+
+import math
+import os
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+WARM_UP_SECONDS = 0.5
+
+
+def pandas_limits(values, decay):
+    import pandas as pd
+
+    def call():
+        moving = pd.Series(values, copy=False).ewm(alpha=1 - decay, adjust=False)
+        return moving.mean(), moving.var(bias=True)
+
+    return call, np.concatenate
+
+
+def river_scores(values, keys, decay, by_name):
+    """river's cheapest scorer, given moving statistics in place of its cumulative ones."""
+    from river import anomaly, stats
+
+    def make():
+        scorer = anomaly.StandardAbsoluteDeviation(sub_stat=stats.EWMean(1 - decay))
+        scorer.variance = stats.EWVar(1 - decay)
+        return scorer
+
+    names = [f"host-{key}.cpu" for key in range(int(keys))]
+    table = {name: make() for name in names}
+    in_order = list(table.values())
+    rounds = values.reshape(-1, len(names)).tolist()
+
+    def push(readings):
+        scores = []
+        for scorer, reading in zip(map(table.get, names) if by_name else in_order, readings):
+            scores.append(scorer.score_one(None, reading))
+            scorer.learn_one(None, reading)
+        return scores
+
+    for readings in rounds[:-1]:
+        push(readings)
+    return lambda: push(rounds[-1]), np.array
+
+
+def faiss_search(values, size, window, neighbors):
+    """One index for all queries, over windows that are laid out before the clock starts."""
+    import faiss
+
+    size, window = int(size), int(window)
+    windows = np.lib.stride_tricks.sliding_window_view(values - values.mean(), window)
+    windows = np.ascontiguousarray(windows, dtype=np.float32)
+
+    def call():
+        index = faiss.IndexFlatL2(window)
+        index.add(windows[:size])
+        return index.search(windows[size:], int(neighbors))[0]
+
+    return call, lambda distances: distances.sum(axis=1)
+
+
+def arch_fit(values):
+    from arch import arch_model
+
+    def call():
+        return arch_model(values, mean="Constant", rescale=False).fit(disp="off")
+
+    return call, lambda fit: fit.params[["omega", "alpha[1]", "beta[1]"]]
+
+
+def scamp_profile(values, window):
+    import pyscamp
+
+    options = {"threads": int(os.environ["OMP_NUM_THREADS"])}
+    return lambda: pyscamp.selfjoin(values, int(window), **options), lambda found: found[0]
+
+
+def stumpy_profile(values, window):
+    import stumpy
+
+    stumpy.stump(values[: 8 * int(window)], int(window))  # Compiles it.
+    return lambda: stumpy.stump(values, int(window)), lambda found: found[:, 0]
+
+
+def statsmodels_stl(values, period):
+    """With the windows, jumps and passes of R's periodic stl. Its own defaults do far more work."""
+    from statsmodels.tsa.seasonal import STL
+
+    period = int(period)
+    windows = {"seasonal": 10 * len(values) + 1, "low_pass": (period + 1) | 1}
+    windows["trend"] = math.ceil(1.5 * period / (1 - 1.5 / windows["seasonal"])) | 1
+    jumps = {f"{name}_jump": math.ceil(size / 10) for name, size in windows.items()}
+
+    def call():
+        model = STL(values, period=period, seasonal_deg=0, robust=True, **windows, **jumps)
+        return model.fit(inner_iter=1, outer_iter=15)
+
+    return call, lambda parts: parts.trend
+
+
+def statsforecast_search(values, period):
+    from statsforecast.models import AutoARIMA
+
+    def call():
+        return AutoARIMA(season_length=int(period)).fit(values)
+
+    return call, lambda model: model.predict(int(period))["mean"]
+
+
+def ruptures_pelt(values, penalty, min_size):
+    """KernelCPD is the search that is written in C. Its linear kernel is the cost of the mean."""
+    import ruptures
+
+    def call():
+        search = ruptures.KernelCPD(kernel="linear", min_size=int(min_size))
+        return search.fit_predict(values, pen=penalty)
+
+    return call, lambda ends: ends[:-1]
+
+
+def sample(call, seconds):
+    samples = []
+    while sum(samples) < seconds:
+        started = time.perf_counter()
+        call()
+        samples.append(time.perf_counter() - started)
+    return samples
+
+
+def main(package, job, folder, *settings):
+    call, digest = globals()[job](np.fromfile(Path(folder, "values")), *map(float, settings))
+    started = time.perf_counter()
+    np.asarray(digest(call()), dtype=np.float64).tofile(Path(folder, "answer"))
+    sample(call, WARM_UP_SECONDS - (time.perf_counter() - started))
+    print("reply", version(package), flush=True)
+    for line in sys.stdin:
+        print("reply", *sample(call, float(line)), flush=True)
+
+
+main(*sys.argv[1:])

@@ -1,0 +1,33 @@
+import type { Peer } from './session.js';
+
+/** One job, done by oddbeat and by a peer. */
+export interface Match {
+  name: string;
+  peer: Peer;
+  /** The least acceptable time of the peer over that of oddbeat. */
+  target?: number;
+  /** For both sides; 1 if left out. */
+  threads?: number;
+  prepare(): Entry;
+}
+
+export interface Entry {
+  /** What the peer is given. */
+  values: Float64Array;
+  /** The public call to time. It may return a promise. */
+  call(): unknown;
+  /** Throws unless the peer's answer is ours, and says how close they are. */
+  check(answer: Float64Array): string | Promise<string>;
+}
+
+export function within(what: string, gap: number, tolerance: number): string {
+  const finding = `${what} within ${Number(gap.toPrecision(2))}`;
+  if (!(gap <= tolerance)) throw new Error(`the answers differ: ${finding}, not ${tolerance}`);
+  return finding;
+}
+
+export function largestGap(ours: ArrayLike<number>, theirs: ArrayLike<number>, from = 0): number {
+  let gap = ours.length === theirs.length && from < ours.length ? 0 : Infinity;
+  for (let i = from; i < ours.length; i++) gap = Math.max(gap, Math.abs(ours[i] - theirs[i]));
+  return gap;
+}
