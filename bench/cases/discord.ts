@@ -1,4 +1,5 @@
-import { detectSync, findMotifs } from 'oddbeat';
+import { deepStrictEqual } from 'node:assert';
+import { type Detection, detectSync, findMotifs } from 'oddbeat';
 import { backendRace, type Case, type Contestants } from '../case.js';
 import { metric } from '../series.js';
 
@@ -17,10 +18,10 @@ export const cases: Case[] = [
     labels: ['two', 'one'],
     prepare(): Contestants {
       const values = metric(LENGTH);
-      return {
-        fast: () => detectSync(values, { ...profile, threads: 2 }),
-        slow: () => detectSync(values, profile),
-      };
+      const fast = (): Detection => detectSync(values, { ...profile, threads: 2 });
+      const slow = (): Detection => detectSync(values, profile);
+      deepStrictEqual(fast(), slow(), 'The result depends on the number of threads.');
+      return { fast, slow };
     },
   },
   backendRace('discord by HOT SAX, 16,384 points, window 256', undefined, () => {

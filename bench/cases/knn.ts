@@ -1,5 +1,6 @@
-import { detectSync } from 'oddbeat';
-import { backendRace, type Case } from '../case.js';
+import { deepStrictEqual } from 'node:assert';
+import { detectMany, detectSync } from 'oddbeat';
+import { backendRace, type Case, type Contestants } from '../case.js';
 import { metric } from '../series.js';
 
 export const cases: Case[] = [
@@ -19,4 +20,17 @@ export const cases: Case[] = [
     return (backend) =>
       detectSync({ columns }, { method: 'knn-cad', joint: true, backend, threads: 1 });
   }),
+  {
+    name: 'knn-cad on 8 series of 50,000 points, over the workers',
+    target: 1.7,
+    labels: ['detectMany', 'in turn'],
+    async prepare(): Promise<Contestants> {
+      const inputs = Array.from({ length: 8 }, (_, seed) => metric(50_000, 24, seed));
+      const options = { method: 'knn-cad', threads: 1 } as const;
+      const fast = (): Promise<unknown> => detectMany(inputs, options);
+      const slow = (): unknown => inputs.map((values) => detectSync(values, options));
+      deepStrictEqual(await fast(), slow(), 'The result depends on the thread.');
+      return { fast, slow };
+    },
+  },
 ];

@@ -17,14 +17,18 @@ export const cases: Case[] = [
     name: 'autoencoder training time, 10,000 points',
     measure(): Promise<Figure[]> {
       const values = metric(10_000);
-      return seconds('all sizes', () => trainAutoencoder(values, { threads: 1 }), 2);
+      return seconds(
+        'autoencoder training, 10,000 points, all sizes',
+        () => trainAutoencoder(values, { threads: 1 }),
+        2,
+      );
     },
   },
   {
     name: 'default repair time, 1,000,000 points',
     measure(): Promise<Figure[]> {
       const values = metric(1e6);
-      return seconds('whole call', () => repairSync(values, { threads: 1 }));
+      return seconds('default repair, 1,000,000 points', () => repairSync(values, { threads: 1 }));
     },
   },
 ];

@@ -9,12 +9,17 @@ const values = metric(Number(process.argv[3]));
 
 const seconds = [];
 let megabytes = 0;
-while (seconds.length < 9 && seconds.reduce((sum, one) => sum + one, 0) < 1.5) {
-  const started = performance.now();
-  detectSync(values, options);
-  seconds.push((performance.now() - started) / 1000);
-  megabytes ||= peakMegabytes() - before;
-  await residentMegabytes();
+try {
+  while (seconds.length < 7 && seconds.reduce((sum, one) => sum + one, 0) < 0.7) {
+    const started = performance.now();
+    detectSync(values, options);
+    seconds.push((performance.now() - started) / 1000);
+    megabytes ||= peakMegabytes() - before;
+    await residentMegabytes();
+  }
+  seconds.sort((a, b) => a - b);
+  console.log(JSON.stringify({ seconds: seconds[(seconds.length - 1) >> 1], megabytes }));
+} catch (error) {
+  if (error.code !== 'LIMIT_EXCEEDED') throw error;
+  console.log(JSON.stringify({ refusal: error.message }));
 }
-seconds.sort((a, b) => a - b);
-console.log(JSON.stringify({ seconds: seconds[(seconds.length - 1) >> 1], megabytes }));

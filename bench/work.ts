@@ -1,0 +1,111 @@
+// The work that each kernel cannot avoid, from its arguments. docs/performance.md has the same list.
+
+export interface Work {
+  /** Additions, multiplications and comparisons of doubles, or bytes read and written. */
+  unit: 'operations' | 'bytes';
+  /** The count in words. */
+  rule: string;
+  count(...args: never[]): number;
+}
+
+type List = ArrayLike<number>;
+
+function operations(rule: string, count: Work['count']): Work {
+  return { unit: 'operations', rule, count };
+}
+
+/** Also for the searches that prune, whose arithmetic depends on the data. */
+const ARRAYS: Work = {
+  unit: 'bytes',
+  rule: 'each array once',
+  count: (...args: unknown[]): number =>
+    args.reduce<number>((sum, arg) => sum + (ArrayBuffer.isView(arg) ? arg.byteLength : 0), 0),
+};
+
+function stlWork(
+  values: List,
+  _: number,
+  _seasonal: number,
+  _trend: number,
+  _slope: number,
+  passes: number,
+): number {
+  return 80 * values.length * passes;
+}
+
+function armaWork(values: List, [p, q, P, Q, period]: number[], _: List, results: List): number {
+  const states = Math.max(p + P * period, q + Q * period, 1);
+  return 6 * states * values.length * (results.length / 3);
+}
+
+function recurrence(_gates: List, matrix: List, state: List, hidden: List, parts: number): number {
+  return 2 * matrix.length * ((parts * hidden.length) / state.length - 1);
+}
+
+export const WORK = {
+  ewmaScan: ARRAYS,
+  sdEwmaScan: ARRAYS,
+  allWithin: ARRAYS,
+  ewmaScanKeyed: operations('60 per point', (...args: List[]) => 60 * args[6].length),
+  knnSearch: operations(
+    '3 per query, reference and coordinate',
+    (
+      _r: List,
+      _q: List,
+      dims: number,
+      _f: number,
+      size: number,
+      _s: boolean,
+      _k: number,
+      sums: List,
+    ) => 3 * sums.length * size * dims,
+  ),
+  knnWhiten: operations(
+    '2 per window and entry of the triangular matrix',
+    (_s: List, _o: List, _w: number, matrix: List, _f: number, count: number) =>
+      count * (matrix.length + Math.sqrt(matrix.length)),
+  ),
+  knnCountBelow: operations('2 per entry', (queue: List) => 2 * queue.length),
+  garchCost: operations('30 per point, gradient included', (values: List) => 30 * values.length),
+  clusterSamples: ARRAYS,
+  matrixProfile: operations(
+    '8 per pair of windows',
+    (values: List, window: number) => 4 * (values.length - 2 * window + 1) ** 2,
+  ),
+  windowDistances: operations(
+    '6 per term, for the 16 terms before a window can be given up',
+    (...args: List[]) => 6 * 16 * args[7].length,
+  ),
+  nearestWindow: operations(
+    '3 per window and term',
+    (_: List, from: number, to: number) => 3 * 16 * Math.max(0, to - from - 31),
+  ),
+  stlFit: operations('80 per point and pass', stlWork),
+  peltMean: ARRAYS,
+  peltSearch: ARRAYS,
+  describeSegments: ARRAYS,
+  armaLikelihoods: operations('6 per value, state and set of coefficients', armaWork),
+  arimaFilter: operations(
+    '4 per value and pair of states',
+    (...args: List[]) => 4 * args[5].length * (args[3].length - 1) ** 2,
+  ),
+  autoencoderGram: operations(
+    '1 per window and entry of the symmetric matrix',
+    (...args: List[]) => args[4].length * args[5].length,
+  ),
+  autoencoderErrors: operations(
+    '2 per window and weight',
+    (...args: List[]) => 2 * args[0].length * args[6].length,
+  ),
+  denseRows: operations(
+    '2 per row and weight',
+    (_i: List, _s: number, matrix: List, bias: List, output: List) =>
+      (2 * matrix.length * output.length) / bias.length,
+  ),
+  lstmSteps: operations('2 per step and weight', (...args: [List, List, List, List]) =>
+    recurrence(...args, 2),
+  ),
+  gruSteps: operations('2 per step and weight', (...args: [List, List, List, List]) =>
+    recurrence(...args, 1),
+  ),
+} satisfies Record<string, Work>;
