@@ -3,6 +3,7 @@ import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
+import { buildBench } from './build-bench.js';
 import { run } from './run.js';
 
 const LIBRARY = {
@@ -51,6 +52,7 @@ export async function buildJavaScript() {
   const assets = await pageAssets();
   await bundle('esm', { ...LIBRARY, ...PROGRAMS }, assets);
   await bundle('cjs', LIBRARY, assets);
+  await buildBench();
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   chmodSync('dist/esm/cli.js', 0o755);
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { benchCommand } from './commands/bench.js';
 import { compareCommand } from './commands/compare.js';
 import { detectCommand } from './commands/detect.js';
 import { forecastCommand } from './commands/forecast.js';
@@ -15,4 +16,5 @@ export const COMMANDS: readonly (() => Command)[] = [
   watchCommand,
   workerCommand,
   methodsCommand,
+  benchCommand,
 ];
