@@ -1,25 +1,23 @@
 // Usage: node scripts/write-method-reference.js [--check]. Build first.
 // Writes docs/methods.md from the catalog; with --check, fails if that page is out of date.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
 const PAGE = 'docs/methods.md';
-const GUIDES = 'docs/methods';
-
-const guides = (existsSync(GUIDES) ? readdirSync(GUIDES).sort() : [])
-  .filter((file) => file.endsWith('.md'))
-  .map((file) => ({ file, text: readFileSync(`${GUIDES}/${file}`, 'utf8') }));
-
-/** The page that has the method's name, or else has it in a heading, or else mentions it most. */
-function guideOf(name) {
-  const mention = new RegExp(`[\`']${name}[\`']`, 'g');
-  const heading = new RegExp(`^#+ (.*[ \`])?${name}([ \`,].*)?$`, 'im');
-  const weight = ({ file, text }) =>
-    (file === `${name}.md` ? 1e6 : 0) +
-    (heading.test(text) ? 1e3 : 0) +
-    (text.match(mention)?.length ?? 0);
-  return guides.filter(weight).sort((a, b) => weight(b) - weight(a))[0];
-}
+/** The page of docs/ that explains each method. */
+const GUIDES = {
+  'auto.md': ['auto', 'ensemble'],
+  'repair.md': ['autoencoder'],
+  'methods/c-amdats.md': ['c-amdats'],
+  'methods/change-points.md': ['change-finder', 'pelt', 'seminal-change-point'],
+  'methods/charts.md': ['ewma', 'pewma', 'sd-ewma', 'tssd-ewma'],
+  'methods/discords.md': ['discord'],
+  'methods/garch.md': ['garch'],
+  'methods/knn.md': ['knn-cad', 'knn-ldcd'],
+  'methods/outliers.md': ['adaptive-normalization', 'extreme-value'],
+  'methods/prediction-error.md': ['prediction-error'],
+  'methods/seasons.md': ['decomposition'],
+};
 
 function table(headings, rows) {
   const line = (cells) => `| ${cells.map((cell) => cell.replace(/[|<]/g, '\\$&')).join(' | ')} |`;
@@ -32,8 +30,8 @@ function defaultOf(option) {
 }
 
 function section({ name, summary, source, options }) {
-  const guide = guideOf(name);
-  const link = guide ? ` [How it works](methods/${guide.file}).` : '';
+  const guide = Object.keys(GUIDES).find((page) => GUIDES[page].includes(name));
+  const link = guide ? ` [How it works](${guide}).` : '';
   const rows = options.map((option) => [
     `\`${option.name}\``,
     defaultOf(option),
