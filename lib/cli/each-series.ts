@@ -1,9 +1,12 @@
 // Runs one call of the library on every series of a table.
+import type { Warning } from '../core/context.js';
 import { OddbeatError } from '../core/errors.js';
 import { mapConcurrently } from '../core/task.js';
 import type { Table, TableSeries } from '../io/table.js';
+import { note } from './output.js';
 import { withProgress } from './progress.js';
 
+const WARNINGS_OF_A_KIND = 5;
 const SERIES_IN_FLIGHT = 16;
 /** Failures that are one series' own, and so must not cost the others their results. */
 const SERIES_FAULTS = ['TOO_SHORT', 'INVALID_INPUT', 'FIT_FAILED'];
@@ -50,4 +53,26 @@ export function resultsAsJson(results: readonly SeriesResult<object>[]): object 
       ? result.found
       : { error: { code: result.error.code, message: result.error.message } }),
   }));
+}
+
+/** A fleet can have thousands of warnings of one kind. The first few tell as much. */
+export function printNotes(
+  results: readonly SeriesResult<{ warnings: readonly Warning[] }>[],
+): void {
+  const counts = new Map<string, number>();
+  for (const result of results) {
+    const { key } = result.series;
+    const subject = key === undefined ? '' : `key ${JSON.stringify(key)}: `;
+    if ('error' in result) note(`error: ${subject}${result.error.message}`);
+    else
+      for (const { code, message } of result.found.warnings) {
+        const count = (counts.get(code) ?? 0) + 1;
+        counts.set(code, count);
+        if (count <= WARNINGS_OF_A_KIND) note(`warning: ${subject}${message}`);
+      }
+  }
+  for (const [code, count] of counts) {
+    if (count > WARNINGS_OF_A_KIND)
+      note(`warning: ${count - WARNINGS_OF_A_KIND} more of the kind ${code}. --json has them all.`);
+  }
 }

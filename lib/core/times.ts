@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { mismatch } from './errors.js';
+import { LIMITS } from './limits.js';
 
 /**
  * A number, a Date, or an ISO 8601 string, which is in UTC unless it has an offset.
@@ -25,7 +26,7 @@ export function readTime(time: unknown, row?: number): number {
   if (typeof time === 'number') read = time;
   else if (typeof time === 'string') read = parseIsoTime(time);
   else if (types.isDate(time)) read = time.getTime();
-  if (Number.isFinite(read)) return read;
+  if (Math.abs(read) <= LIMITS.magnitude) return read;
   const subject = row === undefined ? 'time' : `times, row ${row}`;
   throw mismatch('INVALID_INPUT', subject, 'a finite number, a Date or an ISO 8601 string', time);
 }

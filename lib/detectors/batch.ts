@@ -59,7 +59,7 @@ function splitIntoParts(method: Method, request: DetectionRequest, context: Cont
     const timeline = series.complete || method.seesGaps ? ordered : withoutMissing(ordered, rows);
     if (timeline.length < needed) throw tooShort(method.name, needed, timeline.length);
     const columns = rows.map((values) => toPositions(timeline, values));
-    const observations = { columns, names: joint ? series.names : undefined };
+    const observations = { columns, names: joint ? series.names : undefined, timeline };
     const column = joint ? undefined : series.names?.[index];
     return { column, rows, timeline, observations, options };
   });

@@ -2,6 +2,7 @@ import type { BackendName, Context } from '../core/context.js';
 import type { GarchModel, Pattern } from '../core/details.js';
 import type { DetectedEvent, EventKind, RowResults } from '../core/detection.js';
 import type { OptionSpecs, ReadOptions } from '../core/options.js';
+import type { Timeline } from '../core/timeline.js';
 
 /** An event at a method's own positions, which the driver turns into rows and times. */
 export type Finding = Omit<DetectedEvent, 'time'>;
@@ -11,6 +12,8 @@ export interface Observations {
   readonly columns: readonly Float64Array[];
   /** Undefined for a univariate input, and for one column of many. */
   readonly names: readonly string[] | undefined;
+  /** Where the caller's rows stand, for options that count rows. */
+  readonly timeline?: Timeline;
 }
 
 /** What a method makes of a whole series, at its own positions. */

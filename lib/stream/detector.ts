@@ -1,5 +1,6 @@
 import type { DetectedEvent } from '../core/detection.js';
 import { describeValue, mismatch, OddbeatError } from '../core/errors.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
 import { isRecord, optionRecord, readOptions } from '../core/options.js';
 import {
   columnLabel,
@@ -66,6 +67,7 @@ function layOut(settings: StreamSettings, names?: readonly string[], saved?: unk
   const perColumn = names !== undefined && !joint;
   const count = perColumn ? names.length : 1;
   const size = count * channel.size;
+  checkLimit("bytes in a detector's state", 8 * size, LIMITS.snapshotBytes);
   const memory = saved === undefined ? new Float64Array(size) : savedDoubles(saved, 'state', size);
   const cursors = Array.from({ length: count }, (_, i) => channel.open(memory, i * channel.size));
   return { names: channel.scanner.names ?? names, channel, memory, cursors, perColumn };

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { type DetectOptions, detect } from '../../api/detect.js';
 import { allMethods, findMethod, selectMethod } from '../../detectors/select.js';
-import { onEachSeries, resultsAsJson } from '../each-series.js';
+import { onEachSeries, printNotes, resultsAsJson } from '../each-series.js';
 import { printCharts, printEvents } from '../events.js';
 import {
   addCallFlags,
