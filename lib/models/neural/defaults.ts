@@ -1,6 +1,8 @@
 // The options that are chosen from the data.
+import type { Context } from '../../core/context.js';
 import { mean, presentValues, standardDeviation } from '../../math/statistics.js';
 import { leastDeviation, standardize } from '../scaling.js';
+import { seasonalStrength, withGapsFilled } from '../seasons.js';
 import { differenced } from './preparation.js';
 
 const LONGEST_WINDOW = 48;
@@ -8,6 +10,7 @@ const USUAL_TIME_STEPS = 4;
 const FEWEST_CHANGES = 14;
 const FEWEST_SEASONS = 5;
 const LEAST_GAIN = 0.02;
+const STRONG_SEASON = 0.64;
 const FIXED_LEVEL = 0.7;
 
 export function chooseWindow(period: number, rows: number): number {
@@ -56,16 +59,25 @@ function hasFixedLevel(values: Float64Array, period: number): boolean {
   return known.length >= FEWEST_SEASONS && standardDeviation(known) < FIXED_LEVEL * noise;
 }
 
+function hasStrongSeason(values: Float64Array, period: number, context: Context): boolean {
+  if (values.length < 2 * period) return false;
+  const filled = withGapsFilled(standardize(values).standard, period, context);
+  return seasonalStrength(filled, period, context) > STRONG_SEASON;
+}
+
 /**
- * A network cannot follow a level that it has never seen, so a moving one is differenced away. A
- * fixed season that fits the window is left in, since differencing it would double the noise.
+ * A network cannot follow a level that it has never seen, so a moving one is differenced away.
+ * Differencing doubles the noise, so a season is left in if it is weak, or fixed and in the window.
  */
 export function chooseLags(
   columns: readonly Float64Array[],
   period: number,
   window: number,
+  context: Context,
 ): number[] {
-  if (period === 1) return smoothest(columns, [[], [1]]) ?? [];
+  const unseasonal = (): number[] => smoothest(columns, [[], [1]]) ?? [];
+  if (period === 1) return unseasonal();
   if (period <= window && columns.every((values) => hasFixedLevel(values, period))) return [];
-  return smoothest(columns, [[period], [1, period]]) ?? chooseLags(columns, 1, window);
+  if (!columns.some((values) => hasStrongSeason(values, period, context))) return unseasonal();
+  return smoothest(columns, [[period], [1, period]]) ?? unseasonal();
 }

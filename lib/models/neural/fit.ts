@@ -84,7 +84,7 @@ export function fitNetwork(
   const window = options.window ?? Math.max(chooseWindow(period, rows), options.timeSteps ?? 1);
   const lags =
     options.difference === undefined
-      ? chooseLags(targetColumns, period, window)
+      ? context.progress.stage(0, 0, () => chooseLags(targetColumns, period, window, context))
       : lagsOf(options.difference);
   const timeSteps = options.timeSteps ?? chooseTimeSteps(window);
   const layers = options.layers ?? (model === 'stacked-lstm' ? 2 : 1);
