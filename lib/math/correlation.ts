@@ -15,13 +15,32 @@ export function deviations(values: Float64Array): Float64Array {
   return distances;
 }
 
-/** At lags 0 to `lags`. A pair with a missing value adds nothing. A constant has none past lag 0. */
-export function autocorrelations(values: Float64Array, lags: number): Float64Array {
+export interface Correlogram {
+  /** At each lag from 0. A constant has none past lag 0. */
+  readonly correlations: Float64Array;
+  /** At each lag, the number of pairs of which neither value is missing. */
+  readonly pairs: Float64Array;
+}
+
+/** Each lag is averaged over its own pairs, as in R, so that gaps do not pull it towards 0. */
+export function correlogram(values: Float64Array, lags: number): Correlogram {
   const centred = deviations(values);
   const total = dot(centred, centred);
-  return Float64Array.from({ length: lags + 1 }, (_, lag) => {
-    return lag === 0 ? 1 : dot(centred.subarray(lag), centred) / total || 0;
+  const present = values.includes(Number.NaN) && values.map((value) => +!Number.isNaN(value));
+  const pairs = Float64Array.from({ length: lags + 1 }, (_, lag) =>
+    present ? dot(present.subarray(lag), present) : values.length - lag,
+  );
+  const correlations = pairs.map((count, lag) => {
+    if (lag === 0) return 1;
+    const share = dot(centred.subarray(lag), centred) / total || 0;
+    return withinOne(share * (pairs[0] / (count + lag)));
   });
+  return { correlations, pairs };
+}
+
+/** Estimates from different pairs need not agree with each other. */
+function withinOne(correlation: number): number {
+  return Math.max(-1, Math.min(correlation, 1));
 }
 
 /** Turns the first `order` - 1 weights of an autoregression, from `at`, into `order` of them. */
@@ -48,22 +67,25 @@ export function partialAutocorrelations(correlations: Float64Array): Float64Arra
   for (let lag = 1; lag < correlations.length; lag++) {
     let rest = correlations[lag];
     for (let i = 1; i < lag; i++) rest -= weights[i - 1] * correlations[lag - i];
-    partials[lag] = variance > 0 ? rest / variance : 0;
+    partials[lag] = variance > 0 ? withinOne(rest / variance) : 0;
     addPartial(weights, 0, lag, partials[lag]);
     variance *= 1 - partials[lag] ** 2;
   }
   return partials;
 }
 
-/** Ljung and Box's test that `count` values with these autocorrelations are white noise. */
+/** Ljung and Box's test for white noise. Each lag counts by its pairs (Stoffer and Toloi 1992). */
 export function portmanteau(
-  correlations: Float64Array,
-  count: number,
+  { correlations, pairs }: Correlogram,
   estimated: number,
 ): { statistic: number; pValue: number } {
-  const lags = correlations.length - 1;
-  let sum = 0;
-  for (let lag = 1; lag <= lags; lag++) sum += correlations[lag] ** 2 / (count - lag);
-  const statistic = count * (count + 2) * sum;
-  return { statistic, pValue: chiSquareSurvival(statistic, lags - estimated) };
+  let [sum, lags] = [0, 0];
+  for (let lag = 1; lag < pairs.length; lag++) {
+    if (pairs[lag] === 0) continue;
+    sum += (correlations[lag] * (pairs[lag] + lag)) ** 2 / pairs[lag];
+    lags++;
+  }
+  const statistic = (sum * (pairs[0] + 2)) / pairs[0];
+  const pValue = lags > estimated ? chiSquareSurvival(statistic, lags - estimated) : Number.NaN;
+  return { statistic, pValue };
 }

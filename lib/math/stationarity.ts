@@ -48,6 +48,10 @@ function trendTerms(length: number, trend: Trend): Float64Array[] {
   return trend === 'constant' ? [ones] : [ones, ones.map((_, t) => t)];
 }
 
+function withoutTrend(values: Float64Array, trend: Trend): Float64Array {
+  return new LeastSquares(trendTerms(values.length, trend)).fit(deviations(values)).residuals;
+}
+
 /** The bandwidth of Hobijn, Franses and Ooms (2004). */
 function bandwidth(residuals: Float64Array): number {
   const { length } = residuals;
@@ -65,12 +69,13 @@ export function kpssTest(
   values: Float64Array,
   trend: Trend,
   given: number | undefined,
+  mostLags = Infinity,
 ): TestResult {
   const { length } = values;
-  const { residuals } = new LeastSquares(trendTerms(length, trend)).fit(deviations(values));
+  const residuals = withoutTrend(values, trend);
   let longRun = dot(residuals, residuals);
   if (longRun <= ROUNDING * length) return { statistic: 0, pValue: 0.1, lags: given ?? 0 };
-  const lags = given ?? bandwidth(residuals);
+  const lags = given ?? Math.min(bandwidth(residuals), mostLags);
   for (let lag = 1; lag <= lags; lag++) {
     longRun += 2 * (1 - lag / (lags + 1)) * dot(residuals.subarray(lag), residuals);
   }
@@ -101,6 +106,9 @@ export function dickeyFullerTest(
   trend: Trend,
   given: number | undefined,
 ): TestResult {
+  const rest = withoutTrend(series, trend);
+  if (dot(rest, rest) <= ROUNDING * rest.length)
+    return { statistic: -Infinity, pValue: 0, lags: 0 };
   const values = deviations(series);
   const changes = difference(values, 1);
   function regress(lags: number, levelLast: boolean): { effects: Float64Array; squares: number } {

@@ -3,7 +3,12 @@ import { mismatch, tooShort } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
 import { choice, integer, readOptions } from '../core/options.js';
 import { countPresent, readValues, type Values } from '../core/series.js';
-import { autocorrelations, partialAutocorrelations, portmanteau } from '../math/correlation.js';
+import {
+  type Correlogram,
+  correlogram,
+  partialAutocorrelations,
+  portmanteau,
+} from '../math/correlation.js';
 import {
   dickeyFullerTest,
   kpssTest,
@@ -31,6 +36,8 @@ export interface LjungBoxOptions extends LagOptions {
 const FEWEST_VALUES = 8;
 /** These run on the calling thread, so the multiplications are kept to a few seconds' worth. */
 const MOST_WORK = 2e9;
+/** This leaves room for a thousand lags. */
+const LONGEST_KPSS = 2_000_000;
 
 const lags = integer({ min: 0, max: 1_000_000, help: 'The longest lag.' });
 const trend = choice(['constant', 'linear'], { default: 'constant', help: '' });
@@ -47,16 +54,16 @@ function checkLags(asked: number, least: number, most: number): number {
   throw mismatch('INVALID_OPTION', 'option lags', `${least} to ${most} for these values`, asked);
 }
 
-function correlate(values: Float64Array, longest: number): Float64Array {
+function correlate(values: Float64Array, longest: number): Correlogram {
   checkLimit('length times lags', values.length * longest, MOST_WORK);
-  return autocorrelations(values, longest);
+  return correlogram(values, longest);
 }
 
-function correlogram(name: string, given: Values, options: unknown): Float64Array {
+function correlationsOf(name: string, given: Values, options: unknown): Float64Array {
   const asked = readOptions(name, { lags }, options).lags;
   const { values, count } = readEnough(name, given);
   const usual = Math.min(Math.floor(10 * Math.log10(count)), count - 1);
-  return correlate(values, checkLags(asked ?? usual, 0, values.length - 1));
+  return correlate(values, checkLags(asked ?? usual, 0, values.length - 1)).correlations;
 }
 
 /**
@@ -66,7 +73,7 @@ function correlogram(name: string, given: Values, options: unknown): Float64Arra
  * acf(values, { lags: 48 })[24];
  */
 export function acf(values: Values, options?: LagOptions): Float64Array {
-  return correlogram('acf', values, options);
+  return correlationsOf('acf', values, options);
 }
 
 /**
@@ -76,7 +83,7 @@ export function acf(values: Values, options?: LagOptions): Float64Array {
  * pacf(values, { lags: 10 });
  */
 export function pacf(values: Values, options?: LagOptions): Float64Array {
-  return partialAutocorrelations(correlogram('pacf', values, options));
+  return partialAutocorrelations(correlationsOf('pacf', values, options));
 }
 
 /**
@@ -89,9 +96,6 @@ export function pacf(values: Values, options?: LagOptions): Float64Array {
 export function adf(values: Values, options?: UnitRootOptions): TestResult {
   const settings = readOptions('adf', { lags, trend }, options);
   const present = presentValues(readEnough('adf', values).values);
-  if (present.every((value) => value === present[0])) {
-    return { statistic: -Infinity, pValue: 0, lags: 0 };
-  }
   const longest = settings.lags ?? mostDickeyFullerLags(present.length, settings.trend);
   checkLags(longest, 0, (present.length >> 1) - (settings.trend === 'linear' ? 3 : 2));
   checkLimit('length times lags squared', present.length * (longest + 3) ** 2, MOST_WORK);
@@ -108,13 +112,12 @@ export function adf(values: Values, options?: UnitRootOptions): TestResult {
 export function kpss(values: Values, options?: UnitRootOptions): TestResult {
   const settings = readOptions('kpss', { lags, trend }, options);
   const present = presentValues(readEnough('kpss', values).values);
-  const longest = checkLags(
-    settings.lags ?? Math.floor(Math.sqrt(present.length)),
-    0,
-    present.length - 1,
-  );
-  checkLimit('length times lags', present.length * longest, MOST_WORK);
-  return kpssTest(present, settings.trend, settings.lags);
+  checkLimit('length of a series for kpss', present.length, LONGEST_KPSS);
+  const { length } = present;
+  if (settings.lags !== undefined) {
+    checkLimit('length times lags', length * checkLags(settings.lags, 0, length - 1), MOST_WORK);
+  }
+  return kpssTest(present, settings.trend, settings.lags, Math.floor(MOST_WORK / length));
 }
 
 /**
@@ -131,5 +134,5 @@ export function ljungBox(values: Values, options?: LjungBoxOptions): TestResult 
   const { values: read, count } = readEnough('ljungBox', values);
   const usual = Math.max(Math.min(10, Math.floor(count / 5)), fitted + 1);
   const longest = checkLags(asked ?? usual, fitted + 1, count - 1);
-  return { ...portmanteau(correlate(read, longest), count, fitted), lags: longest };
+  return { ...portmanteau(correlate(read, longest), fitted), lags: longest };
 }
