@@ -6,7 +6,7 @@ import { integer, type ReadOptions } from '../core/options.js';
 import { defineTask } from '../core/task.js';
 import { firstRows, type Timeline } from '../core/timeline.js';
 import { type FitRequest, onGrid } from './fit-task.js';
-import { type Band, RunningModel, shapeOf } from './fitted.js';
+import { type Band, MOST_FORECASTS, RunningModel, shapeOf } from './fitted.js';
 import { fitCost, fitTable, leadingRows, MOST_FITS, type Table } from './fitting.js';
 import { type ForecastErrors, meanAbsoluteChange, measureErrors } from './forecast-metrics.js';
 import { horizonOption, levelOption, sigmasFor } from './model.js';
@@ -67,7 +67,8 @@ export interface MultivariateBacktest {
   warnings: Warning[];
 }
 
-const MOST_FORECASTS = 10_000_000;
+/** About half an hour's multiplications on the fallback. */
+const MOST_WORK = 1e12;
 
 /** Where the forecasts start from, and where each origin's entries begin in the results. */
 interface Schedule {
@@ -121,6 +122,7 @@ function walk(
     return new RunningModel(fitted, context.backend);
   };
   let running = fitAt(origins[0] ?? 0);
+  checkLimit('origins × horizon for this model', total, Math.floor(MOST_WORK / running.stepWork));
   let state = running.gather('state');
   let fittedAt = origins[0];
   const bands = running.shape.outputs.map(() => ({

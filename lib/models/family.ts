@@ -80,6 +80,8 @@ export interface Forecaster {
   /** The number of doubles in the state. */
   readonly stateSize: number;
   readonly coefficients?: Coefficients;
+  /** Multiplications in one step without a value, where they are many. Limits follow from it. */
+  readonly stepWork?: number;
   /** Sets the state before the first training row. Left out, that is all zeros. */
   start?(state: Float64Array): void;
   /**

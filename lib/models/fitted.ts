@@ -1,5 +1,6 @@
 import type { BackendName } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
+import { checkLimit } from '../core/limits.js';
 import { oneOf } from '../core/options.js';
 import type { FitStatistics, Forecaster, Shape, Transform } from './family.js';
 import { fromModelScale, toModelScale } from './running.js';
@@ -27,6 +28,10 @@ export interface FittedModel {
   /** A joint one, or one for each output. */
   readonly parts: readonly FittedPart[];
 }
+
+/** Forecasts and updates run on the calling thread, so they are kept to seconds' worth. */
+const MOST_WORK = 5e9;
+export const MOST_FORECASTS = 10_000_000;
 
 const ONE_SERIES: Shape = { inputs: 1, outputs: [0] };
 
@@ -86,6 +91,8 @@ export class RunningModel {
   readonly forecaster: Forecaster;
   /** One for each input. */
   readonly transforms: readonly Transform[];
+  /** Multiplications in one step without a value. */
+  readonly stepWork: number;
 
   constructor(fitted: FittedModel, backend: BackendName) {
     const { parts } = fitted;
@@ -95,10 +102,16 @@ export class RunningModel {
     this.shape = shape;
     this.members = parts.map((part) => openPart(part, shape, backend));
     this.forecaster = whole ? this.members[0] : sideBySide(this.members, shape);
+    this.stepWork = this.members.reduce((sum, { stepWork = 1 }) => sum + stepWork, 0);
     this.transforms = Array.from(
       { length: shape.inputs },
       (_, input) => parts[whole ? 0 : shape.outputs.indexOf(input)]?.transform ?? 'none',
     );
+  }
+
+  /** The most steps without a value that one call may take. */
+  get mostBlindSteps(): number {
+    return Math.floor(MOST_WORK / this.stepWork);
   }
 
   /** A copy of one field of all parts, end to end. */
@@ -127,11 +140,17 @@ export class RunningModel {
 
   /** For each output, forecasts in the data's unit with bounds `sigmas` deviations away. */
   bands(state: Float64Array, horizon: number, sigmas: number): Band[] {
+    checkLimit('horizon of this model', horizon, this.mostBlindSteps);
     return this.forecaster.project(state, horizon).map(({ mean, deviation }, k) => {
       const transform = this.transforms[this.shape.outputs[k]];
       const at = (distance: number): Float64Array =>
         mean.map((centre, step) => fromModelScale(transform, centre + distance * deviation[step]));
-      return { mean: at(0), lower: at(-sigmas), upper: at(sigmas) };
+      const band = { mean: at(0), lower: at(-sigmas), upper: at(sigmas) };
+      const overflow = band.upper.findIndex(
+        (upper, step) => !Number.isFinite(upper) || !Number.isFinite(band.lower[step]),
+      );
+      if (overflow >= 0) checkLimit('horizon before this model overflows', horizon, overflow);
+      return band;
     });
   }
 }

@@ -1,4 +1,4 @@
-import { type BackendName, type Warning, warn } from '../core/context.js';
+import { type BackendName, type Context, type Warning, warn } from '../core/context.js';
 import { describeValue, OddbeatError } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
 import { integer, readOptions, real } from '../core/options.js';
@@ -8,10 +8,11 @@ import type { Times } from '../core/times.js';
 import { normalQuantile } from '../math/distributions.js';
 import type { Coefficients, FitStatistics } from './family.js';
 import type { FitOutcome } from './fit-task.js';
-import { type Band, RunningModel } from './fitted.js';
+import { type Band, MOST_FORECASTS, RunningModel } from './fitted.js';
 import { findFamily, type ModelParams, modelParams } from './select.js';
 import { saveModel } from './snapshot.js';
-import { placeRows, stepsTo, type TimeAxis, timesAfter } from './time-axis.js';
+import { stepsTo, type TimeAxis, timesAfter } from './time-axis.js';
+import { placeUpdate } from './update.js';
 
 interface ForecastAxis {
   /** The share of future values that the interval should hold. */
@@ -53,8 +54,6 @@ export interface Model<Result = Forecast> extends ModelSummary {
 }
 
 export type AnyModel = Model<Forecast | MultivariateForecast>;
-
-const MOST_FORECASTS = 10_000_000;
 
 export const horizonOption = integer({
   min: 1,
@@ -116,16 +115,6 @@ function summarize(
   return { ...(joint ? summaries[0] : { params: asked ?? { model: shared } }), columns };
 }
 
-/** Rows with times, spread out to one per step. Those that share a step count as their mean. */
-function spreadOverSteps(
-  columns: readonly Float64Array[],
-  steps: Float64Array,
-): readonly Float64Array[] {
-  const positions = Int32Array.from(steps, (step) => Math.max(step - 1, -1));
-  const length = positions.reduce((most, position) => Math.max(most, position + 1), 0);
-  return columns.map((values) => toPositions({ length, positions }, values));
-}
-
 /** `asked` is reported as `params` where each column resolved the options in its own way. */
 export function createModel(
   outcome: FitOutcome,
@@ -162,27 +151,26 @@ export function createModel(
   function update(values: SeriesInput, given?: Times): void {
     const input = isList(values) ? { values } : values;
     const series = readSeries(given === undefined ? values : { ...input, times: given });
-    let columns = columnsNamed(series, names);
+    const named = columnsNamed(series, names);
     if (series.length === 0) return;
-    if (axis) {
-      const times = series.times ?? timesAfter(axis, series.length);
-      const steps = placeRows(axis, times);
-      if (steps.some((step) => step < 1) && axis.timeZone === undefined) {
-        const message = 'A row fell on a time step that the model had passed. It was left out.';
-        warn({ warnings }, 'REPEATED_TIMES', message);
-      }
-      columns = spreadOverSteps(columns, steps);
-      // Staying on the step keeps rows that come too often from holding the model still.
-      const stepped = axis.last + columns[0].length * axis.size;
-      const onStep = axis.unit === 'fixed' && axis.timeZone === undefined;
-      axis = { ...axis, last: onStep ? stepped : times[times.length - 1] };
-    }
+    const notes: Pick<Context, 'warnings'> = { warnings: [] };
+    const mostSkipped = Math.min(running.mostBlindSteps, Math.floor(MOST_FORECASTS / named.length));
+    const placed = placeUpdate(axis, series, mostSkipped, notes);
+    const columns = named.map((values) => toPositions(placed.timeline, values));
     const logged = columns.filter((_, index) => running.transforms[index] === 'log');
     if (logged.some((column) => column.some((value) => value <= 0))) {
       const message = 'The model works on logarithms, so values of 0 or less count as missing.';
-      warn({ warnings }, 'NOT_POSITIVE', message);
+      warn(notes, 'NOT_POSITIVE', message);
     }
-    running.feed(state, columns, 0, columns[0].length);
+    const before = state.slice();
+    running.feed(state, columns, 0, placed.timeline.length);
+    if (!running.forecaster.accepts(state)) {
+      state.set(before);
+      const message = 'values: these would make the model overflow. Fit it again.';
+      throw new OddbeatError('INVALID_INPUT', message);
+    }
+    axis = placed.axis;
+    for (const { code, message } of notes.warnings) warn({ warnings }, code, message);
   }
 
   const snapshot = (): Uint8Array => saveModel(running.at(state), axis);

@@ -1,15 +1,9 @@
 // Feeds values to a forecaster, on its own scale.
-import { checkLimit } from '../core/limits.js';
+
 import type { Progress } from '../core/progress.js';
 import type { Forecaster, Projection, Transform } from './family.js';
 
 const FILTER_CHUNK = 128;
-/** A forecast is made on the calling thread, so its multiplications are kept to seconds' worth. */
-const MOST_FORECAST_WORK = 5e9;
-
-export function checkHorizon(horizon: number, workPerStep: number): void {
-  checkLimit('horizon of this model', horizon, Math.floor(MOST_FORECAST_WORK / workPerStep));
-}
 
 /** A value that has no logarithm becomes NaN. */
 export function toModelScale(transform: Transform, value: number): number {

@@ -1,5 +1,7 @@
 // Continues the times of a series past its end.
+
 import { mismatch } from '../core/errors.js';
+import { damagedSnapshot } from '../core/snapshot.js';
 import { DAY, timeZoneOption, WallClock } from '../core/time-zone.js';
 import { usualStep } from '../core/timeline.js';
 import { savedChoice, savedNumber, savedPositive, savedRecord } from './saved.js';
@@ -8,8 +10,6 @@ const UNITS = ['fixed', 'uneven', 'weekday', 'month'] as const;
 const LAST_DATE = 8e15;
 /** The most recent times say how the series goes on. */
 const SURVEYED = 2000;
-/** One update may skip this many time steps. */
-const LONGEST_GAP = 1_000_000;
 
 /** Where a series' times have got to, and how they go on, as plain data. */
 export interface TimeAxis {
@@ -107,6 +107,10 @@ export function timesAfter(axis: TimeAxis, count: number): Float64Array {
     const weekday = weekdayOf(wall) + steps;
     return (weekday + 2 * Math.floor(weekday / 5) - 3) * DAY + timeOfDay;
   }
+  const isCalendar = unit === 'month' || unit === 'weekday' || axis.timeZone !== undefined;
+  if (!(Math.abs(wallAfter(count)) <= (isCalendar ? LAST_DATE : Number.MAX_VALUE))) {
+    throw mismatch('LIMIT_EXCEEDED', 'steps ahead', 'no more than dates can reach', count);
+  }
   return Float64Array.from({ length: count }, (_, i) => clock.toInstant(wallAfter(i + 1)));
 }
 
@@ -123,23 +127,26 @@ export function stepsTo(axis: TimeAxis, times: Float64Array): Float64Array {
   });
 }
 
-/** The steps of new rows, which must come after the last and in order. */
-export function placeRows(axis: TimeAxis, times: Float64Array): Float64Array {
-  times.forEach((time, row) => {
-    const before = row > 0 ? times[row - 1] : axis.last;
-    if (time > before) return;
-    throw mismatch('INVALID_INPUT', `times, row ${row}`, `a time after ${before}`, time);
-  });
-  const steps = stepsTo(axis, times);
-  const skipped = steps[steps.length - 1] - steps.length;
-  if (skipped <= LONGEST_GAP) return steps;
-  const expected = `at most ${LONGEST_GAP.toLocaleString('en-US')}`;
-  throw mismatch('LIMIT_EXCEEDED', 'time steps with no row', expected, skipped);
+/**
+ * The axis after a row at `time`, which is `steps` on. It stays on its step, or rows that come too
+ * often would move the time on while they hold the model still.
+ */
+export function movedTo(axis: TimeAxis, time: number, steps: number): TimeAxis {
+  const { last, unit, size, timeZone } = axis;
+  if (unit === 'uneven' || unit === 'weekday') return { ...axis, last: time };
+  if (unit === 'month') return { ...axis, last: timesAfter(axis, steps).at(-1) ?? last };
+  if (timeZone === undefined) return { ...axis, last: last + steps * size };
+  // Through a clock change, rows may keep their step on the wall or in elapsed time.
+  const clock = clockOf(timeZone);
+  const [onWall, elapsed] = [clock.toWall(time) - clock.toWall(last), time - last].map(
+    (distance) => distance - Math.round(distance / size) * size,
+  );
+  return { ...axis, last: time - (Math.abs(onWall) < Math.abs(elapsed) ? onWall : elapsed) };
 }
 
 export function savedAxis(value: unknown): TimeAxis {
   const { last, unit, size, day, timeZone } = savedRecord(value, 'axis');
-  return {
+  const axis = {
     last: savedNumber(last, 'axis.last'),
     unit: savedChoice(unit, 'axis.unit', UNITS),
     size: savedPositive(size, 'axis.size'),
@@ -147,4 +154,6 @@ export function savedAxis(value: unknown): TimeAxis {
     timeZone:
       timeZone === undefined ? undefined : timeZoneOption.read(timeZone as string, 'axis.timeZone'),
   };
+  if (axis.unit !== 'month' || Number.isInteger(axis.size)) return axis;
+  throw damagedSnapshot('axis.size is not a whole number of months');
 }

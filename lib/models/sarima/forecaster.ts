@@ -3,7 +3,7 @@ import { damagedSnapshot } from '../../core/snapshot.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { arimaFilter, FORECASTS_AT, filterStateSize } from '../../kernels/ts/arima-filter.js';
 import type { Forecaster, Projection } from '../family.js';
-import { checkHorizon } from '../running.js';
+
 import { isCount } from '../saved.js';
 import type { Scaling } from '../scaling.js';
 import { blocksOf, type Orders } from './orders.js';
@@ -60,6 +60,7 @@ export function sarimaForecaster(
 
   return {
     stateSize: waitAt + 1,
+    stepWork: size * size,
     coefficients: { ar, ma, seasonalAr, seasonalMa, constant, sigma },
     start(state): void {
       space.start(state, head);
@@ -88,7 +89,6 @@ export function sarimaForecaster(
       }
     },
     project(state, horizon): Projection {
-      checkHorizon(horizon, size * size);
       const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
       run(state.slice(), new Float64Array(horizon).fill(Number.NaN), mean, deviation);
       for (let step = 0; step < horizon; step++) {

@@ -47,16 +47,18 @@ function rowsNeeded(lags: number, size: number): number {
 }
 
 function widestSearch(columns: readonly Float64Array[], given: number | undefined): number {
-  const [size, length] = [columns.length, columns[0].length];
+  const [size, length] = [columns.length, usableRows(columns, 0).length];
   const affordable = Math.min(Math.sqrt(USUAL_WORK / length), MOST_CELLS / length - 1) / size;
   // Schwert's rule, while each coefficient still has three rows to itself.
   const usual = Math.min(12 * (length / 100) ** 0.25, length / (3 * size + 1), affordable);
-  let lags = given ?? Math.max(Math.floor(usual), 1);
-  const least = given === undefined ? usableRows(columns, 0).length / 2 : 0;
-  while (lags > 0 && usableRows(columns, lags).length < Math.max(rowsNeeded(lags, size), least)) {
-    lags--;
+  const least = given === undefined ? length / 2 : 0;
+  // More lags leave fewer rows and need more, so the most that fit can be found by halving.
+  let [low, high] = [0, given ?? Math.max(Math.floor(usual), 1)];
+  for (let lags = high; low < high; lags = (low + high + 1) >> 1) {
+    if (usableRows(columns, lags).length >= Math.max(rowsNeeded(lags, size), least)) low = lags;
+    else high = lags - 1;
   }
-  return lags;
+  return low;
 }
 
 function checkedRegression(columns: Float64Array[], lags: number, context: Context): VarRegression {

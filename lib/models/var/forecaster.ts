@@ -1,5 +1,5 @@
 import type { Coefficients, Forecaster, Projection, Shape } from '../family.js';
-import { checkHorizon } from '../running.js';
+
 import { isCount } from '../saved.js';
 
 export interface VarParameters {
@@ -115,6 +115,7 @@ export function varForecaster(parameters: VarParameters, lags: number, shape: Sh
 
   return {
     stateSize: RECENT + lags * size,
+    stepWork: size * weights.length,
     coefficients: inDataUnits(parameters, lags),
     predict(state, mean, deviation): void {
       expect(state);
@@ -141,7 +142,6 @@ export function varForecaster(parameters: VarParameters, lags: number, shape: Sh
       state[SEEN] = Math.min(state[SEEN] + 1, lags);
     },
     project(state, horizon): Projection {
-      checkHorizon(horizon, size * weights.length);
       const ahead = state.slice();
       const blind = state[GAP];
       const variances = errorVariances(parameters, lags, blind + horizon);
