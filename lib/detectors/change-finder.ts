@@ -12,6 +12,7 @@ import { defineMethod, type Findings } from './method.js';
 import { eventsOfRuns } from './runs.js';
 import { scanWhole } from './scan.js';
 import { sdarScanner } from './sdar.js';
+import { refuseUnused } from './unused-options.js';
 
 const HIGHEST_ORDER = 24;
 const SDAR_ORDER = 3;
@@ -80,7 +81,7 @@ function lossesOf(
     return forecastErrors(values, form, context).map(Math.abs);
   }
   const highest = Math.min(HIGHEST_ORDER, Math.floor(values.length / 10));
-  return autoregressionErrors(values, order, highest).map(Math.abs);
+  return autoregressionErrors(values, order, highest, context.progress).map(Math.abs);
 }
 
 function findInTwoStages(series: Float64Array, settings: Settings, context: Context): Findings {
@@ -122,6 +123,14 @@ export const changeFinder = defineMethod({
   summary: 'Points that a model predicts badly, and changes where its errors stay large.',
   source: 'Takeuchi and Yamanishi 2006',
   options,
+  check: (given) =>
+    refuseUnused(options, given, 'model', {
+      order: ['sdar', 'ar'],
+      fence: ['line', 'ar', 'arima', 'ets'],
+      warmup: ['sdar'],
+      decay: ['sdar'],
+      sigmas: ['sdar'],
+    }),
   minLength: ({ model, warmup, window, order = 0 }) =>
     model === 'sdar' ? warmup + 1 : 20 + 3 * window + (model === 'ar' ? 4 * order : 0),
   pointCost,

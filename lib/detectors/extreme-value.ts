@@ -4,6 +4,7 @@ import { fitParetoTail, paretoExcess, paretoSurprise } from '../math/pareto.js';
 import { centred } from '../math/resolution.js';
 import { median, quantiles } from '../math/statistics.js';
 import { defineMethod } from './method.js';
+import { refuseUnused } from './unused-options.js';
 
 /** The standard deviation of normal data over its median, and its mean, distance from the centre. */
 const SIGMAS_PER_MEDIAN = 1.4826;
@@ -74,35 +75,43 @@ function paretoRule(values: Float64Array, risk: number, noise: number): Rule {
   return { centre, low, high };
 }
 
+const specs = {
+  rule: choice(['boxplot', 'z-score', 'peaks-over-threshold'], {
+    default: 'boxplot',
+    help: 'Boxplot fences, a robust z-score, or a generalised Pareto tail for skewed data.',
+  }),
+  direction: choice(['both', 'up', 'down'], { default: 'both', help: 'Which extremes count.' }),
+  fence: real({
+    above: 0,
+    max: 1e6,
+    default: 3,
+    help: 'For boxplot: distance of the limits from the quartiles, in interquartile ranges.',
+  }),
+  sigmas: real({
+    above: 0,
+    max: 1e6,
+    default: 4.5,
+    help: 'For z-score: distance of the limits from the median, in robust standard deviations.',
+  }),
+  risk: real({
+    min: 1e-15,
+    max: 0.1,
+    help: 'For peaks-over-threshold: the chance that a normal value passes each limit.',
+    automatic: '0.01 over the length',
+  }),
+};
+
 export const extremeValue = defineMethod({
   name: 'extreme-value',
   summary: 'Values far out in the distribution of the whole series, whatever their order.',
   source: 'Tukey 1977; Iglewicz and Hoaglin 1993; Siffer, Fouque, Termier and Largouët 2017',
-  options: {
-    rule: choice(['boxplot', 'z-score', 'peaks-over-threshold'], {
-      default: 'boxplot',
-      help: 'Boxplot fences, a robust z-score, or a generalised Pareto tail for skewed data.',
+  options: specs,
+  check: (given) =>
+    refuseUnused(specs, given, 'rule', {
+      fence: ['boxplot'],
+      sigmas: ['z-score'],
+      risk: ['peaks-over-threshold'],
     }),
-    direction: choice(['both', 'up', 'down'], { default: 'both', help: 'Which extremes count.' }),
-    fence: real({
-      above: 0,
-      max: 1e6,
-      default: 3,
-      help: 'For boxplot: distance of the limits from the quartiles, in interquartile ranges.',
-    }),
-    sigmas: real({
-      above: 0,
-      max: 1e6,
-      default: 4.5,
-      help: 'For z-score: distance of the limits from the median, in robust standard deviations.',
-    }),
-    risk: real({
-      min: 1e-15,
-      max: 0.1,
-      help: 'For peaks-over-threshold: the chance that a normal value passes each limit.',
-      automatic: '0.01 over the length',
-    }),
-  },
   minLength: ({ rule }) => (rule === 'peaks-over-threshold' ? 24 : 8),
   pointCost: () => 120,
   batch({ columns: [series] }, options, context) {

@@ -6,6 +6,8 @@ import { positiveQuartiles } from '../models/garch/quartiles.js';
 import { defineMethod, type Findings, type Observations } from './method.js';
 
 const LONGEST_SERIES = 20_000_000;
+/** Values times lags, which sizes one step of the fit. */
+const MOST_WORK = 100_000_000;
 const LEAST_FENCE = 3;
 /** A fit to plain noise varies a little, and any variation has values outside its fences. */
 const LEAST_RATIO = 3;
@@ -95,6 +97,7 @@ function findVolatility(
   context: Context,
 ): Findings {
   checkLimit('length of a series for garch', values.length, LONGEST_SERIES);
+  checkLimit('garch: length × (p + q)', values.length * (given.p + given.q), MOST_WORK);
   const fit = fitGarch(values, given, context);
   const { model, variances, shocks: expected } = fit;
   const [lower, upper] = fit.spares;

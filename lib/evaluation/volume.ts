@@ -1,9 +1,13 @@
 // VUS-PR (Paparrizos et al. 2022), with the thresholds and weights of the TSB-AD benchmark.
 // Each row is filed once under the first threshold that it reaches, so that a buffer width costs
 // only the rows near a label, not a pass over the series for every threshold.
+
 import type { Span } from '../core/details.js';
+import { checkLimit } from '../core/limits.js';
 
 const THRESHOLDS = 250;
+/** The default window stays within this at any length. */
+const MOST_WORK = 1e10;
 
 /** Normal rows of one level near a labelled span, with their distances to the two nearest. */
 interface NearRows {
@@ -87,6 +91,8 @@ export function volumeUnderPrecisionRecall(
   spans: readonly Span[],
   window: number,
 ): number {
+  const nearby = Math.min(scores.length, spans.length * window);
+  checkLimit('vusWindow × rows near a label', window * nearby, MOST_WORK);
   const levels = levelsOf(scores, sorted);
   const rowsAt = new Float64Array(THRESHOLDS);
   for (let row = 0; row < levels.length; row++) rowsAt[levels[row]]++;

@@ -1,3 +1,4 @@
+import type { Progress } from '../core/progress.js';
 import { mean } from './statistics.js';
 
 /**
@@ -8,6 +9,7 @@ export function autoregressionErrors(
   values: Float64Array,
   order: number | undefined,
   highest: number,
+  progress: Progress,
 ): Float64Array {
   const { length } = values;
   const centre = mean(values);
@@ -18,6 +20,7 @@ export function autoregressionErrors(
   let leastCriterion = 0;
   let criterion = 0;
   for (let lag = 1; lag <= (order ?? highest); lag++) {
+    progress.check();
     let products = 0;
     let squares = 0;
     for (let t = lag; t < length; t++) {

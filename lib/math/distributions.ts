@@ -68,16 +68,3 @@ export function normalQuantile(probability: number): number {
 export function chiSquareSurvival(x: number, degrees: number): number {
   return gammaSurvival(degrees / 2, x / 2);
 }
-
-/** The x that a chi-square value exceeds with the chance `tail`. */
-export function chiSquareCritical(tail: number, degrees: number): number {
-  let low = 0;
-  let high = degrees + 1;
-  while (chiSquareSurvival(high, degrees) > tail) high *= 2;
-  for (let i = 0; i < 200 && high - low > 1e-14 * high; i++) {
-    const middle = (low + high) / 2;
-    if (chiSquareSurvival(middle, degrees) > tail) low = middle;
-    else high = middle;
-  }
-  return high;
-}

@@ -51,12 +51,12 @@ export function boxplotFences(
 }
 
 /** Strictly outside; false for NaN. */
-export function isOutside({ lower, upper }: Fences, value: number): boolean {
+function isOutside({ lower, upper }: Fences, value: number): boolean {
   return value < lower || value > upper;
 }
 
 /** Spreads from the centre. Unless the quartiles are equal, a fence is at `factor` + 0.5. */
-export function fenceScore({ lower, centre, spread }: Fences, value: number): number {
+function fenceScore({ lower, centre, spread }: Fences, value: number): number {
   const distance = value - centre;
   return (lower === -Infinity ? Math.max(distance, 0) : Math.abs(distance)) / spread;
 }

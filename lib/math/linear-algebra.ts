@@ -35,8 +35,8 @@ export function cholesky(matrix: Float64Array, size: number): Float64Array | und
   return factor;
 }
 
-/** Solves L·x = b. The squared norm of x is the squared Mahalanobis length of b. */
-export function solveLower(factor: Float64Array, right: Float64Array): Float64Array {
+/** Solves L·x = b. */
+function solveLower(factor: Float64Array, right: Float64Array): Float64Array {
   const size = right.length;
   const solution = new Float64Array(size);
   for (let i = 0; i < size; i++) {
@@ -67,42 +67,6 @@ export function invertCholesky(factor: Float64Array, size: number): Float64Array
   return inverse;
 }
 
-/** The logarithm of the determinant of L·Lᵀ. */
-export function logDeterminant(factor: Float64Array, size: number): number {
-  let sum = 0;
-  for (let i = 0; i < size; i++) sum += Math.log(factor[i * size + i]);
-  return 2 * sum;
-}
-
-/** Solves A·x = b for any square A, by elimination with row exchanges. Undefined if singular. */
-export function solve(matrix: Float64Array, right: Float64Array): Float64Array | undefined {
-  const size = right.length;
-  const upper = matrix.slice();
-  const solution = right.slice();
-  for (let k = 0; k < size; k++) {
-    let pivot = k;
-    for (let i = k + 1; i < size; i++) {
-      if (Math.abs(upper[i * size + k]) > Math.abs(upper[pivot * size + k])) pivot = i;
-    }
-    for (let j = k; j < size && pivot !== k; j++) {
-      const held = upper[k * size + j];
-      upper[k * size + j] = upper[pivot * size + j];
-      upper[pivot * size + j] = held;
-    }
-    [solution[k], solution[pivot]] = [solution[pivot], solution[k]];
-    for (let i = k + 1; i < size; i++) {
-      const ratio = upper[i * size + k] / upper[k * size + k];
-      for (let j = k + 1; j < size; j++) upper[i * size + j] -= ratio * upper[k * size + j];
-      solution[i] -= ratio * solution[k];
-    }
-  }
-  for (let i = size - 1; i >= 0; i--) {
-    for (let j = i + 1; j < size; j++) solution[i] -= upper[i * size + j] * solution[j];
-    solution[i] /= upper[i * size + i];
-  }
-  return solution.every(Number.isFinite) ? solution : undefined;
-}
-
 export interface Regression {
   /** One for each regressor; 0 for one that is dependent. */
   coefficients: Float64Array;
@@ -120,10 +84,11 @@ function removeComponent(vector: Float64Array, direction: Float64Array): number 
   return component;
 }
 
-/** Least squares by modified Gram–Schmidt: factorised once, for any number of targets. */
+/**
+ * Least squares by modified Gram–Schmidt: factorised once, for any number of targets. A regressor
+ * that is, to rounding, a combination of earlier ones is left out.
+ */
 export class LeastSquares {
-  /** The regressors that are, to rounding, combinations of earlier ones. They are left out. */
-  readonly dependent: number[] = [];
   readonly #basis: (Float64Array | undefined)[] = [];
   readonly #triangle: Float64Array;
 
@@ -142,7 +107,6 @@ export class LeastSquares {
       for (let i = 0; i < rest.length; i++) rest[i] /= norm;
       this.#triangle[j * size + j] = norm;
       this.#basis.push(independent ? rest : undefined);
-      if (!independent) this.dependent.push(j);
     });
   }
 

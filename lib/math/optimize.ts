@@ -17,8 +17,6 @@ export interface MinimizeOptions {
   longestStep?: number;
   /** A guess at the inverse of the Hessian at the start, row-major. */
   inverseHessian?: Float64Array | undefined;
-  /** Called before each iteration; it may throw to cancel. */
-  onIteration?: (iteration: number) => void;
 }
 
 export interface Minimum {
@@ -92,7 +90,7 @@ export function minimize(
   options: MinimizeOptions = {},
 ): Minimum {
   const { maxIterations = 200, tolerance = 1e-10, gradientTolerance = 1e-6 } = options;
-  const { longestStep = 2, onIteration } = options;
+  const { longestStep = 2 } = options;
   const size = start.length;
   const point = Float64Array.from(start);
   // One allocation: a typed array of its own costs more than a small problem's iteration.
@@ -136,7 +134,6 @@ export function minimize(
   let iterations = 0;
   for (; iterations < maxIterations; iterations++) {
     if (smallGains === 2 || largestMagnitude(gradient) <= gradientTolerance) break;
-    onIteration?.(iterations);
     const before = value;
     multiply(inverse, gradient, image);
     if (!descend()) {

@@ -12,33 +12,6 @@ const TAIL_SHARE = 0.02;
 /** The logarithm of the odds against one clean value in the whole series passing the limit. */
 const TAIL_ODDS = 4;
 
-/** Calls `visit` for each run of positions at which `holds` is true; `end` is exclusive. */
-export function forEachRun(
-  length: number,
-  holds: (position: number) => boolean,
-  visit: (start: number, end: number) => void,
-): void {
-  for (let start = 0; start < length; start++) {
-    if (!holds(start)) continue;
-    let end = start + 1;
-    while (end < length && holds(end)) end++;
-    visit(start, end);
-    start = end;
-  }
-}
-
-/** Draws a straight line across each gap, in place. A gap at an end takes the nearest value. */
-export function bridgeGaps(values: Float64Array): Float64Array {
-  const isMissing = (t: number): boolean => Number.isNaN(values[t]);
-  forEachRun(values.length, isMissing, (start, end) => {
-    const left = values[start > 0 ? start - 1 : end] ?? Number.NaN;
-    const right = end < values.length ? values[end] : left;
-    const slope = (right - left) / (end - start + 1);
-    for (let t = start; t < end; t++) values[t] = left + slope * (t - start + 1);
-  });
-  return values;
-}
-
 /** The standard deviation of errors of these sizes, had they no outliers. 0 if there are none. */
 export function typicalSize(sizes: Float64Array): number {
   return quantiles(sizes, [0.75])[0] / NORMAL_QUARTILE || 0;
@@ -74,7 +47,7 @@ export function stepSizes(values: Float64Array): Float64Array {
 }
 
 /** The standard deviation of the steps. Each spike makes two, which in a short series are many. */
-export function typicalStep(values: Float64Array): number {
+export function stepDeviation(values: Float64Array): number {
   const [middle, quartile] = quantiles(stepSizes(values), [0.5, 0.75]);
   return Math.min(quartile / NORMAL_QUARTILE, 4 * middle || Infinity) || 0;
 }
@@ -85,7 +58,7 @@ export function withoutStrays(values: Float64Array, reach: number): Float64Array
   // A value is often its own median, which says nothing about the size of the errors.
   for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(values[t] - sizes[t]) || Number.NaN;
   const offMedian = countPresent(sizes) < FEWEST_OFF_MEDIAN ? 0 : typicalSize(sizes);
-  const noise = Math.max(offMedian, typicalStep(values) / Math.SQRT2);
+  const noise = Math.max(offMedian, stepDeviation(values) / Math.SQRT2);
   const kept = values.slice();
   for (let t = 0; t < kept.length; t++) if (sizes[t] > STRAY_SIGMAS * noise) kept[t] = Number.NaN;
   return kept;

@@ -1,5 +1,6 @@
 import type { Context } from '../core/context.js';
 import { integer } from '../core/options.js';
+import { bridgeGaps } from '../math/gaps.js';
 import { periodOf } from '../math/period.js';
 import { standardDeviation } from '../math/statistics.js';
 import { stl } from '../math/stl.js';
@@ -23,19 +24,6 @@ export function seasonalStrength(values: Float64Array, period: number, context: 
   return detrended > 0 ? 1 - (standardDeviation(remainder) / detrended) ** 2 : 0;
 }
 
-/** Straight lines across the gaps, and level ones at the ends. */
-function interpolated(values: Float64Array): Float64Array {
-  const filled = values.slice();
-  let last = -1;
-  for (let t = 0; t < values.length; t++) {
-    if (Number.isNaN(values[t])) continue;
-    const slope = last < 0 ? 0 : (values[t] - values[last]) / (t - last);
-    for (let gap = last + 1; gap < t; gap++) filled[gap] = values[t] - slope * (t - gap);
-    last = t;
-  }
-  return filled.fill(values[last], last + 1);
-}
-
 /** Plausible values in the gaps, for first guesses. A series without gaps comes back as it is. */
 export function withGapsFilled(
   values: Float64Array,
@@ -43,9 +31,9 @@ export function withGapsFilled(
   context: Context,
 ): Float64Array {
   if (!values.includes(Number.NaN)) return values;
-  if (period < 2 || values.length < 2 * period) return interpolated(values);
+  if (period < 2 || values.length < 2 * period) return bridgeGaps(values.slice());
   const { season } = stl(values, { period, seasonalWindow: 11, robust: false }, context);
-  const adjusted = interpolated(values.map((value, t) => value - season[t]));
+  const adjusted = bridgeGaps(values.map((value, t) => value - season[t]));
   return values.map((value, t) => (Number.isNaN(value) ? adjusted[t] + season[t] : value));
 }
 

@@ -1,7 +1,8 @@
 import type { Progress } from '../core/progress.js';
-import { bridgeGaps } from '../math/screening.js';
-import { chooseLags, fitFilter, Smoother } from './autoregression.js';
+import { bridgeGaps } from '../math/gaps.js';
+import { chooseLags, fitFilter } from './autoregression.js';
 import { profilePeriod, seasonalProfile, withProfile } from './season.js';
+import { Smoother } from './smoother.js';
 
 /** What the rest of a series says about its unknown values. */
 export interface Estimate {

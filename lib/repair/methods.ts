@@ -1,7 +1,7 @@
 // Each method's verdict on one column, by position.
 import type { Context } from '../core/context.js';
 import { Random } from '../core/random.js';
-import { bridgeGaps } from '../math/screening.js';
+import { bridgeGaps } from '../math/gaps.js';
 import { autoencoderCost, fewestValues, networkFor } from '../models/autoencoder/options.js';
 import { geneticSearch, lineSearch } from '../models/autoencoder/search.js';
 import { Walk } from '../models/autoencoder/walk.js';

@@ -5,7 +5,7 @@ import { columnLabel, countPresent, type Series } from '../core/series.js';
 import { defineTask } from '../core/task.js';
 import { gridTimeline, type Timeline, toPositions } from '../core/timeline.js';
 import { paramsOf } from '../detectors/select.js';
-import { forEachRun } from '../math/screening.js';
+import { forEachRun } from '../math/gaps.js';
 import { judge, minLength } from './methods.js';
 import type { RepairSettings } from './options.js';
 import { FAULT, REASONS, type RepairReason, type Verdict } from './verdict.js';

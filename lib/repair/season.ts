@@ -1,4 +1,4 @@
-import { bridgeGaps } from '../math/screening.js';
+import { bridgeGaps } from '../math/gaps.js';
 import { mean, median } from '../math/statistics.js';
 
 /** With fewer cycles, a profile would mostly copy the noise. */

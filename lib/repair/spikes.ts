@@ -2,7 +2,8 @@
 // let go unless it lies far from that estimate. Hiding them together keeps one from masking another.
 import type { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
-import { forEachRun, tailLimit, typicalStep, withoutStrays } from '../math/screening.js';
+import { forEachRun } from '../math/gaps.js';
+import { stepDeviation, tailLimit, withoutStrays } from '../math/screening.js';
 import { type Estimate, estimate } from './estimate.js';
 import { leastNoise, noiseLevels } from './noise.js';
 import { profilePeriod, seasonalProfile, withProfile } from './season.js';
@@ -61,7 +62,7 @@ class Hearing {
         errors[t] = (this.#observed[t] - this.#filled[t]) / found.spreads[t];
     }
     const sizes = tellingSizes(errors, raw);
-    const least = Math.max(floor, STEP_SHARE * typicalStep(this.#observed));
+    const least = Math.max(floor, STEP_SHARE * stepDeviation(this.#observed));
     this.#noise = noiseLevels(sizes, periods[0], least);
     for (let t = 0; t < errors.length; t++) {
       errors[t] /= this.#noise[t];

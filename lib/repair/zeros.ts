@@ -1,5 +1,6 @@
 // Tells zeros that a sensor wrote for want of a reading from zeros that belong to the series.
-import { forEachRun, stepSizes, withoutStrays } from '../math/screening.js';
+import { forEachRun } from '../math/gaps.js';
+import { stepSizes, withoutStrays } from '../math/screening.js';
 import { median, quantiles } from '../math/statistics.js';
 import { byPhase } from './season.js';
 

@@ -1,5 +1,6 @@
 import { createDetector, detectSync } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
+import { Progress } from '../../lib/core/progress.js';
 import { autoregressionErrors } from '../../lib/math/autoregression.js';
 import { lineResiduals, windowLineErrors, windowMeans } from '../../lib/math/windows.js';
 import { expectClose, expectError } from '../support/expect.js';
@@ -164,6 +165,10 @@ test('an autoregression finds its order and recovers the shocks', () => {
   const shocks = noise(5000);
   const values = shocks.slice();
   for (let t = 2; t < 5000; t++) values[t] += 1.2 * values[t - 1] - 0.5 * values[t - 2];
-  expectClose(autoregressionErrors(values, undefined, 10), shocks.subarray(2), 0.05);
-  expect(autoregressionErrors(values, 5, 10)).toHaveLength(4995);
+  expectClose(
+    autoregressionErrors(values, undefined, 10, new Progress()),
+    shocks.subarray(2),
+    0.05,
+  );
+  expect(autoregressionErrors(values, 5, 10, new Progress())).toHaveLength(4995);
 });

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import {
-  chiSquareCritical,
   chiSquareSurvival,
   logGamma,
   normalCdf,
@@ -14,7 +13,6 @@ test.each([
   ['normalCdf(-10)', normalCdf(-10), 7.61985302416047e-24],
   ['normalQuantile(0.975)', normalQuantile(0.975), 1.959963984540054],
   ['chiSquareSurvival(30, 2)', chiSquareSurvival(30, 2), Math.exp(-15)],
-  ['chiSquareCritical(0.05, 10)', chiSquareCritical(0.05, 10), 18.307038053275146],
 ])('%s has its known value', (_, actual, expected) => {
   expect(actual / expected).toBeCloseTo(1, 11);
 });

@@ -1,14 +1,19 @@
 // What discords and motifs share: their options, their limits, and the windows that they compare.
+
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { flag, integer } from '../../core/options.js';
+import { bridgeGaps, forEachRun } from '../gaps.js';
 import { periodOf } from '../period.js';
+import { MOST_OUTSTANDING } from './discords.js';
 import { Windows } from './windows.js';
 
 /** The work grows with the square of this. */
 export const LONGEST_SEARCH = 2_000_000;
 const LONGEST_WINDOW = 100_000;
+/** Each result is compared with every window, term by term. */
+const MOST_TERMS = 2e12;
 /** A shorter window has hardly a shape once it is normalised. */
 const SHORTEST_CHOSEN = 4;
 
@@ -28,6 +33,7 @@ export const windowSpecs = {
 export interface WindowSettings {
   window: number | undefined;
   normalize: boolean;
+  count: number | undefined;
 }
 
 export function shortestSearch({ window = 8 }: WindowSettings): number {
@@ -46,18 +52,17 @@ function chooseWindow(values: Float64Array): number {
 }
 
 /** Draws a line across short gaps, or a few scattered ones would leave no window complete. */
-function bridgeGaps(values: Float64Array, longest: number): Float64Array {
+function bridgeShortGaps(values: Float64Array, longest: number): Float64Array {
   if (!values.includes(Number.NaN)) return values;
-  const bridged = values.slice();
-  let last = -Infinity;
-  values.forEach((value, at) => {
-    if (Number.isNaN(value)) return;
-    if (at - last - 1 <= longest) {
-      const slope = (value - values[last]) / (at - last);
-      for (let gap = last + 1; gap < at; gap++) bridged[gap] = values[last] + slope * (gap - last);
-    }
-    last = at;
-  });
+  const bridged = bridgeGaps(values.slice());
+  forEachRun(
+    values.length,
+    (t) => Number.isNaN(values[t]),
+    (start, end) => {
+      const isAtEnd = start === 0 || end === values.length;
+      if (isAtEnd || end - start > longest) bridged.fill(Number.NaN, start, end);
+    },
+  );
   return bridged;
 }
 
@@ -68,7 +73,9 @@ export function prepareWindows(
 ): Windows {
   checkLimit('length of a series to search window by window', values.length, LONGEST_SEARCH);
   const size = settings.window ?? chooseWindow(values);
-  const bridged = bridgeGaps(values, Math.ceil(size / 20));
+  const terms = (settings.count ?? MOST_OUTSTANDING) * values.length * size;
+  checkLimit('count × length × window', terms, MOST_TERMS);
+  const bridged = bridgeShortGaps(values, Math.ceil(size / 20));
   const windows = new Windows(bridged, size, settings.normalize, context);
   const isComplete = (norm: number): boolean => norm >= 0;
   if (windows.norms.findLastIndex(isComplete) - windows.norms.findIndex(isComplete) < size) {

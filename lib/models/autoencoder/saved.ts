@@ -20,7 +20,7 @@ export interface Autoencoder {
   snapshot(): Uint8Array;
 }
 
-export function saveNetwork(network: TrainedNetwork): Uint8Array {
+function saveNetwork(network: TrainedNetwork): Uint8Array {
   const { window, hidden, weights, low, high, threshold, centre, scale } = network;
   const body = { window, hidden, weights, low, high, threshold, centre, scale };
   return writeSnapshot('autoencoder', body);

@@ -2,13 +2,8 @@ import type { Context } from '../../core/context.js';
 import { mismatch, OddbeatError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
 import { weightCount } from '../../kernels/ts/autoencoder.js';
-import {
-  bridgeGaps,
-  stepSizes,
-  tailLimit,
-  typicalSize,
-  withoutStrays,
-} from '../../math/screening.js';
+import { bridgeGaps } from '../../math/gaps.js';
+import { stepSizes, tailLimit, typicalSize, withoutStrays } from '../../math/screening.js';
 import { median, quantiles, standardDeviation } from '../../math/statistics.js';
 import { Draft } from './draft.js';
 import { fitNetwork } from './levenberg-marquardt.js';

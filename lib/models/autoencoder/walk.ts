@@ -1,6 +1,6 @@
 // Melo's walk: from a window that is sound, outwards, replacing each value that spoils the next.
 import type { Context } from '../../core/context.js';
-import { bridgeGaps, forEachRun } from '../../math/screening.js';
+import { bridgeGaps, forEachRun } from '../../math/gaps.js';
 import { Draft } from './draft.js';
 import { standardise, type TrainedNetwork, windowErrors } from './network.js';
 import { lineSearch, type Search } from './search.js';
