@@ -1,6 +1,7 @@
 import { detectSync, repairSync } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
-import { fitFilter, Smoother } from '../../lib/repair/smoother.js';
+import { fitFilter } from '../../lib/repair/autoregression.js';
+import { Smoother } from '../../lib/repair/smoother.js';
 import { expectClose, expectError } from '../support/expect.js';
 import { noise } from '../support/series.js';
 import { codesOf, load, rowsOf, worstError } from './support.js';
