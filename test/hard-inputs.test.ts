@@ -124,6 +124,27 @@ describe('missing values', () => {
   });
 });
 
+describe('train counts rows, not time steps', () => {
+  const kept = (_, t) => t < 24 || t >= 120;
+  const [values, times] = [DAILY.filter(kept), hourly(336).filter(kept)];
+  const leading = (count) => ({ values: values.slice(0, count), times: times.slice(0, count) });
+
+  test.each([false, true])('in prediction-error, with a fitted model: %s', async (isFitted) => {
+    const forecaster = isFitted ? await fit(leading(150), { model: 'var' }) : { model: 'var' };
+    const options = { method: 'prediction-error', train: 150, forecaster };
+    const { scores, params } = detectSync({ values, times }, options);
+    expect([scores.findIndex(Number.isFinite), params.train]).toEqual([150, 150]);
+  });
+
+  test('in the autoencoder', async () => {
+    const options = { train: 100, hidden: 2 };
+    const { threshold } = await oddbeat.trainAutoencoder({ values, times }, options);
+    const blanked = DAILY.map((value, t) => (kept(value, t) ? value : Number.NaN));
+    const same = await oddbeat.trainAutoencoder(blanked, { ...options, train: 196 });
+    expect(threshold).toBe(same.threshold);
+  });
+});
+
 test('a line is stationary around a linear trend', () => {
   expect(
     adf(

@@ -6,6 +6,7 @@ import {
   networkFor,
 } from '../models/autoencoder/options.js';
 import { Walk } from '../models/autoencoder/walk.js';
+import { trainInSteps } from '../models/train-rows.js';
 import { defineMethod } from './method.js';
 
 export const autoencoder = defineMethod({
@@ -17,8 +18,8 @@ export const autoencoder = defineMethod({
   check: checkAutoencoder,
   minLength: fewestValues,
   pointCost: autoencoderCost,
-  batch({ columns: [values] }, settings, context) {
-    const network = networkFor(values, settings, context);
+  batch({ columns: [values], timeline }, settings, context) {
+    const network = networkFor(values, trainInSteps(settings, timeline), context);
     const walk = new Walk(network, values, context);
     walk.findOutliers();
     const chosen = { window: network.window, hidden: network.hidden };

@@ -5,6 +5,7 @@ import { type FittedModel, RunningModel } from '../models/fitted.js';
 import { fitCost, isIsolatedModel, leadingRows, MOST_FITS, type Table } from '../models/fitting.js';
 import { columnsNamed } from '../models/model.js';
 import { findFamily, modelParams, selectModel } from '../models/select.js';
+import { rowsWithin, trainInSteps } from '../models/train-rows.js';
 import { defineMethod, type Findings, type Observations } from './method.js';
 import { createJudge } from './prediction-error/judge.js';
 import { fittedIn, isFitted, options, type Settings } from './prediction-error/options.js';
@@ -50,7 +51,7 @@ function withFitted(
   return scanWhole(judge, { columns, names: fitted.names }, stepCost(fitted), context);
 }
 
-function withTraining(table: Table, settings: Settings, context: Context): Findings {
+function withTraining(table: Observations, settings: Settings, context: Context): Findings {
   const { progress } = context;
   const { refitEvery } = settings;
   const selection = selectModel(settings.forecaster);
@@ -58,8 +59,9 @@ function withTraining(table: Table, settings: Settings, context: Context): Findi
   const fits = Math.ceil((table.columns[0].length - rows) / (refitEvery ?? Infinity)) || 1;
   checkLimit('fits under refitEvery', fits, MOST_FITS);
   const share = 0.9 / fits;
+  const trained = rowsWithin(rows, table.timeline);
   const running = progress.stage(0, share, () =>
-    naming(`training on ${rows} rows`, () =>
+    naming(`training on ${trained} rows`, () =>
       train(leadingRows(table, rows), selection, settings, context),
     ),
   );
@@ -72,7 +74,7 @@ function withTraining(table: Table, settings: Settings, context: Context): Findi
     const forecaster = modelParams(
       alone ? { ...fitted.parts[0], target: fitted.target } : selection,
     );
-    return { ...found, chosen: { train: rows, forecaster } };
+    return { ...found, chosen: { train: trained, forecaster } };
   }
 
   const refit = (history: Table): RunningModel => {
@@ -80,7 +82,7 @@ function withTraining(table: Table, settings: Settings, context: Context): Findi
     return progress.stage(done, done, () => train(history, selection, settings, context));
   };
   const scanner = refittingScanner(table, running, { ...settings, train: rows, refitEvery }, refit);
-  return { ...scanWhole(scanner, table, stepCost(fitted), context), chosen: { train: rows } };
+  return { ...scanWhole(scanner, table, stepCost(fitted), context), chosen: { train: trained } };
 }
 
 export const predictionError = defineMethod({
@@ -108,11 +110,19 @@ export const predictionError = defineMethod({
     const once = fitCost(selectModel(forecaster), rows ?? length, 1);
     return STEP_COST.classical + once * (1 / Math.max(length, 1) + 1 / refitEvery);
   },
-  batch(observations, settings, context): Findings {
+  batch(observations, given, context): Findings {
+    const { timeline } = observations;
+    const settings = trainInSteps(given, timeline);
     const { forecaster, train: rows = 0 } = settings;
     const { length } = observations.columns[0];
     if (rows >= length) {
-      throw mismatch('TOO_SHORT', `train ${rows}`, `at least ${rows + 1} rows`, length);
+      const least = Math.max(given.train ?? 0, rowsWithin(rows, timeline)) + 1;
+      throw mismatch(
+        'TOO_SHORT',
+        `train ${given.train}`,
+        `at least ${least} rows`,
+        rowsWithin(length, timeline),
+      );
     }
     return withWholeRuns(
       isFitted(forecaster)

@@ -1,4 +1,5 @@
 // Runs any method of repair on a whole input: orders the rows, bounds the gaps, lists the changes.
+
 import { type Context, type Warning, warn } from '../core/context.js';
 import { naming, tooShort } from '../core/errors.js';
 import { columnLabel, countPresent, type Series } from '../core/series.js';
@@ -6,6 +7,7 @@ import { defineTask } from '../core/task.js';
 import { gridTimeline, type Timeline, toPositions } from '../core/timeline.js';
 import { paramsOf } from '../detectors/select.js';
 import { forEachRun } from '../math/gaps.js';
+import { trainInSteps } from '../models/train-rows.js';
 import { judge, minLength } from './methods.js';
 import type { RepairSettings } from './options.js';
 import { FAULT, REASONS, type RepairReason, type Verdict } from './verdict.js';
@@ -124,7 +126,8 @@ function repairColumn(
   if (present < needed)
     throw tooShort(flagged ? 'repair, flagged values aside' : 'repair', needed, present);
 
-  const verdict = judge(placed, flagged !== undefined, settings, context);
+  const inSteps = settings.method === 'autoencoder' ? trainInSteps(settings, timeline) : settings;
+  const verdict = judge(placed, flagged !== undefined, inSteps, context);
   // Masking invents nothing, so only a lasting run of zeros is spared.
   const isCounted = (fault: number): boolean =>
     isMasking ? fault === FAULT.dropout : fault !== FAULT.none;

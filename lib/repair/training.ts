@@ -9,6 +9,7 @@ import {
   fewestValues,
   networkFor,
 } from '../models/autoencoder/options.js';
+import { trainInSteps } from '../models/train-rows.js';
 
 export interface TrainingRequest {
   readonly series: Series;
@@ -24,7 +25,7 @@ function trainOnSeries(
   const values = toPositions(timeline, series.columns[0]);
   const [needed, present] = [fewestValues(settings), countPresent(values)];
   if (present < needed) throw tooShort('autoencoder', needed, present);
-  return networkFor(values, settings, context);
+  return networkFor(values, trainInSteps(settings, timeline), context);
 }
 
 export const trainAutoencoderTask = defineTask('train-autoencoder', trainOnSeries);
