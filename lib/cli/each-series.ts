@@ -3,6 +3,7 @@ import type { Warning } from '../core/context.js';
 import { OddbeatError } from '../core/errors.js';
 import { mapConcurrently } from '../core/task.js';
 import type { Table, TableSeries } from '../io/table.js';
+import { EXIT } from './lifetime.js';
 import { note } from './output.js';
 import { withProgress } from './progress.js';
 
@@ -56,9 +57,7 @@ export function resultsAsJson(results: readonly SeriesResult<object>[]): object 
 }
 
 /** A fleet can have thousands of warnings of one kind. The first few tell as much. */
-export function printNotes(
-  results: readonly SeriesResult<{ warnings: readonly Warning[] }>[],
-): void {
+function printNotes(results: readonly SeriesResult<{ warnings: readonly Warning[] }>[]): void {
   const counts = new Map<string, number>();
   for (const result of results) {
     const { key } = result.series;
@@ -75,4 +74,13 @@ export function printNotes(
     if (count > WARNINGS_OF_A_KIND)
       note(`warning: ${count - WARNINGS_OF_A_KIND} more of the kind ${code}. --json has them all.`);
   }
+}
+
+/** Tells of warnings and failures, and gives the results that there are. */
+export function successes<Found extends { warnings: readonly Warning[] }>(
+  results: readonly SeriesResult<Found>[],
+): { series: TableSeries; found: Found }[] {
+  printNotes(results);
+  if (results.some((result) => 'error' in result)) process.exitCode = EXIT.failed;
+  return results.filter((result) => 'found' in result);
 }

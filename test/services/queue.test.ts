@@ -1,7 +1,17 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
-import { detect, detectMany, detectSync, OddbeatError } from 'oddbeat';
+import {
+  compare,
+  detect,
+  detectMany,
+  detectSync,
+  fit,
+  forecast,
+  OddbeatError,
+  repair,
+  tune,
+} from 'oddbeat';
 import { startWorker } from 'oddbeat/queue';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runModule, scratchFolder, startProcess } from '../support/processes.js';
@@ -98,6 +108,36 @@ test('results and errors equal the local ones', async () => {
   const failure = await detect([1, 2], { ...quick, redis: url }).catch((error) => error);
   expect(failure).toBeInstanceOf(OddbeatError);
   expect(failure.code).toBe('TOO_SHORT');
+});
+
+test('comparing, repairing, forecasting and tuning equal the local calls', async () => {
+  const { url } = await startRedis();
+  await startWorkerHere(url);
+  const values = eventful();
+  const datasets = { one: { values, labels: [{ start: 288, end: 288 }] } };
+  const calls = [
+    async (where) => {
+      const { rows } = await compare({ datasets, methods: ['ewma', 'garch'], ...where });
+      return rows.map(({ milliseconds, ...row }) => row);
+    },
+    (where) => repair(values, where),
+    (where) => forecast(values, { horizon: 3, model: 'ets', ...where }),
+    (where) =>
+      tune(values, { grid: { model: ['ets', 'var'] }, repeats: 1, baseline: false, ...where }),
+    async (where) => {
+      const epochs = [];
+      const network = {
+        model: 'gru',
+        units: 2,
+        epochs: 2,
+        onEpoch: (report) => epochs.push(report),
+      };
+      const model = await fit(values.slice(0, 100), { ...network, ...where });
+      expect(epochs).toHaveLength(2);
+      return [epochs, model.forecast(2)];
+    },
+  ];
+  for (const call of calls) expect(await call({ redis: url })).toEqual(await call({}));
 });
 
 test('a worker that is told to stop finishes its job first', async () => {

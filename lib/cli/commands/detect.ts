@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { type DetectOptions, detect } from '../../api/detect.js';
 import { allMethods, findMethod, selectMethod } from '../../detectors/select.js';
-import { onEachSeries, printNotes, resultsAsJson } from '../each-series.js';
+import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import { printCharts, printEvents } from '../events.js';
 import {
   addCallFlags,
@@ -31,11 +31,9 @@ async function run(file: string | undefined, command: Command): Promise<void> {
     detect(series, { ...chosen, ...call, timeZone: zone, onProgress } as DetectOptions),
   );
 
-  printNotes(results);
-  const outcomes = results.filter((result) => 'found' in result);
+  const outcomes = successes(results);
   const count = outcomes.reduce((sum, { found }) => sum + found.events.length, 0);
-  if (outcomes.length < results.length) process.exitCode = EXIT.failed;
-  else if (flags.failOnEvents && count > 0) process.exitCode = EXIT.events;
+  if (flags.failOnEvents && count > 0) process.exitCode ??= EXIT.events;
   const contents = outcomes.map(({ series, found }) => ({
     ...seriesContent(table, series),
     detection: found,

@@ -2,14 +2,13 @@ import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { type BacktestOptions, backtest } from '../../api/backtest.js';
 import { type FitOptions, fit } from '../../api/forecast.js';
-import type { Warning } from '../../core/context.js';
 import { isSameFile, writeAtomically } from '../../io/atomic.js';
 import { flagName } from '../../io/options.js';
 import type { Table } from '../../io/table.js';
 import { backtestOptions } from '../../models/backtest.js';
 import { horizonOption, levelOption } from '../../models/model.js';
 import { allFamilies, findFamily, selectModel, targetOption } from '../../models/select.js';
-import { onEachSeries, resultsAsJson, type SeriesResult } from '../each-series.js';
+import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import {
   addCallFlags,
   addExamples,
@@ -27,11 +26,9 @@ import {
   listBacktests,
   listForecasts,
   printForecastCharts,
-  type Shown,
 } from '../forecasts.js';
 import { addInputFlags, inputOptions, readInput } from '../input.js';
-import { EXIT } from '../lifetime.js';
-import { note, print, printJson, printTable, printWarnings } from '../output.js';
+import { note, print, printJson, printTable } from '../output.js';
 import { isTerminal } from '../progress.js';
 import { addReportFlag, seriesContent, writeReport } from '../report.js';
 import { csvCell } from '../text.js';
@@ -40,20 +37,6 @@ const USUAL_HORIZON = 12;
 const reachSpecs = { horizon: { ...horizonOption, default: USUAL_HORIZON }, level: levelOption };
 const { train, step, refitEvery } = backtestOptions;
 const planSpecs = { train, step, refitEvery };
-
-/** Tells of warnings and failures, and gives the results that there are. */
-function successes<Found extends { warnings: Warning[] }>(
-  results: readonly SeriesResult<Found>[],
-): Shown<Found>[] {
-  for (const result of results) {
-    if ('found' in result) printWarnings(result.found.warnings, result.series.key);
-    else {
-      note(`error: ${result.series.key}: ${result.error.message}`);
-      process.exitCode = EXIT.failed;
-    }
-  }
-  return results.filter((result) => 'found' in result);
-}
 
 function printListing({ headings, rows }: Listing, asCsv: boolean): Promise<void> {
   if (rows.length === 0) return Promise.resolve();
