@@ -44,10 +44,19 @@ export function choosePeriod(
   let best = current > 0 && seasonalError(values, current) * CLEAR_GAIN < tolerance ? current : 0;
   for (const period of candidates) {
     if (period === best || period * FEWEST_CYCLES > values.length) continue;
-    if (best > 0 ? isBetter(values, period, best) : seasonalError(values, period) < tolerance)
+    if (best > 0 ? isBetter(values, period, best) : repeats(values, period, tolerance))
       best = period;
   }
   return best;
+}
+
+/** A few bursts can line up by chance, so the latest cycles must repeat by themselves too. */
+function repeats(values: Float64Array, period: number, tolerance: number): boolean {
+  const latest = values.subarray(-Math.max(2 * period, values.length >> 1));
+  return (
+    seasonalError(values, period) < tolerance &&
+    seasonalError(latest, period) * CLEAR_GAIN < tolerance
+  );
 }
 
 function isBetter(values: Float64Array, period: number, than: number): boolean {
@@ -91,6 +100,18 @@ export function seasonalProfile(values: Float64Array, period: number): Float64Ar
   });
 }
 
+/** The period with its fraction, which shows as a slip of some rows after several cycles. */
+function exactPeriod(values: Float64Array, period: number): number {
+  const cycles = PROFILE_CYCLES >> 1;
+  if (period < 8 || values.length < 2 * cycles * period) return period;
+  const stretch = values.subarray(0, 8 * cycles * period);
+  let best = cycles * period;
+  for (const slip of [1, -1, 2, -2, 3, -3]) {
+    if (isBetter(stretch, cycles * period + slip, best)) best = cycles * period + slip;
+  }
+  return best / cycles;
+}
+
 /**
  * The seasonal term of each row, from the same phase of the cycles around it. A row has no say in
  * its own term, so residuals are as large as true forecast errors even with few cycles.
@@ -116,14 +137,17 @@ export function seasonalTerms(values: Float64Array, period: number): Float64Arra
   for (let i = 0; i < length; i++) {
     departures[i] = Math.min(terms[i] + limit, Math.max(terms[i] - limit, departures[i]));
   }
-  const reach = (PROFILE_CYCLES >> 1) * period;
+  const cycle = exactPeriod(values, period);
+  const lags = Int32Array.from({ length: PROFILE_CYCLES >> 1 }, (_, k) =>
+    Math.round((k + 1) * cycle),
+  );
   for (let i = 0; i < length; i++) {
     let sum = 0;
     let count = 0;
-    for (let j = i < reach ? i % period : i - reach; j <= i + reach && j < length; j += period) {
-      if (j === i) continue;
-      sum += departures[j];
-      count++;
+    for (let k = 0; k < lags.length; k++) {
+      if (i >= lags[k]) sum += departures[i - lags[k]];
+      if (i + lags[k] < length) sum += departures[i + lags[k]];
+      count += Number(i >= lags[k]) + Number(i + lags[k] < length);
     }
     if (count > 0) terms[i] = sum / count;
   }

@@ -1,7 +1,8 @@
 // Finds what shows against a row's own surroundings: spikes, excursions, and changes of regime.
+import { quantiles } from '../../../math/statistics.js';
 import { type Finding, reasons, stretch } from '../findings.js';
 import { medianBetween } from '../order.js';
-import { TAME_TAIL } from '../tails.js';
+import { sample, TAME_TAIL } from '../tails.js';
 import { findBends } from './bends.js';
 import { Incidents, runsOver } from './incidents.js';
 import { bridgeGaps, type Prepared } from './prepare.js';
@@ -29,6 +30,17 @@ function spreadOver(packed: Float64Array, rows: Int32Array, length: number): Flo
   const spread = new Float64Array(length).fill(packed[0]);
   for (let i = 0; i < rows.length; i++) spread.fill(packed[i], rows[i], rows[i + 1] ?? length);
   return spread;
+}
+
+/** The rise per row if it outweighs the noise, as a counter's does; medians fail on such a slope. */
+function steadySlope(values: Float64Array): number {
+  const moves = sample(values.map((value, row) => value - values[Math.max(0, row - 1)]));
+  const [low, middle, high] = quantiles(moves, [0.25, 0.5, 0.75]);
+  return Math.abs(middle) > high - low ? middle : 0;
+}
+
+function tilt(values: Float64Array, slope: number): Float64Array {
+  return slope === 0 ? values : values.map((value, row) => value + slope * row);
 }
 
 /** The turns of trend that are left once the anomalies and the level shifts are known. */
@@ -82,7 +94,9 @@ export function analyseLocally(
   threshold: number,
   withBends = true,
 ): LocalAnalysis {
-  const { adjusted, liveRows, floor, period } = column;
+  const { liveRows, floor, period } = column;
+  const slope = steadySlope(column.adjusted);
+  const adjusted = tilt(column.adjusted, -slope);
   const { length } = adjusted;
   const live =
     liveRows.length === length ? adjusted : Float64Array.from(liveRows, (row) => adjusted[row]);
@@ -116,7 +130,7 @@ export function analyseLocally(
   addStuck(incidents, stuck, shifts, column, noise);
   for (const finding of shifts) incidents.offer(finding, 2);
   const turns = withBends
-    ? turnsOfTrend(smooth, incidents.findings, threshold, smallest, noise)
+    ? turnsOfTrend(tilt(smooth, slope), incidents.findings, threshold, smallest, noise)
     : [];
   const volatile = spreads.findings.map(({ start, end, strength, reason }) =>
     stretch('volatility', liveRows[start], liveRows[end], strength, reason),
@@ -155,7 +169,7 @@ export function analyseLocally(
     incidents,
     isTame,
     strengths,
-    expected,
+    expected: tilt(expected, slope),
     limits: scales.map((scale) => scale * spikes.limit),
   };
 }

@@ -46,7 +46,10 @@ function usualMove(values: Float64Array, scales: Float64Array): number {
   )[0];
 }
 
-/** The size up to which spikes are part of the series' own behaviour; 0 if they are foreign to it. */
+/**
+ * The size up to which spikes are part of the series' own behaviour; 0 if they are foreign to it.
+ * `gate` is the reach of its noise, or 0 if it has none to speak of.
+ */
 function habitualSize(
   errors: Float64Array,
   sizes: Float64Array,
@@ -60,7 +63,7 @@ function habitualSize(
     else if (sizes[row] > 0.7 * gate) near++;
   }
   // A long tail thins out gradually, where foreign values stand alone beyond a gap.
-  if (beyond > 4 * (near + 1) && beyond < MOST_FOREIGN * sizes.length) return 0;
+  if (gate > 0 && beyond > 4 * (near + 1) && beyond < MOST_FOREIGN * sizes.length) return 0;
   const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + sizes.length / 400);
   return Math.min(tailCeiling(errors, 2), repeated) || 0;
 }
@@ -90,7 +93,10 @@ function spikesAtReach(
   }
   const noise = Math.max(floor, robustDeviation(errors) || 0);
   const gate = Math.max(GATE * (1 + 5 / length) * noise, smallest);
-  const limit = Math.max(gate, habitualSize(errors, sizes, reach, gate));
+  const limit = Math.max(
+    gate,
+    habitualSize(errors, sizes, reach, GATE * noise > smallest ? gate : 0),
+  );
 
   // Rows near the ends have one side, and are judged by how well one side usually predicts.
   const [drift] = quantiles(sample(rises), [0.5]);

@@ -65,6 +65,9 @@ class Sums {
 /** Replaces what is far from the median of five, as Hampel's filter does. */
 export function despike(values: Float64Array): Float64Array {
   const medians = movingMedian(values, 2);
+  // At the ends the window would be too short to outvote two wild values.
+  const last = values.length - 1;
+  if (last >= 4) medians.fill(medians[2], 0, 2).fill(medians[last - 2], last - 1);
   const distances = values.map((value, i) => Math.abs(value - medians[i]));
   const limit = 4 * robustDeviation(distances);
   return values.map((value, i) => (distances[i] > limit * (1 + 1e-6) ? medians[i] : value));

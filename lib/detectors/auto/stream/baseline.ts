@@ -2,6 +2,7 @@ import { choosePeriod, FEWEST_CYCLES, PROFILE_CYCLES, seasonalProfile } from '..
 import { History, isIndex, type Layout } from './layout.js';
 import { roughPeriods } from './rough-period.js';
 
+const FIRST_SEARCH = 36;
 const LONGEST_PERIOD = 1500;
 /** Stricter than in a batch, as a stream's profile rests on few cycles. */
 const SEASON_TOLERANCE = 0.6;
@@ -15,7 +16,7 @@ export class Baseline {
   readonly #period: number;
   readonly #profile: number;
   readonly #profileRow: number;
-  readonly #nextFit: number;
+  readonly #nextSearch: number;
   readonly #levels: number;
   readonly #losses: number;
   readonly #best: number;
@@ -27,7 +28,7 @@ export class Baseline {
     this.#period = layout.take();
     this.#profile = layout.take(LONGEST_PERIOD);
     this.#profileRow = layout.take();
-    this.#nextFit = layout.take();
+    this.#nextSearch = layout.take();
     this.#levels = layout.take(SMOOTHINGS.length);
     this.#losses = layout.take(SMOOTHINGS.length);
     this.#best = layout.take();
@@ -61,11 +62,9 @@ export class Baseline {
     return state[this.#levels + state[this.#best]];
   }
 
-  /** A `large` error is taken from the level before the last row if that is far nearer: coming back is no news. */
-  error(state: Float64Array, adjusted: number, large: number): number {
-    const error = adjusted - this.level(state);
-    const earlier = adjusted - state[this.#earlierLevel];
-    return Math.abs(error) > Math.max(large, 2 * Math.abs(earlier)) ? earlier : error;
+  /** The level before the last row. */
+  earlierLevel(state: Float64Array): number {
+    return state[this.#earlierLevel];
   }
 
   moveTo(state: Float64Array, level: number): void {
@@ -96,21 +95,24 @@ export class Baseline {
     state[this.#rows]++;
   }
 
-  isFitDue(state: Float64Array): boolean {
-    return state[this.#rows] >= Math.max(24, state[this.#nextFit]);
-  }
-
-  /** Looks for the period again, and fits its profile to the latest cycles. */
-  fit(state: Float64Array): void {
+  /** Looks for the period again, and fits its profile again, each when it is due. */
+  refit(state: Float64Array): void {
     const rows = state[this.#rows];
-    state[this.#nextFit] = rows + Math.min(2048, Math.ceil(rows / 6));
-    const values = this.values.latest(state);
-    const found = roughPeriods(values, Math.floor(values.length / FEWEST_CYCLES));
-    const period = choosePeriod(values, found, SEASON_TOLERANCE, state[this.#period]);
-    state[this.#period] = period;
+    const known = state[this.#period];
+    if (rows >= Math.max(FIRST_SEARCH, state[this.#nextSearch])) {
+      state[this.#nextSearch] = rows + Math.min(2048, Math.ceil(rows / 6));
+      const values = this.values.latest(state);
+      const found = roughPeriods(values, Math.floor(values.length / FEWEST_CYCLES));
+      state[this.#period] = choosePeriod(values, found, SEASON_TOLERANCE, known);
+    }
+    const period = state[this.#period];
     if (period === 0) return;
-    const cycles = this.values.latest(state, PROFILE_CYCLES * period);
-    state.set(seasonalProfile(cycles, period), this.#profile);
+    // A period that is not a whole number slips a little in each cycle, so the profile must keep up.
+    if (period === known && rows < state[this.#profileRow] + Math.max(period, 128)) return;
+    state.set(
+      seasonalProfile(this.values.latest(state, PROFILE_CYCLES * period), period),
+      this.#profile,
+    );
     state[this.#profileRow] = rows;
   }
 }

@@ -4,8 +4,6 @@ import { medianBetween } from '../order.js';
 
 const FEWEST_BEFORE = 8;
 const FEWEST_AFTER = 6;
-/** So many of the most extreme values on each side count as ordinary ones. */
-const SPIKES = 2;
 
 export interface Change {
   /** The index of the first value of the new regime. */
@@ -20,8 +18,9 @@ function withoutSpikes(values: Float64Array): Float64Array {
   const usual = medianBetween(values, 0, values.length) || 0;
   for (let i = 0; i < copy.length; i++) if (Number.isNaN(copy[i])) copy[i] = usual;
   const order = copy.slice();
-  const low = selectInPlace(order, SPIKES);
-  const high = selectInPlace(order, order.length - 1 - SPIKES);
+  const spikes = 2 + (values.length >> 6);
+  const low = selectInPlace(order, spikes);
+  const high = selectInPlace(order, order.length - 1 - spikes);
   return copy.map((value) => Math.min(high, Math.max(low, value)));
 }
 

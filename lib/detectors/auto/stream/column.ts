@@ -11,7 +11,7 @@ const CALM_ROWS = 3;
 const SHORTEST_WAIT = 4;
 /** Rows after an incident in which the watches are taken to be seeing it still. */
 const AFTERMATH = 96;
-/** Rows after a long incident in which a new alarm is taken for its tail. */
+/** Rows after a long or bursty incident in which a new alarm is taken for its tail. */
 const SETTLING = 32;
 /** The least strength of a flagged row, against the threshold. */
 const JUST_OVER = 1.01;
@@ -51,17 +51,34 @@ export function stepColumn(
     state[CELL.started] = 1;
     state[CELL.origin] = value;
   }
-  if (state[CELL.stuckReported] && signals.skipRepeat(state, value - state[CELL.origin])) {
+  if (
+    state[CELL.stuckReported] &&
+    signals.skipRepeat(
+      state,
+      value - state[CELL.origin],
+      state[CELL.stuckReported] === AS_NEW_LEVEL,
+    )
+  ) {
     step.flag = state[CELL.stuckReported] === AS_ANOMALY;
     step.strength = step.flag ? JUST_OVER * threshold : 0;
     step.error = 0;
     // The jump with which a sensor catches up belongs to the same incident.
     if (step.flag) state[CELL.lastReport] = state[CELL.lastLongReport] = row;
+    state[CELL.lastWasChange] = 1;
     return;
   }
   state[CELL.stuckReported] = 0;
   signals.observe(state, value - state[CELL.origin], threshold, kernels, step);
   if (Number.isNaN(step.strength)) return;
+  // A series that jumps to one value and stays there has been reported for the jump.
+  if (
+    step.stuck > threshold &&
+    state[CELL.age] === 0 &&
+    Math.abs(row - step.run - state[CELL.regimeStart]) <= 1
+  ) {
+    state[CELL.stuckReported] = AS_NEW_LEVEL;
+    step.stuck = 0;
+  }
   raiseAlarms(state, row, threshold, step);
   if (state[CELL.age] > 0) followIncident(state, row, threshold, step);
 }
@@ -159,6 +176,7 @@ function followIncident(state: Float64Array, row: number, threshold: number, ste
     !(signals.isTame(state) && isGrowingNoisy(state))
   ) {
     step.finding = describeAnomaly(state);
+    if (!signals.isTame(state)) state[CELL.lastLongReport] = row;
   } else if (age < (state[CELL.cause] === OUTLIER ? PATIENCE : SHORTEST_WAIT)) {
     return;
   } else {
@@ -172,7 +190,6 @@ function followIncident(state: Float64Array, row: number, threshold: number, ste
     }
   }
   if (step.finding) {
-    signals.countIncident(state);
     state[CELL.lastReport] = row;
     state[CELL.lastWasChange] = step.finding.kind === 'anomaly' ? 0 : 1;
   }

@@ -15,7 +15,9 @@ export interface GaugeSettings {
 const MEMORY = 2000;
 /** Rows over which a record fades. */
 const RECORD_MEMORY = 15_000;
-const RECORD_MARGIN = 1.1;
+/** By how much a reading must beat the record: of single rows, and of stretches, which overlap. */
+const ROW_MARGIN = 1.1;
+const STRETCH_MARGIN = 1.3;
 /** A reading teaches no more than one this many standard deviations out. */
 const CLIP = 3;
 
@@ -83,7 +85,8 @@ export class Gauge {
       // The last term keeps the first move of a constant series finite.
       const deviation = Math.max(this.deviation(state), floor, size / (count * this.hop));
       const doubt = 1 + (20 + 2 * this.span) / (count * this.hop);
-      const record = Math.min(RECORD_MARGIN * state[side], ceiling * deviation);
+      const margin = this.span === 1 ? ROW_MARGIN : STRETCH_MARGIN;
+      const record = Math.min(margin * state[side], ceiling * deviation);
       const limit = Math.max(this.#gate * doubt * deviation, record);
       if (distance > 0 || !this.#highOnly) strength = size / limit;
       if (strength > 0.5) state[at + WAS_HIGH] = distance > 0 ? 1 : 0;
@@ -103,11 +106,9 @@ export class Gauge {
     return state[this.#at + WAS_HIGH] === 1;
   }
 
-  /** Follows a change of spread. */
-  widen(state: Float64Array, factor: number): void {
-    state[this.#at + VARIANCE] *= factor * factor;
-    // The factor is a rough one, so the next readings count for more.
-    state[this.#at + COUNT] = Math.min(state[this.#at + COUNT], this.#warmUp);
+  /** Learns the mean and the variance anew, and keeps the records. */
+  relearn(state: Float64Array): void {
+    state.fill(0, this.#at, this.#at + HIGH);
   }
 
   reset(state: Float64Array): void {

@@ -2,6 +2,7 @@ import { medianBetween } from '../order.js';
 import { TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';
+import { Habits } from './habits.js';
 import { History, type Layout } from './layout.js';
 import { Moves } from './moves.js';
 import {
@@ -16,12 +17,9 @@ import {
 
 /** Rows for which the baseline ignores outliers before it takes them for the new level. */
 export const PATIENCE = 8;
-/** Distances have a longer tail than errors, so their record may stand this much higher. */
-const LOOSE = 3;
+/** An error of so many times the noise is kept out of the shapes, where it would set the record for good. */
+const WILD = 100;
 const SHORTEST_TAIL = 1.5;
-/** With more incidents than this in about `FATIGUE_MEMORY` rows, they are a habit of the series. */
-const MOST_INCIDENTS = 8;
-const FATIGUE_MEMORY = 4000;
 const WARM_UP = 16;
 
 /** What one row showed. */
@@ -56,7 +54,7 @@ export class Signals {
   readonly #heldError: number;
   readonly #gap: number;
   readonly #lastGap: number;
-  readonly #fatigue: number;
+  readonly #habits: Habits;
 
   constructor(layout: Layout) {
     this.baseline = new Baseline(layout);
@@ -72,7 +70,7 @@ export class Signals {
       stepWatch(layout, this.adjusted, { span: 48, hop: 12, gate: 4.7 }),
       spreadWatch(layout, this.adjusted, { span: 16, hop: 4, gate: 5 }),
       spreadWatch(layout, this.adjusted, { span: 64, hop: 8, gate: 5 }),
-      ...this.#pools.map((pool) => shapeWatch(layout, pool, 6)),
+      ...this.#pools.map((pool) => shapeWatch(layout, pool, pool.stride === 1 ? 7.5 : 6)),
     ];
     this.#offset = layout.take();
     this.#moves = new Moves(layout);
@@ -81,7 +79,7 @@ export class Signals {
     this.#heldError = layout.take();
     this.#gap = layout.take();
     this.#lastGap = layout.take();
-    this.#fatigue = layout.take();
+    this.#habits = new Habits(layout);
   }
 
   /** Takes in a value that is not missing, and fills `reading`. */
@@ -99,29 +97,28 @@ export class Signals {
     const floor = this.#moves.floor(state);
     // One step of the grid is never a spike.
     const rowFloor = Math.max(floor, 0.3 * this.#moves.quantum(state));
-    const ceiling = state[this.#ceiling] || Infinity;
+    const ceiling = (!this.#habits.expects(state, rows) && state[this.#ceiling]) || Infinity;
     const adjusted = value - this.baseline.season(state) - state[this.#offset];
-    const error = this.baseline.error(state, adjusted, 3 * this.#error.deviation(state));
+    const error = this.#errorOf(state, adjusted);
     const ready = rows > WARM_UP;
 
     reading.error = error - this.#error.mean(state);
     reading.noise = Math.max(rowFloor, this.#error.deviation(state));
     const surprise = this.#error.read(state, error, rowFloor, ceiling);
+    if (this.isTame(state) && Math.abs(reading.error) > 6 * reading.noise)
+      this.#habits.addOutlier(state, rows);
     const extremity = this.#range.read(state, value, rowFloor, Infinity);
     reading.strength = ready ? Math.max(surprise, extremity) : Number.NaN;
     reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
-    if (reading.noise > 0 && state[this.#held] <= 1)
+    if (this.#error.isReady(state) && reading.noise > 0 && state[this.#held] <= 1)
       this.#errors.append(state, Math.abs(reading.error) / reading.noise);
     if (rows % (rows < 1024 ? 32 : 256) === 0) this.#measureTail(state, rows);
     state[this.#gap] = 0;
-    state[this.#fatigue] *= 1 - 1 / FATIGUE_MEMORY;
-    this.#record(state, value, adjusted);
+    const isWild =
+      state[this.#held] === 1 && this.isTame(state) && Math.abs(error) > WILD * reading.noise;
+    this.#record(state, value, adjusted, isWild ? value - error : value);
 
     this.#readWatches(state, rows, floor, ceiling, kernels);
-  }
-
-  countIncident(state: Float64Array): void {
-    state[this.#fatigue]++;
   }
 
   /** Whether the errors look like plain noise, as opposed to bursts. */
@@ -129,11 +126,16 @@ export class Signals {
     return state[this.#ceiling] > 0;
   }
 
-  /** Passes a row of a stuck stretch if `value` continues it. There is nothing to learn from one. */
-  skipRepeat(state: Float64Array, value: number): boolean {
+  /**
+   * Passes a row of a stuck stretch if `value` continues it. It teaches nothing, but if it `isLevel`
+   * it is what the next change is measured from.
+   */
+  skipRepeat(state: Float64Array, value: number, isLevel: boolean): boolean {
     if (!this.#moves.repeats(state, value)) return false;
     this.#moves.add(state, value, this.baseline.rows(state) + 1);
     this.skip(state);
+    const adjusted = value - this.baseline.season(state, 1) - state[this.#offset];
+    if (isLevel) state[this.adjusted.end(state) - 1] = adjusted;
     return true;
   }
 
@@ -161,11 +163,11 @@ export class Signals {
   acceptSpread(state: Float64Array, ratio: number): void {
     if (!this.isTame(state)) return;
     this.#errors.clear(state);
-    this.#error.widen(state, ratio);
-    if (ratio > 1) this.#range.widen(state, ratio);
+    this.#error.relearn(state);
+    if (ratio > 1) this.#range.relearn(state);
     for (const { kind, gauge } of this.watches) {
       if (kind === 'spread') gauge.reset(state);
-      else if (ratio > 1) gauge.widen(state, ratio);
+      else if (ratio > 1) gauge.relearn(state);
     }
   }
 
@@ -185,10 +187,21 @@ export class Signals {
       // Spreads and shapes are read as roots.
       const root = 0.1 * Math.sqrt(kind === 'shape' ? Math.max(floor, quantum) : floor);
       const least = kind === 'spread' || kind === 'shape' ? root : floor;
-      // A level that has shifted stays far out for good, so only its record can keep it quiet.
-      const most = kind === 'level' ? Infinity : kind === 'shape' ? LOOSE * ceiling : ceiling;
+      // A new level or shape stays far out for long, so only its record can keep it quiet.
+      const most = source === this.adjusted ? ceiling : Infinity;
       state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, most);
     }
+  }
+
+  /** Coming back is no news: after a burst the error is taken from the level before it. */
+  #errorOf(state: Float64Array, adjusted: number): number {
+    const error = adjusted - this.baseline.level(state);
+    if (Math.abs(error) <= 3 * this.#error.deviation(state)) return error;
+    const recent = this.adjusted.latest(state, 64);
+    const home = this.isTame(state)
+      ? this.baseline.earlierLevel(state)
+      : medianBetween(recent, 0, recent.length);
+    return Math.abs(adjusted - home) < Math.abs(error) / 2 ? adjusted - home : error;
   }
 
   #followLevel(
@@ -212,20 +225,19 @@ export class Signals {
     return outlying;
   }
 
-  #record(state: Float64Array, value: number, adjusted: number): void {
+  #record(state: Float64Array, value: number, adjusted: number, pooled = value): void {
     const { baseline } = this;
     this.adjusted.append(state, adjusted);
     baseline.record(state, value);
-    for (const pool of this.#pools) pool.add(state, value, baseline.rows(state));
-    if (!baseline.isFitDue(state)) return;
+    for (const pool of this.#pools) pool.add(state, pooled, baseline.rows(state));
 
     const period = baseline.period(state);
-    baseline.fit(state);
+    baseline.refit(state);
     if (period === baseline.period(state)) return;
     // Errors under another model say nothing about this one.
     baseline.moveTo(state, value - baseline.season(state, 1) - state[this.#offset]);
     this.adjusted.clear(state);
-    this.#error.reset(state);
+    this.#error.relearn(state);
     for (const watch of this.watches) if (watch.source === this.adjusted) watch.gauge.reset(state);
   }
 
@@ -234,8 +246,9 @@ export class Signals {
     if (errors.length < 24) return;
     const reach = tailCeiling(errors, 2.5);
     // A tail far shorter than that of any noise means that a few bursts make all the variance.
-    const isPlain = reach > SHORTEST_TAIL && reach < TAME_TAIL;
-    state[this.#ceiling] = isPlain && state[this.#fatigue] < MOST_INCIDENTS ? reach : 0;
+    const hasNoise = this.#error.deviation(state) > 0.3 * this.#moves.quantum(state);
+    const isPlain = hasNoise && reach > SHORTEST_TAIL && reach < TAME_TAIL;
+    state[this.#ceiling] = isPlain ? reach : 0;
     if (rows > 64 || errors.subarray(-24).some((size) => size > 0.3) || this.#moves.run(state) > 4)
       return;
     // Errors far under what the gauges expect mean that a wild start has misled them.

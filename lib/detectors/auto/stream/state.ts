@@ -33,6 +33,8 @@ export const CELL = {
   lastLongReport: layout.take(),
   regimeStart: layout.take(),
   lastShift: layout.take(),
+  /** How many shifts in a row have each undone the one before. */
+  swings: layout.take(),
   lastWasChange: layout.take(),
   stuckReported: layout.take(),
 } as const;

@@ -15,6 +15,8 @@ export const LONGEST_WAIT = 48;
 /** Standard errors by which the spread must change; fewer if a spread watch raised the alarm. */
 const SPREAD_EVIDENCE = 4;
 const SUSPECTED_SPREAD_EVIDENCE = 3;
+/** A series that has gone back and forth this often just has two levels. */
+const MOST_SWINGS = 6;
 const LONG_LOOK = 224;
 const SHORT_LOOK = 64;
 
@@ -95,10 +97,11 @@ function findShift(state: Float64Array, values: Float64Array, opened: number): C
 
 function acceptShift(state: Float64Array, start: number, row: number, size: number): Verdict {
   signals.acceptShift(state, size, row + 1 - start);
-  const isReturn =
-    undoes(size, state[CELL.lastShift]) &&
-    isWithin(state, CELL.regimeStart, start, LONGEST_EXCURSION);
-  state[CELL.lastShift] = isReturn ? 0 : size;
+  const isSwing = undoes(size, state[CELL.lastShift]);
+  const isSoon = isWithin(state, CELL.regimeStart, start, LONGEST_EXCURSION);
+  state[CELL.swings] = isSwing ? state[CELL.swings] + 1 : 0;
+  state[CELL.lastShift] = size;
+  const isReturn = state[CELL.swings] >= MOST_SWINGS || (isSoon && state[CELL.swings] % 2 === 1);
   state[CELL.regimeStart] = start;
   if (isReturn) return 'return';
   return stretch(

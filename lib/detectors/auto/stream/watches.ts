@@ -89,13 +89,20 @@ export function spreadWatch(layout: Layout, source: History, settings: GaugeSett
     const end = source.end(state);
     let sum = 0;
     let count = 0;
+    let largest = 0;
+    let second = 0;
     for (let i = end - span; i < end; i++) {
       const move = Math.abs(state[i] - state[i - 1]);
       if (Number.isNaN(move)) continue;
       sum += move;
+      second = Math.max(second, Math.min(move, largest));
+      largest = Math.max(largest, move);
       count++;
     }
-    return count > span / 2 ? Math.sqrt(sum / count) : Number.NaN;
+    // The two moves of one spike are no roughness.
+    return count > span / 2
+      ? Math.sqrt(Math.max(0, sum - largest - second) / (count - 2))
+      : Number.NaN;
   };
   return watch(layout, settings, {
     kind: 'spread',
