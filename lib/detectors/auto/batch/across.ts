@@ -1,4 +1,5 @@
 // What only shows when the columns of a series are taken together.
+import type { Progress } from '../../../core/progress.js';
 import { quantiles } from '../../../math/statistics.js';
 import { type Finding, reasons } from '../findings.js';
 import { LEAST_RESIDUAL, MOST_RELATED_COLUMNS, residualWeights } from '../relations.js';
@@ -80,6 +81,7 @@ export function findBrokenRelations(
   columns: readonly Prepared[],
   known: readonly Shared[],
   threshold: number,
+  progress: Progress,
 ): Relations {
   const count = columns.length;
   const { length } = columns[0].filled;
@@ -106,7 +108,7 @@ export function findBrokenRelations(
       ...columns.map((other, j) => other.quantum * Math.abs(weights[i * count + j])),
     );
     const residual = { ...column, adjusted, liveRows, quantum, floor: LEAST_RESIDUAL };
-    const found = analyseLocally(residual, [], threshold, false);
+    const found = analyseLocally(residual, [], threshold, progress, false);
     for (let row = 0; row < length; row++)
       strengths[row] = Math.max(strengths[row], found.strengths[row]);
     return found.incidents.findings

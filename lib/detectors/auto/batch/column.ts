@@ -64,7 +64,7 @@ export function analyseColumn(
   for (const { start, end } of stuck) live.fill(Number.NaN, start + 1, end + 1);
   const prepared = prepare(values, live);
   context.progress.report(0.1);
-  const local = analyseLocally(prepared, stuck, threshold);
+  const local = analyseLocally(prepared, stuck, threshold, context.progress);
   const shapes = context.progress.stage(0.4, 1, () =>
     scoreShapes(prepared.filled, prepared.quantum, context),
   );

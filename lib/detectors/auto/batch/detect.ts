@@ -62,6 +62,7 @@ export function detectWhole(
     analyses.map(({ prepared }) => prepared),
     own,
     threshold,
+    context.progress,
   );
   keepHighest(evidence, relations.strengths);
   const shared = own.concat(mergeColumns(relations.findings));

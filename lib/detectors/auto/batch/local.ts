@@ -1,4 +1,5 @@
 // Finds what shows against a row's own surroundings: spikes, excursions, and changes of regime.
+import type { Progress } from '../../../core/progress.js';
 import { quantiles } from '../../../math/statistics.js';
 import { type Finding, reasons, stretch } from '../findings.js';
 import { medianBetween } from '../order.js';
@@ -92,6 +93,7 @@ export function analyseLocally(
   column: Prepared,
   stuck: readonly Finding[],
   threshold: number,
+  progress: Progress,
   withBends = true,
 ): LocalAnalysis {
   const { liveRows, floor, period } = column;
@@ -100,8 +102,9 @@ export function analyseLocally(
   const { length } = adjusted;
   const live =
     liveRows.length === length ? adjusted : Float64Array.from(liveRows, (row) => adjusted[row]);
-  const spreads = findSpreads(live, threshold, floor);
+  const spreads = findSpreads(live, threshold, floor, progress);
   const spikes = findSpikes(live, spreads.scales, column);
+  progress.check();
   const { noise } = spikes;
   const isTame = spikes.limit < TAME_TAIL * noise;
   const scales = spreadOver(spreads.scales, liveRows, length);
@@ -122,6 +125,7 @@ export function analyseLocally(
     smallest,
     scales,
     isMadeUp,
+    progress,
   });
   const shifts = describeSteps(steps, smooth, period, noise);
 

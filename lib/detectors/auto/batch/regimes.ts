@@ -1,4 +1,5 @@
 // Turns the steps of a whole series into incidents: stuck stretches, changes of spread and of level.
+import type { Progress } from '../../../core/progress.js';
 import { type Finding, LONGEST_EXCURSION, reasons, stretch, undoes } from '../findings.js';
 import { medianBetween } from '../order.js';
 import { despike, findSteps, type Step } from './steps.js';
@@ -32,7 +33,12 @@ export interface Spreads {
   scales: Float64Array;
 }
 
-export function findSpreads(values: Float64Array, threshold: number, floor: number): Spreads {
+export function findSpreads(
+  values: Float64Array,
+  threshold: number,
+  floor: number,
+  progress: Progress,
+): Spreads {
   const { length } = values;
   const changes = values.map((value, i) => (i > 0 ? value - values[i - 1] : values[3] - values[2]));
   const drift = medianBetween(changes, 0, length, Math.ceil(length / 10_000));
@@ -42,6 +48,7 @@ export function findSpreads(values: Float64Array, threshold: number, floor: numb
     widths: [16, 64, 256],
     threshold,
     smallest: 0,
+    progress,
     floor: 0.1 * Math.sqrt(floor),
   });
 

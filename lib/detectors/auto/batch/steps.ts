@@ -1,6 +1,7 @@
 // Finds abrupt, lasting changes in the mean of a sequence. Given values they are level shifts, and
 // given the sizes of moves they are changes of spread.
 
+import type { Progress } from '../../../core/progress.js';
 import { movingMedian } from '../../../math/moving-median.js';
 import { quantiles } from '../../../math/statistics.js';
 import { peakAtRank, peaksOf, robustDeviation, sample, tailCeiling } from '../tails.js';
@@ -16,6 +17,7 @@ export interface StepSearch {
   /** The lengths of the windows that are compared, in rising order. */
   widths: readonly number[];
   threshold: number;
+  progress: Progress;
   /** The least noise to believe, above zero. */
   floor: number;
   /** The smallest step worth telling of, however sure it is. */
@@ -198,6 +200,7 @@ export function findSteps(values: Float64Array, search: StepSearch): Step[] {
   const sums = new Sums(values);
   let steps: Step[] = [];
   for (const width of search.widths) {
+    search.progress.check();
     steps = steps.concat(stepsAtWidth(sums, width, steps, search));
   }
   const pieces = piecesBetween(

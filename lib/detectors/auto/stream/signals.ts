@@ -105,8 +105,7 @@ export class Signals {
     reading.error = error - this.#error.mean(state);
     reading.noise = Math.max(rowFloor, this.#error.deviation(state));
     const surprise = this.#error.read(state, error, rowFloor, ceiling);
-    if (this.isTame(state) && Math.abs(reading.error) > 6 * reading.noise)
-      this.#habits.addOutlier(state, rows);
+    if (Math.abs(reading.error) > 6 * reading.noise) this.#habits.addOutlier(state, rows);
     const extremity = this.#range.read(state, value, rowFloor, Infinity);
     reading.strength = ready ? Math.max(surprise, extremity) : Number.NaN;
     reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
