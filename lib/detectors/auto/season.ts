@@ -70,9 +70,10 @@ function isBetter(values: Float64Array, period: number, than: number): boolean {
 function detrend(values: Float64Array, period: number): Float64Array {
   const means = new Float64Array(values.length - period + 1);
   let sum = 0;
-  for (let i = 0; i < means.length; i++) {
+  for (let i = 0, fresh = 0; i < means.length; i++) {
     // Summing afresh in each cycle forgets the rounding that a huge value leaves behind.
-    if (i % period === 0) {
+    if (i === fresh) {
+      fresh += period;
       sum = 0;
       for (let j = i; j < i + period; j++) sum += values[j];
     } else sum += values[i + period - 1] - values[i - 1];

@@ -1,5 +1,5 @@
 import { choosePeriod, FEWEST_CYCLES, PROFILE_CYCLES, seasonalProfile } from '../season.js';
-import { History, isIndex, type Layout } from './layout.js';
+import { History, isIndex, type Layout, remainder } from './layout.js';
 import { roughPeriods } from './rough-period.js';
 
 const FIRST_SEARCH = 36;
@@ -54,8 +54,8 @@ export class Baseline {
   season(state: Float64Array, back = 0): number {
     const period = state[this.#period];
     if (period === 0) return 0;
-    const phase = (state[this.#rows] - back - state[this.#profileRow]) % period;
-    return state[this.#profile + (phase < 0 ? phase + period : phase)];
+    const phase = remainder(state[this.#rows] - back - state[this.#profileRow], period);
+    return state[this.#profile + phase];
   }
 
   level(state: Float64Array): number {

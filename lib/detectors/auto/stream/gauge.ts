@@ -1,4 +1,4 @@
-import type { Layout } from './layout.js';
+import { type Layout, remainder } from './layout.js';
 
 export interface GaugeSettings {
   /** The rows that one reading covers. */
@@ -97,7 +97,7 @@ export class Gauge {
     state[at + VARIANCE] = (1 - weight) * (state[at + VARIANCE] + weight * learned * learned);
 
     if (size > state[side + 2]) state[side + 2] = size;
-    if (count % this.#block === 0) this.#ageRecords(state);
+    if (remainder(count, this.#block) === 0) this.#ageRecords(state);
     return strength;
   }
 

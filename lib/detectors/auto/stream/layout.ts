@@ -9,6 +9,11 @@ export class Layout {
   }
 }
 
+/** The remainder from 0 up, for counts that are kept as doubles: on those `%` is many times slower. */
+export function remainder(count: number, divisor: number): number {
+  return count - divisor * Math.floor(count / divisor);
+}
+
 export function isIndex(stored: number, limit: number): boolean {
   return Number.isInteger(stored) && stored >= 0 && stored < limit;
 }
@@ -39,7 +44,7 @@ export class History {
       state.copyWithin(this.#first, end - this.capacity, end);
       state[this.#filled] = this.capacity;
     }
-    state[this.#first + state[this.#filled]++] = value;
+    state[this.#first + (state[this.#filled]++ | 0)] = value;
   }
 
   clear(state: Float64Array): void {

@@ -3,7 +3,7 @@ import { TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';
 import { Habits } from './habits.js';
-import { History, type Layout } from './layout.js';
+import { History, type Layout, remainder } from './layout.js';
 import { Moves } from './moves.js';
 import {
   levelWatch,
@@ -111,7 +111,7 @@ export class Signals {
     reading.outlying = this.#followLevel(state, adjusted, surprise > threshold, reading);
     if (this.#error.isReady(state) && reading.noise > 0 && state[this.#held] <= 1)
       this.#errors.append(state, Math.abs(reading.error) / reading.noise);
-    if (rows % (rows < 1024 ? 32 : 256) === 0) this.#measureTail(state, rows);
+    if (remainder(rows, rows < 1024 ? 32 : 256) === 0) this.#measureTail(state, rows);
     state[this.#gap] = 0;
     const isWild =
       state[this.#held] === 1 && this.isTame(state) && Math.abs(error) > WILD * reading.noise;
@@ -180,7 +180,7 @@ export class Signals {
     const quantum = this.#moves.quantum(state);
     const sinceGap = state[this.#lastGap] > 0 ? rows - state[this.#lastGap] : Infinity;
     for (const { kind, gauge, source, needs, strength, measure } of this.watches) {
-      if (rows % gauge.hop !== 0) continue;
+      if (remainder(rows, gauge.hop) !== 0) continue;
       const isBlind = source.length(state) < needs || sinceGap < gauge.span;
       const measured = isBlind ? Number.NaN : measure(state, kernels);
       // Spreads and shapes are read as roots.

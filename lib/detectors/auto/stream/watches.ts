@@ -1,7 +1,7 @@
 import { type nearestWindow, WINDOW } from '../../../kernels/ts/nearest-window.js';
 import { medianBetween } from '../order.js';
 import { Gauge, type GaugeSettings } from './gauge.js';
-import { History, type Layout } from './layout.js';
+import { History, type Layout, remainder } from './layout.js';
 
 export interface StreamKernels {
   nearestWindow: typeof nearestWindow;
@@ -38,7 +38,7 @@ export class Pool {
   /** `rows` counts this row. */
   add(state: Float64Array, value: number, rows: number): void {
     state[this.#sum] += value;
-    if (rows % this.stride !== 0) return;
+    if (remainder(rows, this.stride) !== 0) return;
     this.means.append(state, state[this.#sum] / this.stride);
     state[this.#sum] = 0;
   }
