@@ -1,7 +1,9 @@
 import Benchmark from 'benchmark';
 
 const ROUNDS = 3;
-export const ROUND_SECONDS = 0.2;
+const ROUND_SECONDS = 0.2;
+/** For slow calls. Fresh memory can cost ten times as much in one as in the next. */
+export const LONG_ROUND_SECONDS = 0.5;
 /** The JIT needs some thousands of calls of a short function, or a few of a long one. */
 const WARM_UP_SECONDS = 0.5;
 /** Three rounds of a call that takes this long say no more than two. */
@@ -14,6 +16,14 @@ async function timeOnce(call: () => unknown): Promise<number> {
   const started = performance.now();
   await call();
   return (performance.now() - started) / 1000;
+}
+
+async function sampleSingly(call: () => unknown): Promise<number[]> {
+  const samples: number[] = [];
+  for (let total = 0; total < LONG_ROUND_SECONDS; total += samples[samples.length - 1]) {
+    samples.push(await timeOnce(call));
+  }
+  return samples;
 }
 
 function sampleRound(call: () => unknown, asynchronous: boolean): Promise<number[]> {
@@ -41,7 +51,7 @@ export async function samplerOf(call: () => unknown): Promise<Sampler> {
   await first;
   let seconds = (performance.now() - started) / 1000;
   while (performance.now() - started < 1000 * WARM_UP_SECONDS) seconds = await timeOnce(call);
-  if (seconds > ROUND_SECONDS / 2) return async () => [await timeOnce(call)];
+  if (seconds > ROUND_SECONDS / 4) return () => sampleSingly(call);
   return () => sampleRound(call, first instanceof Promise);
 }
 

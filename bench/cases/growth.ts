@@ -26,11 +26,12 @@ function growth(method: string): (Figure | Omission)[] {
   const costs: Cost[] = [];
   for (const power of [5, 6, 7]) {
     const name = `${method}, 1e${power} points`;
-    const expected = 10 * (costs.at(-1)?.seconds ?? 0);
+    const expected = (method === 'discord' ? 100 : 10) * (costs.at(-1)?.seconds ?? 0);
     const patience = expected > PATIENCE_SECONDS ? REFUSAL_SECONDS : PATIENCE_SECONDS;
+    const reason = patience === REFUSAL_SECONDS ? 'not run: it would take over' : 'stopped after';
     const cost = runProbeFor<Cost>(patience, 'growth', JSON.stringify({ method }), 10 ** power);
     if (cost?.refusal) found.push({ name, omitted: `refused: ${cost.refusal}` });
-    else if (!cost) found.push({ name, omitted: `not run to its end: over ${PATIENCE_SECONDS} s` });
+    else if (!cost) found.push({ name, omitted: `${reason} ${PATIENCE_SECONDS} s` });
     else {
       found.push({ name: `${name}: time`, value: 1000 * cost.seconds, unit: 'ms' });
       found.push({ name: `${name}: peak memory`, value: cost.megabytes, unit: 'MB' });

@@ -9,7 +9,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { ROUND_SECONDS, type Sampler } from '../timing.js';
+import { LONG_ROUND_SECONDS, type Sampler } from '../timing.js';
 import { NPM_PREFIX, PYTHON, type Registry } from './install.js';
 
 /** Sets the adapter's replies apart from what a peer prints. */
@@ -74,7 +74,7 @@ export async function openSession(
     throw new Error(`${name} stopped: ${complaints.trim()}`);
   }
   async function sample(): Promise<number[]> {
-    child.stdin.write(`${ROUND_SECONDS}\n`);
+    child.stdin.write(`${LONG_ROUND_SECONDS}\n`);
     return (await reply()).split(' ').map(Number);
   }
 
