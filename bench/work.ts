@@ -67,6 +67,7 @@ export const WORK = {
   ),
   knnCountBelow: operations('2 per entry', (queue: List) => 2 * queue.length),
   garchCost: operations('30 per point, gradient included', (values: List) => 30 * values.length),
+  garchBand: ARRAYS,
   clusterSamples: ARRAYS,
   matrixProfile: operations(
     '8 per pair of windows',

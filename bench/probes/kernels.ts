@@ -50,7 +50,7 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
   ],
   [
     'garch, 1e5 points',
-    ['garchCost'],
+    ['garchCost', 'garchBand'],
     detection(() => returns(1e5), { method: 'garch', mean: 'constant' }),
   ],
   [

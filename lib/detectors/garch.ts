@@ -1,7 +1,9 @@
 import { type Context, warn } from '../core/context.js';
 import { checkLimit } from '../core/limits.js';
 import { choice, integer, type ReadOptions, real } from '../core/options.js';
-import { fitGarch, type GarchFit } from '../models/garch/fit.js';
+import { kernelsFor } from '../kernels/backend.js';
+import { garchBand } from '../kernels/ts/garch-band.js';
+import { fitGarch } from '../models/garch/fit.js';
 import { positiveQuartiles } from '../models/garch/quartiles.js';
 import { defineMethod, type Findings, type Observations } from './method.js';
 
@@ -77,20 +79,6 @@ function judgeVariances(variances: Float64Array, quartiles: number[], given: Opt
   return { scores: variances.fill(Number.NaN, 0, warmup), flags, chosen: { fence, warmup } };
 }
 
-/** Turns the shocks into the expected values, and the spare arrays into the limits. */
-function drawBand(
-  values: Float64Array,
-  { unit, shocks, variances, spares: [lower, upper] }: GarchFit,
-): void {
-  for (let t = 0; t < values.length; t++) {
-    const centre = values[t] - unit * shocks[t];
-    const margin = BAND_SIGMAS * unit * Math.sqrt(variances[t]);
-    shocks[t] = centre;
-    lower[t] = centre - margin;
-    upper[t] = centre + margin;
-  }
-}
-
 function findVolatility(
   { columns: [values] }: Observations,
   given: Options,
@@ -105,7 +93,8 @@ function findVolatility(
     warn(context, 'NOT_CONVERGED', 'The GARCH fit was still improving when it stopped.');
   }
   const quartiles = positiveQuartiles(variances, lower);
-  drawBand(values, fit);
+  const kernels = kernelsFor({ garchBand }, context.backend);
+  kernels.garchBand(values, variances, fit.unit, BAND_SIGMAS, expected, lower, upper);
   return { ...judgeVariances(variances, quartiles, given), expected, lower, upper, model };
 }
 

@@ -62,10 +62,15 @@ T if_negative(T shock, T value) {
 template <bool Powered>
 double filter_shocks(const Model m, Tile tile) {
   const size_t first = std::max<size_t>(tile.from, 1);
+  Sum squares;
+  if (tile.from == 0) squares.add(m.news_at<false, double>(0));
   for_each(first, tile.to, [&]<class T>(T, size_t t) {
     const T before = load<T>(m.values + t - 1) - m.fixed[kMu];
-    store(m.shocks + t, load<T>(m.values + t) - m.fixed[kMu] - m.fixed[kAr] * before);
+    const T shock = load<T>(m.values + t) - m.fixed[kMu] - m.fixed[kAr] * before;
+    store(m.shocks + t, shock);
+    squares.add(shock * shock);
   });
+  if (!Powered && m.fixed[kMa] == 0) return squares.total();
   recur<1>(m.shocks + first, tile.to - first, std::array{-m.fixed[kMa]});
   Sum sum;
   for_each(tile.from, tile.to, [&]<class T>(T, size_t t) {
@@ -140,6 +145,7 @@ double weigh(const Model m, Tile tile, double* gradient) {
 }
 
 // Carries the pulls on the levels back through a tile. Those on the starting level go to its base.
+// Plain news passes its pulls on to the shocks in the same pass.
 template <bool Powered>
 void pull_levels(const Model m, Tile tile, double* gradient) {
   const size_t first = std::max(tile.from, m.lags);
@@ -152,13 +158,20 @@ void pull_levels(const Model m, Tile tile, double* gradient) {
   }
   for (size_t i = 0; i < m.lags; ++i) {
     Sum omega, alpha, gamma, beta;
-    for_each_down(tile.from, tile.to, [&]<class T>(T, size_t t) {
+    const double on_rise = 2 * m.alpha[i];
+    const double on_fall = 2 * m.gamma[i];
+    for_each_down(tile.from, tile.to, [&]<class T>(T zero, size_t t) {
+      const T shock = load<T>(m.shocks + t);
       const T pull = load<T>(m.level_pulls + (t - tile.from) + i + 1);
       const T through_news = pull * m.news_at<Powered, T>(t);
       omega.add(pull);
       alpha.add(through_news);
-      gamma.add(if_negative(load<T>(m.shocks + t), through_news));
+      gamma.add(if_negative(shock, through_news));
       beta.add(pull * load<T>(m.levels + t));
+      if constexpr (!Powered) {
+        const T weight = on_rise + if_negative(shock, on_fall - zero);
+        store(m.shock_pulls + t, load<T>(m.shock_pulls + t) + weight * shock * pull);
+      }
     });
     if (i == 0) gradient[kOmega] += omega.total();
     gradient[kLags + i] += alpha.total();
@@ -189,13 +202,14 @@ void pull_news(const Model m, Tile tile, double on_each, size_t lags, double* gr
   if constexpr (Powered) gradient[kPower] += by_power.total() / 2;
 }
 
-void pull_shocks(const Model m, Tile tile, double* gradient) {
+// `on_square` is a pull on each squared shock that the pulls in memory still lack.
+void pull_shocks(const Model m, Tile tile, double on_square, double* gradient) {
   // Nothing comes back to the last point.
   const size_t end = std::min(tile.to, m.size - 1);
   recur<-1>(m.shock_pulls + end - 1, end - tile.from, std::array{-m.fixed[kMa]});
   Sum all, ar, ma;
   for_each_down(std::max<size_t>(tile.from, 1), tile.to, [&]<class T>(T, size_t t) {
-    const T pull = load<T>(m.shock_pulls + t);
+    const T pull = load<T>(m.shock_pulls + t) + 2 * on_square * load<T>(m.shocks + t);
     all.add(pull);
     ar.add(pull * (load<T>(m.values + t - 1) - m.fixed[kMu]));
     ma.add(pull * load<T>(m.shocks + t - 1));
@@ -224,15 +238,18 @@ double evaluate(const Model& m, size_t errors, double* gradient) {
     std::memmove(m.level_pulls + (tile.to - tile.from), m.level_pulls, m.lags * sizeof(double));
     cost += weigh_tile(m, tile, gradient);
     pull_levels<Powered>(m, tile, gradient);
-    pull_news<Powered>(m, tile, 0, m.lags, gradient);
+    if constexpr (Powered) pull_news<true>(m, tile, 0, m.lags, gradient);
   }
   gradient[kStartWeight] = gradient[kStartBase] * news / size;
   const double on_each = gradient[kStartBase] * m.fixed[kStartWeight] / size;
+  // Where no shock feeds the next, that pull need not be stored.
+  const bool stored = Powered || m.fixed[kMa] != 0;
+  const double on_square = stored ? 0 : on_each;
   for (size_t i = tiles; i-- > 0;) {
-    pull_news<Powered>(m, m.tile(i), on_each, 0, gradient);
-    pull_shocks(m, m.tile(i), gradient);
+    if (stored) pull_news<Powered>(m, m.tile(i), on_each, 0, gradient);
+    pull_shocks(m, m.tile(i), on_square, gradient);
   }
-  gradient[kMu] -= m.shock_pulls[0];
+  gradient[kMu] -= m.shock_pulls[0] + 2 * on_square * m.shocks[0];
   return cost;
 }
 

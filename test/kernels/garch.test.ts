@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as fallback from '../../lib/kernels/ts/garch.js';
+import { garchBand } from '../../lib/kernels/ts/garch-band.js';
 import { DISTRIBUTIONS } from '../../lib/models/garch/errors.js';
 import { expectClose } from '../support/expect.js';
 import { naiveGarch } from '../support/garch.js';
@@ -16,11 +17,13 @@ const jobs = fc
     power: fc.constantFrom(2, 1.3, 3),
     distribution: fc.constantFrom('normal', 't', 'ged'),
     seed: fc.nat(),
+    movingAverage: fc.boolean(),
   })
-  .map(({ length, lags, power, distribution, seed }) => {
+  .map(({ length, lags, power, distribution, seed, movingAverage }) => {
     const draws = [...noise(3 * lags + 2, seed + 1).map(Math.tanh)];
     const take = (most) => draws.splice(0, lags).map((x) => (most * Math.abs(x)) / lags);
     const [alpha, gamma, beta] = [take(0.2), take(0.1), take(0.9)];
+    if (!movingAverage) draws[1] = 0;
     const shape = distribution === 't' ? 5 : 1.4;
     const model = {
       mu: 0.1,
@@ -47,7 +50,7 @@ function evaluate(kernels, { values, model, code }, coefficients) {
   return { cost, gradient, work };
 }
 
-const forAllJobs = (check) => fc.assert(fc.property(jobs, check), { seed: 1, numRuns: 60 });
+const forAllJobs = (check) => fc.assert(fc.property(jobs, check), { seed: 1, numRuns: 120 });
 
 describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
   test('gives the shocks and the likelihood of the definition', () =>
@@ -75,6 +78,24 @@ describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
     }));
 });
 
+test.each([['ts', { garchBand }], ...INSTRUCTION_SETS])('%s draws the band', (_, kernels) => {
+  for (const length of [0, 1, 8, 21]) {
+    const [values, shocks, spreads] = [1, 2, 3].map((seed) => noise(length, seed).map(Math.abs));
+    const [expected, lower, upper] = [shocks.slice(), doubles(length), doubles(length)];
+    kernels.garchBand(
+      values,
+      spreads.map((x) => x * x),
+      5,
+      2,
+      expected,
+      lower,
+      upper,
+    );
+    const at = (sigmas) => values.map((x, t) => x + 5 * (sigmas * spreads[t] - shocks[t]));
+    expectClose([...expected, ...lower, ...upper], [...at(0), ...at(-2), ...at(2)], 1e-13);
+  }
+});
+
 test.each(INSTRUCTION_SETS)('%s refuses sizes that do not fit', (_, native) => {
   const call = (values, coefficients, errors, work, gradient) => () =>
     native.garchCost(
@@ -90,4 +111,6 @@ test.each(INSTRUCTION_SETS)('%s refuses sizes that do not fit', (_, native) => {
   expect(call(9, 12, 3, 9, 12)).toThrow(/kind of errors/);
   expect(call(9, 12, 0, 8, 12)).toThrow(/as long as the values/);
   expect(call(1, 12, 0, 1, 12)).toThrow(/more values than lags/);
+  const band = [9, 9, 8].map(doubles);
+  expect(() => native.garchBand(doubles(9), doubles(9), 1, 2, ...band)).toThrow(/as long as/);
 });
