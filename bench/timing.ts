@@ -4,8 +4,9 @@ const ROUNDS = 3;
 const ROUND_SECONDS = 0.2;
 /** For slow calls. Fresh memory can cost ten times as much in one as in the next. */
 export const LONG_ROUND_SECONDS = 0.5;
-/** The JIT needs some thousands of calls of a short function, or a few of a long one. */
 const WARM_UP_SECONDS = 0.5;
+/** Code that runs once in each call is compiled only after thousands, so quick calls get longer. */
+const QUICK = { callSeconds: 1e-3, warmUpSeconds: 1.5 };
 /** Three rounds of a call that takes this long say no more than two. */
 const LONG_SECONDS = 2;
 
@@ -50,7 +51,9 @@ export async function samplerOf(call: () => unknown): Promise<Sampler> {
   const first = call();
   await first;
   let seconds = (performance.now() - started) / 1000;
-  while (performance.now() - started < 1000 * WARM_UP_SECONDS) seconds = await timeOnce(call);
+  const warmUp = (): number =>
+    seconds < QUICK.callSeconds ? QUICK.warmUpSeconds : WARM_UP_SECONDS;
+  while (performance.now() - started < 1000 * warmUp()) seconds = await timeOnce(call);
   if (seconds > ROUND_SECONDS / 4) return () => sampleSingly(call);
   return () => sampleRound(call, first instanceof Promise);
 }

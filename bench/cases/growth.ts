@@ -55,20 +55,23 @@ function growth(method: string): (Figure | Omission)[] {
   return found;
 }
 
-/** Longer series take more rounds to settle, so both get the same few, which are the busiest. */
+/**
+ * Longer series take more rounds to settle, so both get the same few, which are the busiest. Ten
+ * short series stand against one long one, or the processor would learn the short one by heart.
+ */
 async function roundGrowth(): Promise<Figure[]> {
   const [size, rounds] = [24, 5];
   const kernel = kernelsFor({ clusterSamples }, 'native').clusterSamples;
-  const [small, large] = await timeInTurn(
-    [1e5, 1e6].map((length) => {
-      const { points } = toSamples([metric(length)], 'native');
-      const labels = new Int32Array(length);
-      const summaries = new Float64Array(2 * Math.ceil(length / size));
-      return () => kernel(points, size, 0, rounds, true, labels, summaries, new Progress().cells);
-    }),
-  );
+  function clustering(length: number, seed: number): () => unknown {
+    const { points } = toSamples([metric(length, size, seed)], 'native');
+    const labels = new Int32Array(length);
+    const summaries = new Float64Array(2 * Math.ceil(length / size));
+    return () => kernel(points, size, 0, rounds, true, labels, summaries, new Progress().cells);
+  }
+  const short = Array.from({ length: 10 }, (_, seed) => clustering(1e5, seed));
+  const [ten, large] = await timeInTurn([() => short.map((call) => call()), clustering(1e6, 1)]);
   const name = 'c-amdats: time per round, 1e6 over 1e5 points';
-  return [{ name, value: large / small, unit: '×', atMost: MOST_GROWTH }];
+  return [{ name, value: (10 * large) / ten, unit: '×', atMost: MOST_GROWTH }];
 }
 
 export const cases: Case[] = [
