@@ -1,3 +1,4 @@
+import { bridgeGaps } from '../../../math/gaps.js';
 import { periodsOf } from '../../../math/period.js';
 import { quantiles } from '../../../math/statistics.js';
 import { choosePeriod, seasonalTerms } from '../season.js';
@@ -27,19 +28,6 @@ export interface Prepared {
   quantum: number;
 }
 
-/** Joins the values on both sides of each gap by a straight line. Some value must be present. */
-export function bridgeGaps(values: Float64Array): Float64Array {
-  const filled = values.slice();
-  let last = -1;
-  for (let row = 0; row < values.length; row++) {
-    if (Number.isNaN(values[row])) continue;
-    const slope = last < 0 ? 0 : (values[row] - values[last]) / (row - last);
-    for (let at = last + 1; at < row; at++) filled[at] = values[row] - slope * (row - at);
-    last = row;
-  }
-  return filled.fill(values[last], last + 1);
-}
-
 function quantumOf(values: Float64Array): number {
   let least = Infinity;
   let count = 0;
@@ -67,7 +55,7 @@ function meanMove(values: Float64Array): number {
 
 /** `live` is `values` with NaN where they are stuck. */
 export function prepare(values: Float64Array, live: Float64Array): Prepared {
-  const bridged = bridgeGaps(live);
+  const bridged = bridgeGaps(live.slice());
   const [origin] = quantiles(sample(bridged), [0.5]);
   const unit = meanMove(bridged) || 1;
   const scaled = values.map((value) => (value - origin) / unit);
@@ -83,7 +71,7 @@ export function prepare(values: Float64Array, live: Float64Array): Prepared {
   const period = choosePeriod(searched, periodsOf(searched), SEASON_TOLERANCE);
   const common = { origin, unit, liveRows, period, floor: 1e-3, quantum: quantumOf(scaled) };
   if (period === 0) {
-    const filled = bridgeGaps(scaled);
+    const filled = bridgeGaps(scaled.slice());
     return { ...common, filled, adjusted: filled };
   }
   let terms = seasonalTerms(bridged, period);

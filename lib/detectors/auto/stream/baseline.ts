@@ -39,7 +39,8 @@ export class Baseline {
     const fits =
       isIndex(state[this.#period], LONGEST_PERIOD + 1) &&
       isIndex(state[this.#best], SMOOTHINGS.length);
-    return fits && isIndex(state[this.#rows], Number.MAX_SAFE_INTEGER);
+    const hasCycles = FEWEST_CYCLES * state[this.#period] <= this.values.length(state);
+    return fits && hasCycles && isIndex(state[this.#rows], Number.MAX_SAFE_INTEGER);
   }
 
   rows(state: Float64Array): number {
