@@ -160,7 +160,7 @@ void pull_levels(const Model m, Tile tile, double* gradient) {
     Sum omega, alpha, gamma, beta;
     const double on_rise = 2 * m.alpha[i];
     const double on_fall = 2 * m.gamma[i];
-    for_each_down(tile.from, tile.to, [&]<class T>(T zero, size_t t) {
+    for_each_down(tile.from, tile.to, [&]<class T>(T, size_t t) {
       const T shock = load<T>(m.shocks + t);
       const T pull = load<T>(m.level_pulls + (t - tile.from) + i + 1);
       const T through_news = pull * m.news_at<Powered, T>(t);
@@ -169,7 +169,7 @@ void pull_levels(const Model m, Tile tile, double* gradient) {
       gamma.add(if_negative(shock, through_news));
       beta.add(pull * load<T>(m.levels + t));
       if constexpr (!Powered) {
-        const T weight = on_rise + if_negative(shock, on_fall - zero);
+        const T weight = on_rise + if_negative(shock, on_fall - T{});
         store(m.shock_pulls + t, load<T>(m.shock_pulls + t) + weight * shock * pull);
       }
     });
