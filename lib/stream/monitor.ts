@@ -212,8 +212,11 @@ class KeyedMonitor implements Monitor {
     const counters = monitor.#counters;
     for (const name of Object.keys(counters) as (keyof Counters)[]) {
       const count = optionRecord(body.counters)[name];
-      if (!Number.isSafeInteger(count)) throw damagedSnapshot(`it has no count of ${name}`);
-      counters[name] = count as number;
+      // Turns are counted from `points`, and must have room to stay exact.
+      if (typeof count !== 'number' || !Number.isInteger(count) || count < 0 || count > 2 ** 52) {
+        throw damagedSnapshot(`it has no count of ${name}`);
+      }
+      counters[name] = count;
     }
     const { keys } = body;
     if (!Array.isArray(keys) || keys.length > monitor.#maxKeys) {
