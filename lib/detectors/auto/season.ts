@@ -1,3 +1,4 @@
+import type { Progress } from '../../core/progress.js';
 import { medianBetween } from './order.js';
 import { robustDeviation } from './tails.js';
 
@@ -117,12 +118,17 @@ function exactPeriod(values: Float64Array, period: number): number {
  * The seasonal term of each row, from the same phase of the cycles around it. A row has no say in
  * its own term, so residuals are as large as true forecast errors even with few cycles.
  */
-export function seasonalTerms(values: Float64Array, period: number): Float64Array {
+export function seasonalTerms(
+  values: Float64Array,
+  period: number,
+  progress: Progress,
+): Float64Array {
   const { length } = values;
   const departures = detrend(values, period);
   const terms = new Float64Array(length);
   const block = PROFILE_CYCLES * period;
   for (let from = 0; from < length; from += block) {
+    progress.check();
     const to = Math.min(length, from + block);
     const first = Math.max(
       0,
@@ -138,11 +144,13 @@ export function seasonalTerms(values: Float64Array, period: number): Float64Arra
   for (let i = 0; i < length; i++) {
     departures[i] = Math.min(terms[i] + limit, Math.max(terms[i] - limit, departures[i]));
   }
+  progress.check();
   const cycle = exactPeriod(values, period);
   const lags = Int32Array.from({ length: PROFILE_CYCLES >> 1 }, (_, k) =>
     Math.round((k + 1) * cycle),
   );
   for (let i = 0; i < length; i++) {
+    if ((i & 0xffff) === 0) progress.check();
     let sum = 0;
     let count = 0;
     for (let k = 0; k < lags.length; k++) {

@@ -62,7 +62,7 @@ export function analyseColumn(
   const stuck = findStuck(values, threshold);
   const live = stuck.length > 0 ? values.slice() : values;
   for (const { start, end } of stuck) live.fill(Number.NaN, start + 1, end + 1);
-  const prepared = prepare(values, live);
+  const prepared = prepare(values, live, context.progress);
   context.progress.report(0.1);
   const local = analyseLocally(prepared, stuck, threshold, context.progress);
   const shapes = context.progress.stage(0.4, 1, () =>
@@ -70,11 +70,14 @@ export function analyseColumn(
   );
   const { strengths, expected, limits } = local;
 
+  const evidence = weighEvidence(shapes.novelty, strengths, prepared.adjusted);
+  context.progress.check();
+
   const { origin, unit, filled, adjusted } = prepared;
   return {
     prepared,
     findings: reconcile(local, shapes, threshold),
-    evidence: weighEvidence(shapes.novelty, strengths, adjusted),
+    evidence,
     expected: expected.map((value, row) => origin + unit * (value + filled[row] - adjusted[row])),
     margins: limits.map((limit) => threshold * unit * limit),
   };

@@ -46,6 +46,7 @@ export function detectWhole(
           threshold,
           context,
         );
+        context.progress.check();
         keepHighest(evidence, rest.evidence);
         if (columns.length === 1) {
           const [lower, upper] = [-1, 1].map((side) =>

@@ -103,8 +103,9 @@ export function analyseLocally(
   const { length } = adjusted;
   const live =
     liveRows.length === length ? adjusted : Float64Array.from(liveRows, (row) => adjusted[row]);
+  progress.check();
   const spreads = findSpreads(live, threshold, floor, progress);
-  const spikes = findSpikes(live, spreads.scales, column);
+  const spikes = findSpikes(live, spreads.scales, column, progress);
   progress.check();
   const { noise } = spikes;
   const isTame = spikes.limit < TAME_TAIL * noise;
@@ -117,6 +118,7 @@ export function analyseLocally(
     isMadeUp[liveRows[i]] = 0;
   }
 
+  progress.check();
   const smooth = despike(adjusted);
   const smallest = Math.max(0.7 * noise, 1.5 * column.quantum);
   const steps = findSteps(smooth, {
@@ -128,6 +130,7 @@ export function analyseLocally(
     isMadeUp,
     progress,
   });
+  progress.check();
   const shifts = describeSteps(steps, smooth, period, noise);
 
   // The order is that of precedence: each finding is dropped where an earlier one explains it.

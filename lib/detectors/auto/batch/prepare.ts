@@ -1,3 +1,4 @@
+import type { Progress } from '../../../core/progress.js';
 import { bridgeGaps } from '../../../math/gaps.js';
 import { periodsOf } from '../../../math/period.js';
 import { quantiles } from '../../../math/statistics.js';
@@ -6,7 +7,7 @@ import { sample } from '../tails.js';
 
 const SEASON_TOLERANCE = 0.8;
 /** The period is judged on this many rows at most. */
-const LONGEST_PERIOD_SEARCH = 1 << 19;
+const LONGEST_PERIOD_SEARCH = 1 << 18;
 /** Moves of the least size that show the values to be rounded to it. */
 const FEWEST_QUANTA = 12;
 
@@ -54,10 +55,11 @@ function meanMove(values: Float64Array): number {
 }
 
 /** `live` is `values` with NaN where they are stuck. */
-export function prepare(values: Float64Array, live: Float64Array): Prepared {
+export function prepare(values: Float64Array, live: Float64Array, progress: Progress): Prepared {
   const bridged = bridgeGaps(live.slice());
   const [origin] = quantiles(sample(bridged), [0.5]);
   const unit = meanMove(bridged) || 1;
+  progress.check();
   const scaled = values.map((value) => (value - origin) / unit);
   for (let row = 0; row < bridged.length; row++) bridged[row] = (bridged[row] - origin) / unit;
 
@@ -67,22 +69,28 @@ export function prepare(values: Float64Array, live: Float64Array): Prepared {
   const liveRows = rows.subarray(0, count);
   const gapped = count < live.length ? bridged.map((value, row) => value + 0 * live[row]) : bridged;
 
+  progress.check();
   const searched = gapped.subarray(0, LONGEST_PERIOD_SEARCH);
-  const period = choosePeriod(searched, periodsOf(searched), SEASON_TOLERANCE);
+  const periods = periodsOf(searched);
+  progress.check();
+  const period = choosePeriod(searched, periods, SEASON_TOLERANCE);
+  progress.check();
   const common = { origin, unit, liveRows, period, floor: 1e-3, quantum: quantumOf(scaled) };
   if (period === 0) {
     const filled = bridgeGaps(scaled.slice());
     return { ...common, filled, adjusted: filled };
   }
-  let terms = seasonalTerms(bridged, period);
+  let terms = seasonalTerms(bridged, period, progress);
   if (count < live.length) {
     // A straight bridge has no season in it, which bends the terms around it. A second pass mends that.
     const rest = bridgeGaps(gapped.map((value, row) => value - terms[row]));
     terms = seasonalTerms(
       rest.map((value, row) => value + terms[row]),
       period,
+      progress,
     );
   }
+  progress.check();
   const adjusted = bridgeGaps(scaled.map((value, row) => value - terms[row]));
   const filled = adjusted.map((value, row) =>
     Number.isNaN(scaled[row]) ? value + terms[row] : scaled[row],

@@ -42,6 +42,7 @@ export function findSpreads(
   const { length } = values;
   const changes = values.map((value, i) => (i > 0 ? value - values[i - 1] : values[3] - values[2]));
   const drift = medianBetween(changes, 0, length, Math.ceil(length / 10_000));
+  progress.check();
   // Roots of the moves are nearly normal, so a change in their mean is easy to judge.
   const roots = despike(changes.map((change) => Math.sqrt(Math.abs(change - drift) + floor)));
   const steps = findSteps(roots, {

@@ -1,3 +1,4 @@
+import type { Progress } from '../../../core/progress.js';
 import { movingMedian } from '../../../math/moving-median.js';
 import { quantiles } from '../../../math/statistics.js';
 import { peakAtRank, peaksOf, robustDeviation, sample, tailCeiling } from '../tails.js';
@@ -73,14 +74,17 @@ function spikesAtReach(
   scales: Float64Array,
   reach: number,
   { floor, smallest }: Resolution,
+  progress: Progress,
 ): Spikes {
   const { length } = values;
+  progress.check();
   const beside = neighbours(values, reach);
   const expected = new Float64Array(length);
   const errors = new Float64Array(length);
   const sizes = new Float64Array(length);
   const rises = new Float64Array(length);
   for (let row = 0; row < length; row++) {
+    if ((row & 0xffff) === 0) progress.check();
     const left = beside(row, -1);
     const right = beside(row, 1);
     expected[row] = (left + right) / 2;
@@ -98,6 +102,7 @@ function spikesAtReach(
     habitualSize(errors, sizes, reach, GATE * noise > smallest ? gate : 0),
   );
 
+  progress.check();
   // Rows near the ends have one side, and are judged by how well one side usually predicts.
   const [drift] = quantiles(sample(rises), [0.5]);
   const oneSided = rises.map((rise) => Math.abs(rise - drift));
@@ -128,14 +133,15 @@ export function findSpikes(
   values: Float64Array,
   scales: Float64Array,
   { floor, quantum }: Pick<Prepared, 'floor' | 'quantum'>,
+  progress: Progress,
 ): Spikes {
   // The corners of a smooth curve are far from its noise, but not from its usual move.
   const resolution = { floor, smallest: Math.max(1.5 * quantum, 3 * usualMove(values, scales)) };
-  let best = spikesAtReach(values, scales, REACHES[0], resolution);
+  let best = spikesAtReach(values, scales, REACHES[0], resolution, progress);
   const { strengths } = best;
   for (const reach of REACHES.slice(1)) {
     if (values.length < 8 * reach) break;
-    const found = spikesAtReach(values, scales, reach, resolution);
+    const found = spikesAtReach(values, scales, reach, resolution, progress);
     for (let row = 0; row < values.length; row++) {
       if (found.strengths[row] > strengths[row]) strengths[row] = found.strengths[row];
     }

@@ -115,6 +115,7 @@ function stepsAtWidth(
     for (let at = from + width; at <= to - width; at++, count++) rises[at] = sums.rise(at, width);
   }
   if (count < 6 * width) return [];
+  search.progress.check();
   const [drift] = quantiles(sample(rises), [0.5]);
   const sizes = new Float64Array(length).fill(Number.NaN);
   for (let at = width; at <= length - width; at++) {
@@ -125,6 +126,7 @@ function stepsAtWidth(
     ? sizes.filter((_, at) => !isMadeUp[at] && !isMadeUp[at - 1])
     : sizes;
   const noise = Math.max(floor, robustDeviation(real));
+  search.progress.check();
   const peaks = peaksOf(sizes, Math.max(2, width - 1));
   const repeated = Math.min(
     2 * peakAtRank(sizes, peaks, 4 + Math.sqrt(length / width) / 2),
@@ -208,6 +210,7 @@ export function findSteps(values: Float64Array, search: StepSearch): Step[] {
     values.length,
   );
   for (let piece = pieces.pop(); piece; piece = pieces.pop()) {
+    search.progress.check();
     const step = stepOfStretch(values, sums, ...piece, search);
     if (!step) continue;
     steps.push(step);
