@@ -5,6 +5,7 @@ import { Random } from '../../lib/core/random.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 
 const RUNS = Number(process.env.ODDBEAT_FUZZ_RUNS ?? 3000);
+const SEED = Number(process.env.ODDBEAT_FUZZ_SEED ?? 1);
 const ODD_NUMBERS = [Number.NaN, Infinity, -Infinity, -1, 1e300, -1e300, 5e-324, 2 ** 31, 2 ** 53];
 const ARRAYS = { Float64Array, Float32Array, Int32Array, Uint8Array };
 const SAMPLES = {
@@ -58,7 +59,7 @@ describe.each(INSTRUCTION_SETS)('%s', (_, kernels) => {
     // Random arguments rarely pass every check, so a call that got further than any before, or
     // right through, is kept and changed one argument at a time.
     test('survives random arguments', () => {
-      const random = new Random(1);
+      const random = new Random(SEED);
       const kept = new Map();
       const codes = new Set();
       for (let run = 0; run < RUNS; run++) {

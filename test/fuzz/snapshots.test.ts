@@ -27,7 +27,7 @@ const RUNS = Number(process.env.ODDBEAT_FUZZ_RUNS ?? 60);
 const SEED = Number(process.env.ODDBEAT_FUZZ_SEED ?? 1);
 vi.setConfig({ testTimeout: 120_000 + 1000 * RUNS });
 
-const HANG_MS = 60_000;
+const HANG_MS = 30_000;
 const HUGE_BYTES = 2 ** 28;
 
 const past = eventful(240);
