@@ -5,7 +5,7 @@ import { type Case, runCase } from './case.js';
 import { describeMachine, machineLine, matches, type Result, resultLine } from './results.js';
 
 /** These take minutes, so they run only by name or under --all. */
-const SLOW_FILES = ['files.ts', 'growth.ts'];
+const SLOW = ['growth:', 'read 10 million rows', 'long life'];
 
 const { values: flags, positionals: words } = parseArgs({
   options: { all: { type: 'boolean' }, list: { type: 'boolean' }, json: { type: 'string' } },
@@ -16,10 +16,9 @@ async function chooseCases(): Promise<Case[]> {
   const cases: Case[] = [];
   const withSlow = flags.all || flags.list || words.length > 0;
   for (const file of readdirSync(new URL('cases', import.meta.url))) {
-    if (withSlow || !SLOW_FILES.includes(file))
-      cases.push(...(await import(`./cases/${file}`)).cases);
+    cases.push(...(await import(`./cases/${file}`)).cases);
   }
-  return cases.filter(({ name }) => matches(name, words));
+  return cases.filter(({ name }) => matches(name, words) && (withSlow || !matches(name, SLOW)));
 }
 
 /** One case that fails costs the others nothing. */

@@ -15,7 +15,7 @@ async function measureStream(): Promise<Figure[]> {
     (): unknown => createDetector().pushMany(values),
   ]);
   return ['push', 'pushMany'].map((name, index) => ({
-    name,
+    name: `auto as a stream, ${name}`,
     value: STREAMED / seconds[index],
     unit: 'points/s',
     atLeast: 200_000,
@@ -26,7 +26,14 @@ function measureBatch(): Figure[] {
   const values = metric(1e6);
   const started = performance.now();
   detectSync(values, { threads: 1 });
-  return [{ name: 'one call', value: (performance.now() - started) / 1000, unit: 's', atMost: 10 }];
+  return [
+    {
+      name: 'auto, 1,000,000 points in one call',
+      value: (performance.now() - started) / 1000,
+      unit: 's',
+      atMost: 10,
+    },
+  ];
 }
 
 export const cases: Case[] = [

@@ -7,53 +7,41 @@ import { metric } from '../series.js';
 
 let loaded: Promise<TensorFlow> | undefined;
 
-async function predictors(
-  shape: NetworkShape,
-): Promise<Record<'native' | 'ts' | 'tensorflow', () => unknown>> {
+async function predictors(shape: NetworkShape): Promise<Contestants> {
   loaded ??= loadTensorFlow('wasm');
   const tf = await loaded;
   let seed = 0;
   const network = buildNetwork(tf, shape, { dropout: 0, nextSeed: () => ++seed });
   const window = metric(paddedWindow(shape)).map((value) => value / 100);
   const floats = Float32Array.from(window);
-  const [native, ts] = (['native', 'ts'] as const).map((backend) => {
-    const pass = new ForwardPass(shape, readWeights(network), backend);
-    return () => {
-      pass.state.fill(0);
-      return pass.predict(window);
-    };
-  });
+  const pass = new ForwardPass(shape, readWeights(network), 'native');
+  function fast(): Float64Array {
+    pass.state.fill(0);
+    return pass.predict(window);
+  }
   // predictOnBatch is the quicker of the two public ways to predict.
   const predict = (): unknown =>
     [network.predictOnBatch(tf.tensor(floats, [1, floats.length, 1]))].flat()[0].dataSync()[0];
-  return { native, ts, tensorflow: () => tf.tidy(predict as () => number) };
+  return { fast, slow: () => tf.tidy(predict as () => number) };
 }
 
-function races(
+function race(
   model: NetworkShape['model'],
   layers: number,
   units: number,
   timeSteps: number,
-): Case[] {
+): Case {
   const shape = { model, layers, units, timeSteps, window: 12, inputs: 1, outputs: 1 };
-  const name = `${model}, ${layers} × ${units} units, one window of ${timeSteps} steps`;
-  const against = (rival: 'ts' | 'tensorflow') => async (): Promise<Contestants> => {
-    const calls = await predictors(shape);
-    return { fast: calls.native, slow: calls[rival] };
+  return {
+    name: `${model}, ${layers} × ${units} units, ${timeSteps} steps, against TensorFlow.js`,
+    target: 30,
+    labels: ['oddbeat', 'TensorFlow.js on wasm'],
+    prepare: () => predictors(shape),
   };
-  return [
-    { name, prepare: against('ts') },
-    {
-      name: `${name}, against TensorFlow.js`,
-      target: 30,
-      labels: ['oddbeat', 'TensorFlow.js on wasm'],
-      prepare: against('tensorflow'),
-    },
-  ];
 }
 
 export const cases: Case[] = [
-  ...races('lstm', 2, 64, 12),
-  ...races('gru', 2, 64, 12),
-  ...races('bidirectional-dense-lstm', 1, 32, 4),
+  race('lstm', 2, 64, 12),
+  race('gru', 2, 64, 12),
+  race('bidirectional-dense-lstm', 1, 32, 4),
 ];
