@@ -98,11 +98,11 @@ function robustStl(peer: Peer, target: number): Match {
 
 const SEGMENTS = { penalty: 35, minSize: 2, noise: 1, robust: false };
 
-function pelt(changes: number): Match {
+function pelt(changes: number, target?: number): Match {
   return {
     name: `PELT, 100,000 points, ${changes.toLocaleString('en-US')} changes`,
     peer: pypi('ruptures', 'ruptures_pelt', SEGMENTS.penalty, SEGMENTS.minSize),
-    target: 2,
+    target,
     prepare(): Entry {
       const values = steps(1e5, changes);
       const call = (): Detection => detectSync(values, { method: 'pelt', ...SEGMENTS, threads: 1 });
@@ -125,6 +125,7 @@ export const matches: Match[] = [
   matrixProfile('', pypi('stumpy', 'stumpy_profile', WINDOW), 8),
   robustStl(R_STL, 2),
   robustStl(pypi('statsmodels', 'statsmodels_stl', PERIOD), 8),
-  pelt(100),
-  pelt(1000),
+  pelt(100, 2),
+  pelt(1000, 2),
+  pelt(4000),
 ];

@@ -109,4 +109,6 @@ export const matches: Match[] = [
   keyedPewma('one frozen key list', false, 100),
   keyedPewma('new key order', true),
   neighbours,
+  // One series is scored in order, so only the peer can use the second thread.
+  { ...neighbours, name: `${neighbours.name}, two threads`, target: undefined, threads: 2 },
 ];
