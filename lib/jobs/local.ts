@@ -77,6 +77,7 @@ export function localExecutor({ backend, threads, signal }: ExecutorSettings): E
         signal,
         onProgress: options.onProgress,
         onMessage: options.onMessage,
+        isolated: options.isolated,
       };
       const tiny = !options.isolated && (options.cost ?? Infinity) < INLINE_COST;
       const pooled = !tiny && canUsePool(options.isolated);

@@ -14,8 +14,11 @@ import { movableBuffers } from './transfer.js';
 import type { WorkOrder } from './worker.js';
 
 const PROGRESS_INTERVAL_MS = 50;
-/** A cancelled job gets this long to stop by itself before its thread is ended. */
-const CANCEL_GRACE_MS = 1000;
+/**
+ * A cancelled job gets this long to stop by itself before its thread is ended. An isolated one may
+ * have a training process to end first.
+ */
+const CANCEL_GRACE_MS = { usual: 50, isolated: 1000 };
 const IDLE_THREAD_MS = 30_000;
 
 export interface PoolOptions {
@@ -25,7 +28,7 @@ export interface PoolOptions {
   maxQueue?: number | undefined;
 }
 
-export interface PoolJob extends Pick<JobOptions, 'onProgress' | 'onMessage'> {
+export interface PoolJob extends Pick<JobOptions, 'onProgress' | 'onMessage' | 'isolated'> {
   task: string;
   /** The job's own copy, whose buffers move to the thread. */
   payload: unknown;
@@ -111,7 +114,8 @@ export function runInPool(job: PoolJob): Promise<unknown> {
       reject(error);
       unfinished.delete(job);
       progress.cancel();
-      grace ??= setTimeout(() => ender.abort(), CANCEL_GRACE_MS).unref();
+      const graceMs = CANCEL_GRACE_MS[job.isolated ? 'isolated' : 'usual'];
+      grace ??= setTimeout(() => ender.abort(), graceMs).unref();
     }
     function tell<Value>(listener: ((value: Value) => void) | undefined, value: Value): void {
       try {

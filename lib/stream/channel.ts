@@ -65,9 +65,11 @@ export class Channel {
 
   /** Whether restored memory could have come from this channel. */
   accepts({ ledger, state }: Cursor): boolean {
-    const counts = this.#lookback > 0 ? [ledger[ROWS], ledger[RING_NEXT]] : [ledger[ROWS]];
+    const ringRows = ledger.subarray(RING).filter((_, index) => index % 2 === 0);
+    const counts = [ledger[ROWS], ledger[RING_NEXT] ?? 0, ...ringRows];
     const counted = counts.every((count) => Number.isSafeInteger(count) && count >= 0);
-    return counted && this.scanner.accepts?.(state) !== false;
+    const inRing = !(ledger[RING_NEXT] >= this.#lookback);
+    return counted && inRing && this.scanner.accepts?.(state) !== false;
   }
 
   /** Counts a row that is not to be scored. */

@@ -1,5 +1,12 @@
 // Each kind of damage that the snapshot fuzzer once got through.
-import { fit, restoreModel } from 'oddbeat';
+import {
+  createDetector,
+  createMonitor,
+  fit,
+  restoreDetector,
+  restoreModel,
+  restoreMonitor,
+} from 'oddbeat';
 import { test } from 'vitest';
 import { expectError } from '../support/expect.js';
 import { noise } from '../support/series.js';
@@ -31,4 +38,17 @@ test('coefficients that overflow give an error, not NaN', async () => {
     parts[0].parameters.coefficients.fill(1e300),
   );
   expectError(() => restoreModel(bytes).forecast(4), 'LIMIT_EXCEEDED', /overflows/);
+});
+
+test('a count of points too large to count on from is refused', () => {
+  const bytes = edited('monitor', createMonitor().snapshot(), ({ counters }) =>
+    Object.assign(counters, { points: 2 ** 53 - 1 }),
+  );
+  expectError(() => restoreMonitor(bytes), 'INVALID_SNAPSHOT', /points/);
+});
+
+test('a ring of recent rows that holds no row is refused', () => {
+  const snapshot = createDetector({ method: 'change-finder' }).snapshot();
+  const bytes = edited('detector', snapshot, ({ state }) => state.fill(Number.NaN, 3, 4));
+  expectError(() => restoreDetector(bytes), 'INVALID_SNAPSHOT');
 });
