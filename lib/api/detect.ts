@@ -1,5 +1,5 @@
 import type { Detection } from '../core/detection.js';
-import { mismatch, type OddbeatError } from '../core/errors.js';
+import { mismatch, OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';
 import { readSeries, type SeriesInput } from '../core/series.js';
 import { timeZoneOption } from '../core/time-zone.js';
@@ -61,6 +61,10 @@ export async function detect(input: SeriesInput, options?: DetectOptions): Promi
 export function detectSync(input: SeriesInput, options?: DetectSyncOptions): Detection {
   const { context, rest } = openSyncCall(options);
   const settings = readSettings(rest);
+  if (isIsolated(settings)) {
+    const message = `With these options ${settings.method} runs only on a worker thread: call detect`;
+    throw new OddbeatError('INVALID_OPTION', message);
+  }
   const series = readSeries(input, rangeCheck(context.backend));
   return detectSeries({ ...settings, series }, context);
 }

@@ -33,7 +33,6 @@ interface Part {
   readonly rows: readonly Float64Array[];
   readonly timeline: Timeline;
   readonly observations: Observations;
-  options: Selection['options'];
 }
 
 function inColumn<Result>(column: string | undefined, work: () => Result): Result {
@@ -61,11 +60,16 @@ function splitIntoParts(method: Method, request: DetectionRequest, context: Cont
     const columns = rows.map((values) => toPositions(timeline, values));
     const observations = { columns, names: joint ? series.names : undefined, timeline };
     const column = joint ? undefined : series.names?.[index];
-    return { column, rows, timeline, observations, options };
+    return { column, rows, timeline, observations };
   });
 }
 
-function find(method: Method, { observations, options }: Part, context: Context): Findings {
+function find(
+  method: Method,
+  { observations }: Part,
+  { options }: Selection,
+  context: Context,
+): Findings {
   if (method.batch) return method.batch(observations, options, context);
   if (!method.scanner) throw new OddbeatError('INTERNAL', `${method.name} has no implementation`);
   const scanner = method.scanner(options, { backend: context.backend, names: observations.names });
@@ -87,7 +91,7 @@ function detectPart(
   part: Part,
   context: Context,
 ): { result: ColumnDetection; events: DetectedEvent[] } {
-  const found = find(method, part, context);
+  const found = find(method, part, request, context);
   const map = new RowMap(part.timeline, request.series.times);
   const findings = found.events ?? eventsOfRuns(found, method.kind ?? 'anomaly');
   const events = findings.map((finding) => map.event(finding));
@@ -126,12 +130,9 @@ export function mergeColumn(
   }
 }
 
-function detectParts(
-  method: Method,
-  request: DetectionRequest,
-  parts: readonly Part[],
-  context: Context,
-): Detection {
+export function detectSeries(request: DetectionRequest, context: Context): Detection {
+  const method = findMethod(request.method);
+  const parts = splitIntoParts(method, request, context);
   const outcomes = parts.map((part, index) =>
     context.progress.stage(index / parts.length, (index + 1) / parts.length, () =>
       inColumn(part.column, () => detectPart(method, request, part, context)),
@@ -155,34 +156,10 @@ export function isIsolated({ method, options }: Selection): boolean {
   return findMethod(method).isIsolated?.(options) === true;
 }
 
-export function detectSeries(request: DetectionRequest, context: Context): Detection {
-  const method = findMethod(request.method);
-  if (isIsolated(request)) {
-    const message = `With these options ${method.name} runs only on a worker thread: call detect`;
-    throw new OddbeatError('INVALID_OPTION', message);
-  }
-  return detectParts(method, request, splitIntoParts(method, request, context), context);
-}
-
-/** Like `detectSeries`, and also for options under which a method has work to await. */
-export async function detectSeriesAsync(
-  request: DetectionRequest,
-  context: Context,
-): Promise<Detection> {
-  const method = findMethod(request.method);
-  const parts = splitIntoParts(method, request, context);
-  if (method.prepare && isIsolated(request)) {
-    for (const part of parts) {
-      part.options = await method.prepare(part.observations, part.options, context);
-    }
-  }
-  return detectParts(method, request, parts, context);
-}
-
 /** Rough nanoseconds. */
 export function detectionCost({ method, options, series }: DetectionRequest): number {
   const perPoint = findMethod(method).pointCost(options, series.length);
   return series.length * (series.columns.length * perPoint + (series.times ? 100 : 0));
 }
 
-export const detectTask = defineTask('detect', detectSeriesAsync);
+export const detectTask = defineTask('detect', detectSeries);

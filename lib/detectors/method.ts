@@ -95,15 +95,6 @@ export interface Method<Name extends string = string, Specs extends OptionSpecs 
   pointCost(options: ReadOptions<Specs>, length: number): number;
   /** Left out, a batch call feeds the whole series to a fresh scanner. */
   batch?(observations: Observations, options: ReadOptions<Specs>, context: Context): Findings;
-  /**
-   * Work that has to be awaited before `batch`, such as training a network. It gives the options to
-   * go on with. Only asynchronous calls run it, and only where `isIsolated` holds.
-   */
-  prepare?(
-    observations: Observations,
-    options: ReadOptions<Specs>,
-    context: Context,
-  ): Promise<ReadOptions<Specs>>;
   /** The values that a stream takes for options that have no default. Snapshots keep them. */
   streamChoices?(options: ReadOptions<Specs>): Partial<ReadOptions<Specs>>;
   /** Throws INVALID_OPTION under options that are not causal. */

@@ -7,7 +7,7 @@ import { timeZoneOption } from '../core/time-zone.js';
 import {
   type DetectionRequest,
   detectionCost,
-  detectSeriesAsync,
+  detectSeries,
   isIsolated,
 } from '../detectors/batch.js';
 import { type Contender, type Dataset, withoutConstants } from './entries.js';
@@ -81,15 +81,12 @@ interface TrialResult {
   warnings: Warning[];
 }
 
-export const trialTask = defineTask(
-  'trial',
-  async (trial: Trial, context): Promise<TrialResult> => {
-    const started = performance.now();
-    const found = await detectSeriesAsync(trial.request, context);
-    const milliseconds = performance.now() - started;
-    return { metrics: measure(found, trial.truth, trial), milliseconds, warnings: found.warnings };
-  },
-);
+export const trialTask = defineTask('trial', (trial: Trial, context): TrialResult => {
+  const started = performance.now();
+  const found = detectSeries(trial.request, context);
+  const milliseconds = performance.now() - started;
+  return { metrics: measure(found, trial.truth, trial), milliseconds, warnings: found.warnings };
+});
 
 /** Rough nanoseconds, most of them for sorting the scores. */
 const MEASURE_COST_PER_ROW = 200;

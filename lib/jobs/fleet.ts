@@ -6,7 +6,7 @@ import {
   type DetectionRequest,
   type DetectionSettings,
   detectionCost,
-  detectSeriesAsync,
+  detectSeries,
   isIsolated,
 } from '../detectors/batch.js';
 import { type Outcome, outcomeOf } from './outcome.js';
@@ -22,7 +22,7 @@ export const detectGroupTask = defineTask(
     for (const request of requests) {
       context.progress.check();
       const own = { ...context, warnings: [] };
-      outcomes.push(await outcomeOf(() => detectSeriesAsync(request, own)));
+      outcomes.push(await outcomeOf(() => detectSeries(request, own)));
     }
     return outcomes;
   },

@@ -44,6 +44,7 @@ const NEXT = 3;
 /** Predictions stand in for missing values. Inputs that are not predicted follow their mean change. */
 export class NetworkForecaster implements Forecaster {
   readonly stateSize: number;
+  readonly stepWork: number;
   readonly #parameters: NetworkParameters;
   readonly #design: NetworkDesign;
   readonly #pass: ForwardPass;
@@ -56,6 +57,8 @@ export class NetworkForecaster implements Forecaster {
 
   constructor(parameters: NetworkParameters, design: NetworkDesign, backend: BackendName) {
     const { shape, lags, stateful } = design;
+    // Limits count scalar multiplications, and these run in vectors.
+    this.stepWork = Math.ceil(countProducts(shape) / 100);
     this.#parameters = parameters;
     this.#design = design;
     this.#pass = new ForwardPass(shape, parameters.weights, backend);
