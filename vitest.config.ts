@@ -7,6 +7,7 @@ const preload = process.env.ODDBEAT_TEST_PRELOAD;
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 300_000,
     // The sanitizer's runtime goes into the test processes only. Node never frees all at exit.

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { createDetector, detectSync } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
-import { solve } from '../../lib/math/linear-algebra.js';
 import { expectClose, expectError, flaggedRows } from '../support/expect.js';
 import { noise, seasonal } from '../support/series.js';
+import { solve } from '../support/solve.js';
 
 const run = (input, options = {}) => detectSync(input, { method: 'knn-cad', ...options });
 const starts = ({ events }) => events.map(({ start }) => start);

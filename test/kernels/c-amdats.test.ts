@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Progress } from '../../lib/core/progress.js';
 import * as fallback from '../../lib/kernels/ts/c-amdats.js';
-import { solve } from '../../lib/math/linear-algebra.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 import { noise } from '../support/series.js';
+import { solve } from '../support/solve.js';
 
 const range = (length) => [...Array(length).keys()];
 const sum = (list) => list.reduce((a, b) => a + b, 0);
