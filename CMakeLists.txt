@@ -36,7 +36,8 @@ endforeach()
 file(CONFIGURE OUTPUT generated/kernel-modules.hpp
      CONTENT "#define ODDBEAT_FOR_EACH_MODULE(X)${module_list}\n")
 
-add_library(oddbeat MODULE ${addon_sources} ${CMAKE_JS_SRC})
+# SHARED, because Zig cannot link the macOS bundle that MODULE asks for.
+add_library(oddbeat SHARED ${addon_sources} ${CMAKE_JS_SRC})
 
 # The linker keeps the first copy of an inline library function, so the narrowest
 # instruction set must come first: every CPU can run its copy.

@@ -51,7 +51,7 @@ for (const name of names) {
     CMAKE_CXX_COMPILER: [zig, 'c++', '-target', target.triple].join(';'),
     // Zig adds debug information unless it is told not to.
     CMAKE_CXX_FLAGS_RELEASE: '-O3 -DNDEBUG -g0',
-    CMAKE_MODULE_LINKER_FLAGS: '-s',
+    CMAKE_SHARED_LINKER_FLAGS: '-s',
     ODDBEAT_WERROR: 'ON',
     ...(target.platform === 'win32' && { ODDBEAT_NODE_LIBRARY: nodeImportLibrary(zig, folder) }),
   };
