@@ -63,14 +63,17 @@ function tssdScanner(settings: ReadOptions<typeof options>, backend: BackendName
       const values = columns[0];
       const { scores, flags } = track;
       const seen = state[seenAt];
+      // The remainder of a double is slow, so it is taken once, and as an integer where it can be.
+      const oldest = (seen < 2 ** 31 ? (seen | 0) % span : seen % span) | 0;
       let confirming = state[confirmingAt] === 1;
       for (let i = 0; i < values.length; i++) {
         const alarm = i - testWindow;
-        const score = alarm >= 0 ? scores[alarm] : state[scoresAt + ((seen + alarm + span) % span)];
+        const score =
+          alarm >= 0 ? scores[alarm] : state[scoresAt + ((oldest + alarm + span) % span)];
         let confirmed = score > sigmas;
         if (confirmed && seen + i + 1 >= span) {
           for (let k = 0, at = i + 1 - span; k < span; k++, at++) {
-            sample[k] = at >= 0 ? values[at] : state[valuesAt + ((seen + at) % span)];
+            sample[k] = at >= 0 ? values[at] : state[valuesAt + ((oldest + at + span) % span)];
           }
           confirmed = halvesDiffer(sample);
         }
@@ -79,7 +82,7 @@ function tssdScanner(settings: ReadOptions<typeof options>, backend: BackendName
         flags[i] = confirmed ? 1 : 0;
       }
       for (let i = Math.max(0, values.length - span); i < values.length; i++) {
-        const slot = (seen + i) % span;
+        const slot = (oldest + i) % span;
         state[valuesAt + slot] = values[i];
         state[scoresAt + slot] = scores[i];
       }

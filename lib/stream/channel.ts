@@ -88,13 +88,8 @@ export class Channel {
     this.scanner.scan(state, this.#onePoint, track);
     const flag = track.flags[0] === 1;
     const row = ledger[ROWS];
-    let events: readonly DetectedEvent[] = NO_EVENTS;
-    if (flag || track.events.length > 0) {
-      events = this.#findings(ledger, track).map((finding) =>
-        this.#locate(ledger, finding, () => [row, time]),
-      );
-      track.events = [];
-    }
+    const eventful = flag || track.events.length > 0;
+    const events = eventful ? this.#eventsOfOne(ledger, row, time) : NO_EVENTS;
     if (this.#lookback > 0) this.#remember(ledger, row, time);
     ledger[ROWS]++;
     ledger[IN_RUN] = track.flags[0];
@@ -144,6 +139,13 @@ export class Channel {
     return findings.map((found) => this.#locate(ledger, found, () => [ledger[ROWS], Number.NaN]));
   }
 
+  // Apart from `feedOne`, where these closures would cost an allocation on every point.
+  #eventsOfOne(ledger: Float64Array, row: number, time: number): DetectedEvent[] {
+    const findings = this.#findings(ledger, this.#oneTrack);
+    this.#oneTrack.events = [];
+    return findings.map((finding) => this.#locate(ledger, finding, () => [row, time]));
+  }
+
   #scannedRows(columns: readonly Float64Array[], skipped: Uint8Array | undefined): Int32Array {
     const rows = new Int32Array(columns[0].length);
     let count = 0;
@@ -167,7 +169,7 @@ export class Channel {
   }
 
   #remember(ledger: Float64Array, row: number, time: number): void {
-    const next = ledger[RING_NEXT];
+    const next = ledger[RING_NEXT] | 0;
     ledger[RING + 2 * next] = row;
     ledger[RING + 2 * next + 1] = time;
     ledger[RING_NEXT] = next + 1 < this.#lookback ? next + 1 : 0;
