@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import type { BackendName } from '../core/context.js';
@@ -39,7 +40,7 @@ export interface PoolJob extends Pick<JobOptions, 'onProgress' | 'onMessage' | '
 
 let workers: number | undefined;
 let maxQueue = 1024;
-let pool: Piscina | undefined;
+let pool: Promise<Piscina> | undefined;
 /** The jobs that a caller still waits for. */
 const unfinished = new Set<PoolJob>();
 let located: { file: string | undefined } | undefined;
@@ -76,13 +77,15 @@ export function configurePool(options: PoolOptions): void {
   pool = undefined;
 }
 
-function openPool(): Piscina {
-  if (pool) return pool;
+/** Loading piscina and starting a thread each take a while, so each gets its own turn of the loop. */
+async function createPool(maxThreads: number): Promise<Piscina> {
+  await nextTurn();
   const { Piscina } = requireDependency<typeof import('piscina')>('piscina');
-  pool = new Piscina({
+  await nextTurn();
+  const created = new Piscina({
     filename: workerFile(),
     minThreads: 0,
-    maxThreads: poolSize(),
+    maxThreads,
     idleTimeout: IDLE_THREAD_MS,
     // The host's flags, such as --input-type or --inspect, may not suit a worker.
     execArgv: [],
@@ -90,8 +93,7 @@ function openPool(): Piscina {
     recordTiming: false,
   });
   // A thread that dies fails its own job; with no job, nobody needs to know.
-  pool.on('error', () => {});
-  return pool;
+  return created.on('error', () => {});
 }
 
 /** Refuses one more job if `taken` ones fill both the `running` places and the queue. */
@@ -137,7 +139,8 @@ export function runInPool(job: PoolJob): Promise<unknown> {
       ...{ cells: progress.cells, port: channel?.port2 },
     };
     const transferList = [...movableBuffers(payload), ...(channel ? [channel.port2] : [])];
-    const running = openPool().run(order, { transferList, signal: ender.signal });
+    pool ??= createPool(poolSize());
+    const running = pool.then((ready) => ready.run(order, { transferList, signal: ender.signal }));
     unfinished.add(job);
     const poller = onProgress && setInterval(poll, PROGRESS_INTERVAL_MS).unref();
     signal?.addEventListener('abort', cancel, { once: true });
