@@ -43,7 +43,12 @@ function bundle(format, entries, define) {
     platform: 'node',
     transform: { define },
     external: (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id),
-    output: { dir: `dist/${format}`, format, chunkFileNames: '[name]-[hash].js' },
+    output: {
+      dir: `dist/${format}`,
+      format,
+      chunkFileNames: '[name]-[hash].js',
+      comments: { legal: true, annotation: false, jsdoc: false },
+    },
   });
 }
 

@@ -32,6 +32,6 @@ export function packageRoot(): string | undefined {
 
 /** Loads a dependency on first use, and out of the sight of bundlers. */
 export function requireDependency<Module>(name: string): Module {
-  const root = packageRoot();
+  const root = name.startsWith('node:') ? undefined : packageRoot();
   return createRequire(root === undefined ? thisFile() : join(root, 'package.json'))(name);
 }

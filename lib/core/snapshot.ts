@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { types } from 'node:util';
 import { describeValue, mismatch, OddbeatError } from './errors.js';
 import { checkLimit, LIMITS } from './limits.js';
+import { requireDependency } from './package-root.js';
 import { pack, unpack } from './packing.js';
 
 // docs/snapshots.md describes the format.
@@ -13,7 +13,10 @@ const CHECKSUM_BYTES = 32;
 export type SnapshotKind = 'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch';
 
 function checksum(bytes: Uint8Array): Buffer {
-  return createHash('sha256').update(bytes).digest();
+  return requireDependency<typeof import('node:crypto')>('node:crypto')
+    .createHash('sha256')
+    .update(bytes)
+    .digest();
 }
 
 export function damagedSnapshot(problem: string, cause?: unknown): OddbeatError {

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
@@ -170,7 +169,7 @@ export function redisExecutor(url: string, settings: ExecutorSettings): Executor
       if (signal?.aborted) throw aborted(signal.reason);
       const onStatus = statusListener(options);
       const job: Submission = {
-        id: randomUUID(),
+        id: crypto.randomUUID(),
         task: task.name,
         ticket: { protocol: PROTOCOL, backend, threads: threads ?? options.threads },
         payload: encode(payload),
