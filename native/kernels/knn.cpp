@@ -72,7 +72,7 @@ struct Windows {
 // Squared distances from `Queries` windows to a block of references; one row of `out` for each.
 template <class T, size_t Queries, size_t Vectors>
 void measure_block(Windows queries, Windows references, size_t dims, double* out, size_t pitch) {
-  constexpr size_t kWidth = sizeof(T) / sizeof(double);
+  constexpr size_t kWidth = sizeof(T) / sizeof(double);  // NOLINT(bugprone-sizeof-expression)
   T sums[Queries][Vectors] = {};
   for (size_t dim = 0; dim < dims; ++dim) {
     for (size_t v = 0; v < Vectors; ++v) {
