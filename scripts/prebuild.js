@@ -52,6 +52,8 @@ for (const name of names) {
     // Zig adds debug information unless it is told not to.
     CMAKE_CXX_FLAGS_RELEASE: '-O3 -DNDEBUG -g0',
     CMAKE_SHARED_LINKER_FLAGS: '-s',
+    // CMake files a DLL with the programs, where prebuildify would not look.
+    CMAKE_RUNTIME_OUTPUT_DIRECTORY: resolve(folder, 'build', 'Release'),
     ODDBEAT_WERROR: 'ON',
     ...(target.platform === 'win32' && { ODDBEAT_NODE_LIBRARY: nodeImportLibrary(zig, folder) }),
   };
