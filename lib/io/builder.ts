@@ -76,7 +76,7 @@ export class TableBuilder {
     this.head = head;
     this.#reading = reading;
     this.#roles = roles;
-    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, settings) : undefined;
+    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
     this.#values = valueColumns(head, roles.value, settings).map((column) => {
       const onTrial =
         !settings.value && head.sample.every(({ cells }) => isMissing(cells[column.index]));

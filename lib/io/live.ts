@@ -35,7 +35,7 @@ export class PointReader {
     this.#head = head;
     this.#reading = reading;
     this.#roles = roles;
-    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, settings) : undefined;
+    this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
     this.#values = valueColumns(head, roles.value, settings);
     this.layout = describeLayout(head, encoding, roles, this.#values, this.#time);
   }

@@ -1,9 +1,11 @@
 // Decides what each column is for, from the options, its name and its first cells.
 import { describeValue, mismatch, OddbeatError } from '../core/errors.js';
+import { parseStamp } from './dates.js';
 import { commonKind, isCounter, type Kind } from './kinds.js';
 import { isMissing } from './numbers.js';
 import { type ColumnNames, listOf, setting, type TableSettings } from './options.js';
 import type { Cell, Head } from './rows.js';
+import { DAY_NAME, isSpreadsheetDay } from './time-units.js';
 
 /** Columns by index. */
 export interface Roles {
@@ -43,7 +45,7 @@ export function parseLabel(cell: Cell): number {
 }
 
 /** A name in lower-case words, without its unit. */
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   const spaced = name.normalize('NFKC').replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2');
   const bare = spaced.toLowerCase().replace(/[([][^([]*$/, '');
   return bare.replace(/[^\p{L}\d]+/gu, ' ').trim();
@@ -100,6 +102,13 @@ function isEpoch(column: Column): boolean {
   return numbers.length > 0 && [1, 1e3, 1e6, 1e9].some(inUnit);
 }
 
+/** Whether the numbers are dates, such as 45382 or 20240331, and the name says so too. */
+function isDays(column: Column): boolean {
+  if (!DAY_NAME.test(column.words)) return false;
+  const isCompact = (cell: Cell): boolean => parseStamp(String(cell)) !== undefined;
+  return numbersOf(column).every(isSpreadsheetDay) || column.cells.every(isCompact);
+}
+
 function findTime(columns: readonly Column[], named: boolean): Column[] {
   const dates = columns.filter(({ kind }) => kind === 'date');
   const date = dates.find(({ words }) => TIME.test(words)) ?? dates[0];
@@ -123,13 +132,13 @@ function findTime(columns: readonly Column[], named: boolean): Column[] {
     (kind === 'text' ? /^(time|date)/.test(words) : kind === 'number' && SURE_TIME.test(words));
   const sure =
     columns.find(isSure) ??
-    numeric.find((column) => TIME_WORD.test(column.words) && isEpoch(column));
+    numeric.find((column) => isDays(column) || (TIME_WORD.test(column.words) && isEpoch(column)));
   if (sure) return [sure];
   if (numeric.length < 2) return [];
   // A time may start afresh for each key, but a month or a weekday that does so is no time.
   const isLikely = (column: Column): boolean =>
     TIME.test(column.words) &&
-    runsOneWay(column, /^(time|ts?|year)\b/.test(column.words) ? 0.2 : 0);
+    runsOneWay(column, /^(times?|ts?|year)\b/.test(column.words) ? 0.2 : 0);
   const likely = numeric.find(isLikely);
   if (likely) return [likely];
   const [first] = numeric;
@@ -182,7 +191,6 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
     : findTime([...free, ...stand], named).filter(({ index }) => index >= 0);
   const time = givenTime ?? claim(found);
   // A year or a month beside the time only says it again.
-
   const measured = free.some(({ words, kind }) => kind === 'number' && !CALENDAR.test(words));
   if (found[0]?.kind === 'date' && measured)
     claim(free.filter(({ words }) => CALENDAR.test(words)));
@@ -196,7 +204,10 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
     INDEX.test(column.words) && isCounter(numbersOf(column));
   claim(free.filter((column) => named && isIndex(column) && spare(column)));
 
-  const numeric = free.filter(({ kind }) => kind === 'number' || kind === 'missing');
+  // A separator at the end of each line makes a column with no name and no cells.
+  const mayFill = ({ kind, words }: Column): boolean =>
+    kind === 'missing' && !(named && /^column \d+$/.test(words));
+  const numeric = free.filter((column) => column.kind === 'number' || mayFill(column));
   const measures = numeric.filter((column) => !IDENTIFIER.test(column.words) || !spare(column));
   const called = free.filter(({ words }) => VALUE.test(words));
   const value = givenValue ?? claim(called.length > 0 ? called : measures);

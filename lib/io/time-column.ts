@@ -1,34 +1,35 @@
+import { warn } from '../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
+import { timeFormatter } from '../core/text.js';
 import { DAY, WallClock } from '../core/time-zone.js';
 import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
 import { commonKind } from './kinds.js';
 import { isMissing, parseNumeral } from './numbers.js';
 import { setting, type TableSettings, type TimeUnit } from './options.js';
-import type { Cell, Head, Row } from './rows.js';
+import { wordsOf } from './roles.js';
+import type { Cell, Head, Reading, Row } from './rows.js';
+import {
+  DAY_NAME,
+  FROM_UNIT,
+  isSpreadsheetDay,
+  LAST_GUESSED_TIME,
+  unitOfSize,
+} from './time-units.js';
 import { cellError, ValueColumn } from './value-column.js';
 
-/** Day 25569 of a spreadsheet is 1 January 1970. */
-const FROM_UNIT: Record<TimeUnit, (count: number) => number> = {
-  s: (count) => Math.round(count * 1e6) / 1e3,
-  ms: (count) => count,
-  us: (count) => count / 1e3,
-  ns: (count) => Math.round(count / 1e3) / 1e3,
-  excel: (count) => Math.round((count - 25_569) * 86_400) * 1000,
-  plain: (count) => count,
-};
-
-/** Counts since 1970 are told apart by size: in each unit, 1973 to 5138 is a range of its own. */
-function guessUnit(cells: readonly Cell[], name: string): TimeUnit {
+function guessUnit(cells: readonly Cell[], name: string, reading: Reading): TimeUnit {
   const sizes = cells.map((cell) => {
     const numeral = parseNumeral(cell);
     return Math.abs(numeral?.['.'] || numeral?.[','] || 0);
   });
-  const largest = Math.max(...sizes);
-  if (largest >= 1e8)
-    return largest < 1e11 ? 's' : largest < 1e14 ? 'ms' : largest < 1e17 ? 'us' : 'ns';
-  return /^dat(e|um)/i.test(name) && sizes.every((size) => size > 20_000 && size < 60_000)
-    ? 'excel'
-    : 'plain';
+  if (!sizes.every(isSpreadsheetDay)) return unitOfSize(Math.max(...sizes));
+  const isDays = DAY_NAME.test(wordsOf(name));
+  const date = timeFormatter('date', [])(FROM_UNIT.excel(sizes[0]));
+  const message = isDays
+    ? `Read ${describeValue(name)} as spreadsheet days, in which ${cells[0]} is ${date}. If it is not, give ${setting('timeUnit', 'plain')}.`
+    : `Read ${describeValue(name)} as plain numbers. If ${cells[0]} is a spreadsheet's ${date}, give ${setting('timeUnit', 'excel')}.`;
+  warn(reading, 'ASSUMED_TIME_UNIT', message);
+  return isDays ? 'excel' : 'plain';
 }
 
 /** Mar-24 and then Mar-25 are days, not months a year apart. */
@@ -56,7 +57,8 @@ export class TimeColumn {
   #hasOffsets: boolean | undefined;
   #lastClock: number | undefined;
 
-  constructor(head: Head, indices: readonly number[], settings: TableSettings) {
+  constructor(head: Head, indices: readonly number[], reading: Reading) {
+    const { settings } = reading;
     const { dateOrder, timeUnit, timeZone } = settings;
     this.#head = head;
     this.#indices = indices;
@@ -71,7 +73,7 @@ export class TimeColumn {
     const compact = !timeUnit && cells.every((cell) => parseStamp(String(cell)));
     if (kind === 'number' && !compact) {
       this.#numbers = new ValueColumn(head, indices[0], { ...settings, missing: undefined });
-      this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]]);
+      this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]], reading);
     }
     this.kind = this.#numbers && this.#unit === 'plain' ? 'number' : 'date';
     for (const cell of this.#numbers ? [] : cells) {
@@ -94,6 +96,10 @@ export class TimeColumn {
       if (Number.isNaN(count))
         throw this.#unreadable(row, 'a time that is a number, like the others');
       const time = FROM_UNIT[this.#unit](count);
+      if (time >= LAST_GUESSED_TIME && this.kind === 'date' && !this.#settings.timeUnit) {
+        const problem = `${describeValue(cell)} is too large to be in the unit of the times above (${this.#unit}). If they all have one unit, give ${setting('timeUnit')}`;
+        throw this.#error(row, problem);
+      }
       return this.#unit === 'excel' ? this.#place(time, undefined, row) : time;
     }
     if (this.#clockOnly) {

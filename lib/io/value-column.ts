@@ -55,7 +55,10 @@ export class ValueColumn {
     this.mark = settings.decimal ?? sampledMark(head, index);
     this.#head = head;
     this.#fileMark = fileMark;
-    this.#missing = new Set(listOf(settings.missing).map((text) => text.toLowerCase()));
+    // -999.0 stands for the number, however a cell spells it.
+    const spellings = (text: string): string[] =>
+      /^-?\d+\.0+$/.test(text) ? [text, String(Number(text))] : [text.toLowerCase()];
+    this.#missing = new Set(listOf(settings.missing).flatMap(spellings));
   }
 
   read(cell: Cell, line: number): number {

@@ -91,3 +91,8 @@ test.each([
     layout,
   });
 });
+
+test('a number that stands for a missing value does so in any spelling', async () => {
+  const { series } = await read('v\n1.5\n-999\n-999.00', { missing: '-999.0' });
+  expect([...series[0].values]).toEqual([1.5, Number.NaN, Number.NaN]);
+});

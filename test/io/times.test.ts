@@ -95,3 +95,31 @@ test('the hour that a clock change repeats is told apart, in either order of row
   expect(await timesOf(cells, options)).toEqual(expected);
   expect(await timesOf(cells.toReversed(), options)).toEqual(expected.toReversed());
 });
+
+test.each(['date', 'Month', 'order_date'])('spreadsheet days under %s are dates', async (name) => {
+  const text = `${name},host,v\n45292,a,1\n45323,a,2\n45292,b,3\n45323,b,4`;
+  const { series, warnings } = await read(text);
+  expect([...series[1].times]).toEqual(instants('2024-01-01T00:00', '2024-02-01T00:00'));
+  expect(warnings).toMatchObject([
+    { code: 'ASSUMED_TIME_UNIT', message: expect.stringContaining('45292 is 2024-01-01') },
+  ]);
+});
+
+test('what may be spreadsheet days or seconds stays as it is, with a warning', async () => {
+  const { series, warnings } = await read(table([45292.5, 45293]));
+  expect([...series[0].times]).toEqual([45292.5, 45293]);
+  expect(warnings[0].message).toMatch(/2024-01-01 12:00, give --time-unit excel/);
+  expect((await read(table([45292.5, 45293]), { timeUnit: 'plain' })).warnings).toEqual([]);
+});
+
+test.each([
+  ['order date,v\n20240331,1', ['order date']],
+  ['sales to date,v\n45000,1', []],
+])('the time columns of %j are %j', async (text, time) => {
+  expect((await read(text)).layout.time).toEqual(time);
+});
+
+test('milliseconds after a long run of seconds are refused', async () => {
+  const cells = [...Array(1500).fill(1711895400), 1711895400000];
+  await expectRefusal(read(table(cells)), 'INVALID_FILE', /^line 1502.*--time-unit/);
+});
