@@ -1,16 +1,14 @@
 // The changes of a repair, as they are written to a file and listed.
-import { columnsOf, type Table, type TableSeries, tableRow } from '../io/table.js';
+import { columnsOf, type Table, tableRow } from '../io/table.js';
 import type { MultivariateRepairResult, RepairResult } from '../repair/repair.js';
 import type { RepairReason } from '../repair/verdict.js';
+import type { Success } from './each-series.js';
 import { tableLines } from './output.js';
 import { countOf, timeFormatter } from './text.js';
 
 const MOST_DECIMALS = 10;
 
-export interface Mended {
-  series: TableSeries;
-  result: RepairResult | MultivariateRepairResult;
-}
+type Mended = Success<RepairResult | MultivariateRepairResult>;
 
 /** A change at the table's own row and column. */
 export interface TableChange {
@@ -34,21 +32,21 @@ function rounderFor(values: Float64Array): (value: number) => number {
 }
 
 /** Rounds the new values of a result in place, and drops the changes that this undoes. */
-export function roundChanges(table: Table, { series, result }: Mended): void {
+export function roundChanges(table: Table, { series, found }: Mended): void {
   const rounders = new Map<string, (value: number) => number>();
-  for (const change of result.changes) {
+  for (const change of found.changes) {
     const name = change.column ?? table.layout.value[0];
     const round = rounders.get(name) ?? rounderFor(columnsOf(table, series)[name]);
     rounders.set(name, round);
     change.to = round(change.to);
-    ('values' in result ? result.values : result.columns[name])[change.index] = change.to;
+    ('values' in found ? found.values : found.columns[name])[change.index] = change.to;
   }
-  result.changes = result.changes.filter(({ from, to }) => from !== to);
+  found.changes = found.changes.filter(({ from, to }) => from !== to);
 }
 
 export function tableChanges(table: Table, mended: readonly Mended[]): TableChange[] {
-  const changes = mended.flatMap(({ series, result }) =>
-    result.changes.map(({ index, column = table.layout.value[0], time, from, to, reason }) => {
+  const changes = mended.flatMap(({ series, found }) =>
+    found.changes.map(({ index, column = table.layout.value[0], time, from, to, reason }) => {
       return {
         row: tableRow(series, index),
         column,

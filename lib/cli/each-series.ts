@@ -12,8 +12,12 @@ const SERIES_IN_FLIGHT = 16;
 /** Failures that are one series' own, and so must not cost the others their results. */
 const SERIES_FAULTS = ['TOO_SHORT', 'INVALID_INPUT', 'FIT_FAILED'];
 
-export type SeriesResult<Found> =
-  { series: TableSeries; found: Found } | { series: TableSeries; error: OddbeatError };
+export interface Success<Found> {
+  series: TableSeries;
+  found: Found;
+}
+
+export type SeriesResult<Found> = Success<Found> | { series: TableSeries; error: OddbeatError };
 
 export function onEachSeries<Found>(
   table: Table,
@@ -79,7 +83,7 @@ function printNotes(results: readonly SeriesResult<{ warnings: readonly Warning[
 /** Tells of warnings and failures, and gives the results that there are. */
 export function successes<Found extends { warnings: readonly Warning[] }>(
   results: readonly SeriesResult<Found>[],
-): { series: TableSeries; found: Found }[] {
+): Success<Found>[] {
   printNotes(results);
   if (results.some((result) => 'error' in result)) process.exitCode = EXIT.failed;
   return results.filter((result) => 'found' in result);

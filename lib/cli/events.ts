@@ -1,16 +1,14 @@
 // Shows what `detect` found.
 import type { Detection } from '../core/detection.js';
-import { columnsOf, type Table, type TableSeries, tableRow } from '../io/table.js';
+import { columnsOf, type Table, tableRow } from '../io/table.js';
 import { drawChart } from './chart.js';
+import type { Success } from './each-series.js';
 import { note, print, printTable, type TableCell } from './output.js';
 import { formatNumber, inert, timeFormatter } from './text.js';
 
 const MOST_CHARTS = 4;
 
-export interface Outcome {
-  series: TableSeries;
-  found: Detection;
-}
+type Outcome = Success<Detection>;
 
 /** Charts the columns that have the most events. */
 export async function printCharts(

@@ -1,8 +1,10 @@
 // Flags made from option specs.
+import { readFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { OddbeatError } from '../core/errors.js';
 import type { OptionSpec, OptionSpecs } from '../core/options.js';
 import { flagName } from '../io/options.js';
+import { ioError } from '../io/source.js';
 import type { CallOptions } from '../jobs/call.js';
 import { threadsOption } from '../jobs/call.js';
 import { backendOption } from '../kernels/backend.js';
@@ -16,9 +18,24 @@ export function usageError(message: string): OddbeatError {
   return new OddbeatError('INVALID_OPTION', message);
 }
 
+/** Where the library takes the bytes of a saved model, the command line takes its file. */
+function takesFile({ expected }: OptionSpec<unknown>): boolean {
+  return expected.includes('snapshot');
+}
+
+function readSaved(path: string, flag: string): Uint8Array {
+  try {
+    return new Uint8Array(readFileSync(path));
+  } catch (error) {
+    throw ioError(`read ${flag} ${path}`, error);
+  }
+}
+
 /** How a flag is typed, such as `--window <number>`. */
-export function flagSyntax(name: string, { kind, expected }: OptionSpec<unknown>): string {
+export function flagSyntax(name: string, spec: OptionSpec<unknown>): string {
+  const { kind, expected } = spec;
   if (kind === 'boolean') return flagName(name);
+  if (takesFile(spec)) return `${flagName(name)} <file>`;
   const choices = /^one of '([\w', -]{1,24})'$/.exec(expected)?.[1].replaceAll("', '", '|');
   return `${flagName(name)} <${choices ?? PLACEHOLDERS[kind]}>`;
 }
@@ -63,7 +80,8 @@ export function addFlags(
     }
     add(option, hidden);
     if (accepts(spec, false)) {
-      const meaning = spec.kind === 'boolean' ? 'The opposite.' : 'There is none.';
+      const meaning =
+        spec.kind === 'boolean' ? `The opposite of ${flagName(name)}.` : `There is no ${name}.`;
       add(new Option(flagName(name).replace('--', '--no-'), meaning), hidden);
     }
   }
@@ -85,6 +103,11 @@ function asJson(text: string): unknown {
 /** The checked value of one flag. */
 export function readFlag(name: string, spec: OptionSpec<unknown>, given: unknown): unknown {
   if (typeof given !== 'string') return spec.read(given, flagName(name));
+  if (takesFile(spec) && !given.trimStart().startsWith('{')) {
+    const saved = readSaved(given, flagName(name));
+    spec.read(saved, flagName(name));
+    return saved;
+  }
   const items = given.split(',');
   const readings = {
     number: [asNumber(given)],

@@ -1,10 +1,11 @@
 // Shows forecasts and backtests.
-import { columnsOf, type Table, type TableSeries } from '../io/table.js';
+import { columnsOf, type Table } from '../io/table.js';
 import type { Backtest, MultivariateBacktest } from '../models/backtest.js';
 import type { Band } from '../models/fitted.js';
 import type { AnyModel, Forecast, MultivariateForecast } from '../models/model.js';
 import type { ModelParams } from '../models/select.js';
 import { drawChart } from './chart.js';
+import type { Success } from './each-series.js';
 import { print, type TableCell } from './output.js';
 import { formatNumber, inert, timeFormatter } from './text.js';
 
@@ -16,11 +17,6 @@ const LEAST_PAST = 36;
 export interface Listing {
   headings: string[];
   rows: TableCell[][];
-}
-
-export interface Shown<Found> {
-  series: TableSeries;
-  found: Found;
 }
 
 /** A result for each column that was forecast. */
@@ -61,7 +57,7 @@ type AnyForecast = (Forecast | MultivariateForecast) & { params: ModelParams };
 
 export function listForecasts(
   table: Table,
-  results: readonly Shown<AnyForecast>[],
+  results: readonly Success<AnyForecast>[],
   timeZone: string | undefined,
 ): Listing {
   const many = table.layout.value.length > 1;
@@ -84,7 +80,7 @@ export function listForecasts(
 
 export function listBacktests(
   table: Table,
-  results: readonly Shown<Backtest | MultivariateBacktest>[],
+  results: readonly Success<Backtest | MultivariateBacktest>[],
   target: unknown,
 ): Listing {
   const many = table.layout.value.length > 1;
@@ -110,7 +106,7 @@ export function listBacktests(
 /** The recent past in order of time, and the forecast after it. */
 function chartOf(
   table: Table,
-  { series, found }: Shown<AnyForecast>,
+  { series, found }: Success<AnyForecast>,
   [name, { mean }]: [string, Band],
   timeZone: string | undefined,
 ): string {
@@ -135,7 +131,7 @@ function chartOf(
 
 export async function printForecastCharts(
   table: Table,
-  results: readonly Shown<AnyForecast>[],
+  results: readonly Success<AnyForecast>[],
   timeZone: string | undefined,
 ): Promise<void> {
   const all = results.flatMap((result) =>

@@ -92,14 +92,23 @@ export function* tableLines(
   });
   const margin = columns.slice(0, -1).reduce((sum, { width }) => sum + width + 2, 0);
   const room = screenWidth - margin - 1;
+  const last = columns[columns.length - 1];
+  const overflows = !last.right && last.width > room;
+  // With too little room beside the others, the last column goes under them.
+  const under = overflows && room < NARROWEST_WRAP && last.width >= NARROWEST_WRAP;
   for (const row of texts) {
-    const cells = columns.map(({ index, width, right }, at) => {
-      const overflows = at === columns.length - 1 && width > room && room >= NARROWEST_WRAP;
-      if (overflows) return wrap(row[index], margin, screenWidth);
+    const cells = (under ? columns.slice(0, -1) : columns).map((column) => {
+      const { index, width, right } = column;
+      if (column === last && overflows && room >= NARROWEST_WRAP) {
+        return wrap(row[index], margin, screenWidth);
+      }
       const padding = ' '.repeat(width - displayWidth(row[index]));
       return right ? padding + row[index] : row[index] + padding;
     });
     yield `${cells.join('  ').trimEnd()}\n`;
+    if (under && row !== texts[0] && row[last.index] !== '') {
+      yield `  ${wrap(row[last.index], 2, screenWidth)}\n`;
+    }
   }
 }
 

@@ -1,13 +1,13 @@
 // The flag --report.
-import { accessSync, constants } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { isSameFile, writeAtomically } from '../io/atomic.js';
-import { ioError } from '../io/source.js';
+import { OddbeatError } from '../core/errors.js';
+import { checkWritable, isSameFile, writeAtomically } from '../io/atomic.js';
 import { columnsOf, type Table, type TableSeries } from '../io/table.js';
 import type { ReportContent } from '../report/index.js';
 import { usageError } from './flags.js';
 import { inputOptions } from './input.js';
+import { EXIT } from './lifetime.js';
 import { note } from './output.js';
 
 export function addReportFlag(command: Command): Command {
@@ -31,11 +31,7 @@ function checkTarget(command: Command): void {
   if (!/\.(html?|svg)$/i.test(report)) {
     throw usageError(`--report: expected a name that ends in .html or .svg, received ${report}`);
   }
-  try {
-    accessSync(dirname(report), constants.W_OK);
-  } catch (error) {
-    throw ioError(`write ${report}`, error);
-  }
+  checkWritable(report);
 }
 
 /** A series of a table as a part of a report, with its columns under their names. */
@@ -43,7 +39,7 @@ export function seriesContent(table: Table, series: TableSeries): ReportContent 
   return { name: series.key, input: { columns: columnsOf(table, series), times: series.times } };
 }
 
-/** Does nothing without the flag. */
+/** Does nothing without the flag. A report that fails must not cost the results as well. */
 export async function writeReport(
   command: Command,
   contents: readonly ReportContent[],
@@ -58,13 +54,20 @@ export async function writeReport(
     timeKind: table?.layout.timeKind,
     timeZone: inputOptions(command).timeZone,
   };
-  const asPicture = /\.svg$/i.test(report);
-  if (asPicture && contents.length > 1) {
-    throw usageError(`A picture holds one series, not ${contents.length}. Write an .html report`);
+  try {
+    const asPicture = /\.svg$/i.test(report);
+    if (asPicture && contents.length > 1) {
+      throw usageError(`A picture holds one series, not ${contents.length}. Write an .html report`);
+    }
+    writeAtomically(
+      report,
+      asPicture ? svgChart(contents[0], options) : htmlReport(contents, options),
+    );
+  } catch (error) {
+    if (!(error instanceof OddbeatError)) throw error;
+    note(`error: --report: ${error.message}`);
+    process.exitCode = EXIT.failed;
+    return;
   }
-  writeAtomically(
-    report,
-    asPicture ? svgChart(contents[0], options) : htmlReport(contents, options),
-  );
   note(`Wrote ${report}.`);
 }

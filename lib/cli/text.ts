@@ -31,14 +31,12 @@ export function wrap(
 }
 
 /** One cell of CSV that we write. Text that a spreadsheet would run as a formula gets a `'`. */
-export function csvCell(cell: string | number, separator = ','): string {
+export function csvCell(cell: string | number): string {
   const plain =
     typeof cell === 'number'
       ? Number.isNaN(cell)
         ? ''
         : String(cell)
       : cell.replace(/^[=+\-@\t\r]/, "'$&");
-  return /["\r\n]/.test(plain) || plain.includes(separator)
-    ? `"${plain.replaceAll('"', '""')}"`
-    : plain;
+  return /[",\r\n]/.test(plain) ? `"${plain.replaceAll('"', '""')}"` : plain;
 }

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import {
+  accessSync,
   closeSync,
+  constants,
   fchmodSync,
   fsyncSync,
   openSync,
@@ -10,6 +12,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { dirname } from 'node:path';
 import { ioError } from './source.js';
 
 type Part = string | Uint8Array;
@@ -48,6 +51,17 @@ function replaceFile(path: string, content: Part | Iterable<Part>): void {
 export function writeAtomically(path: string, content: Part | Iterable<Part>): void {
   try {
     replaceFile(path, content);
+  } catch (error) {
+    throw ioError(`write ${path}`, error);
+  }
+}
+
+/** Fails as `writeAtomically` would for want of a folder or of leave, but before any work. */
+export function checkWritable(path: string): void {
+  try {
+    const old = statSync(path, { throwIfNoEntry: false });
+    const changed = old?.isFile() ? dirname(realpathSync(path)) : old ? path : dirname(path);
+    accessSync(changed, constants.W_OK);
   } catch (error) {
     throw ioError(`write ${path}`, error);
   }

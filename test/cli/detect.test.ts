@@ -83,3 +83,23 @@ test('Ctrl-C ends it quietly', async () => {
   expect(stderr).not.toMatch(/error/i);
   expect(signal).toBe('SIGINT');
 });
+
+test('a method takes a saved model from its file', async () => {
+  const input = file('saved.csv', plain);
+  await runCli(['repair', input, '-m', 'autoencoder', '--save-model', file('net')]);
+  const { stdout } = await runCli(['detect', input, '-m', 'autoencoder', '--model', file('net')]);
+  expect(stdout).toMatch(/ 150 +1 +anomaly +99/);
+});
+
+test('a report that fails costs no results', async () => {
+  const long = csv('time,host,load', (row) =>
+    ['a', 'b'].map((key) => `${iso(row)},${key},${values[row]}`),
+  );
+  const { stdout, stderr, code } = await runCli(
+    ['detect', ...PEWMA, '--report', file('two.svg')],
+    long,
+  );
+  expect(stdout).toMatch(/\nb +2024-01-07 06:00/);
+  expect(stderr).toContain('error: --report: A picture holds one series');
+  expect(code).toBe(1);
+});

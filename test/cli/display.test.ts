@@ -20,6 +20,13 @@ test('on a screen, the last column wraps under itself', () => {
   expect(row).toBe('1  far above the\n   expected value\n');
 });
 
+test('with no room beside the others, the last column goes under them', () => {
+  const rows = [['2024-01-01 00:00', 'far above the expected value']];
+  expect([...tableLines(['time', 'reason'], rows, 32)].join('')).toBe(
+    'time\n2024-01-01 00:00\n  far above the expected value\n',
+  );
+});
+
 test('JSON in parts parses back, with null for what is not finite', () => {
   const scores = new Float64Array(10_000).fill(NaN, 9000);
   const text = [...jsonParts({ scores, 'k\x9b': ['\u202e', Infinity], absent: undefined })].join(

@@ -28,7 +28,7 @@ describe.concurrent('oddbeat forecast', () => {
       'forecast',
       sales,
       ...flags.split(' '),
-      '--save',
+      '--save-model',
       file('model'),
     ]);
     const options = {
@@ -76,7 +76,7 @@ describe.concurrent('oddbeat forecast', () => {
   test.for([
     [['--lags', '2'], /auto has no --lags/],
     [['--train', '20'], /needs --backtest/],
-    [['--save', sales], /names the input/],
+    [['--save-model', sales], /names the input/],
   ])('refuses %j', async ([flags, message]) => {
     expect(await runCli(['forecast', sales, ...flags])).toMatchObject({
       code: 2,

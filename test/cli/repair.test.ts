@@ -1,7 +1,8 @@
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { load } from '../repair/support.js';
-import { runCli, scratchFiles } from './support.js';
+import { noise } from '../support/series.js';
+import { runCli, scratchFiles, startCli } from './support.js';
 
 const file = scratchFiles();
 const read = (path) => readFileSync(path, 'utf8');
@@ -51,8 +52,10 @@ test('repairs each key of a long table, and keeps one that is too short', async 
     text,
   );
   expect(stdout).toBe(text.replace('9,a,900', '9,a,7'));
-  expect(stderr).toMatch(/error: c: .*at least 7/);
+  expect(stderr).toMatch(/error: key "c": .*at least 7/);
   expect(code).toBe(1);
+  const json = await runCli(['repair', '--json', '--key', 'host', '--time', 't'], text);
+  expect(JSON.parse(json.stdout)[2]).toMatchObject({ key: 'c', error: { code: 'TOO_SHORT' } });
 });
 
 test('saves an autoencoder and uses it again', async () => {
@@ -67,4 +70,18 @@ test('writes nothing when it fails', async () => {
   const { code, stderr } = await runCli(['repair', '-o', file('none.csv')], '[1,2,3,4,5,6,7,8]');
   expect([code, existsSync(file('none.csv'))]).toEqual([1, false]);
   expect(stderr).toContain('--json');
+});
+
+test('an output that cannot be written is refused before the input is read', async () => {
+  const { stderr, code } = await runCli(['repair', '-o', file('absent/out.csv')], damaged);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: Cannot write .*no such file/)]);
+});
+
+test('--in-place leaves alone a file that has grown meanwhile', async () => {
+  const content = `${noise(50_000).join('\n')}\n`;
+  const input = file('growing.txt', content);
+  const { child, ended } = startCli(['repair', input, '--in-place']);
+  child.stderr.once('data', () => appendFileSync(input, '1\n'));
+  expect(await ended).toMatchObject({ code: 1, stderr: expect.stringContaining('has changed') });
+  expect(read(input)).toBe(`${content}1\n`);
 });

@@ -1,8 +1,7 @@
-import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { type BacktestOptions, backtest } from '../../api/backtest.js';
 import { type FitOptions, fit } from '../../api/forecast.js';
-import { isSameFile, writeAtomically } from '../../io/atomic.js';
+import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
 import { flagName } from '../../io/options.js';
 import type { Table } from '../../io/table.js';
 import { backtestOptions } from '../../models/backtest.js';
@@ -61,12 +60,12 @@ async function runBacktest(table: Table, command: Command, options: FitOptions):
 async function runForecast(table: Table, command: Command, options: FitOptions): Promise<void> {
   const flags = command.opts();
   const reach: { horizon?: number; level?: number } = readFlags(command, reachSpecs);
-  if (flags.save !== undefined && table.series.length > 1) {
-    throw usageError(`--save takes one series, and the file has ${table.series.length}`);
+  if (flags.saveModel !== undefined && table.series.length > 1) {
+    throw usageError(`--save-model takes one series, and the file has ${table.series.length}`);
   }
   const results = await onEachSeries(table, 'fitting', async (series, onProgress) => {
     const model = await fit(series, { ...options, onProgress });
-    if (flags.save !== undefined) writeAtomically(flags.save, model.snapshot());
+    if (flags.saveModel !== undefined) writeAtomically(flags.saveModel, model.snapshot());
     const prefix = series.key === undefined ? '' : `${series.key}: `;
     for (const line of describeModels(model)) note(`${prefix}${line}`);
     const found = model.forecast(reach.horizon ?? USUAL_HORIZON, { level: reach.level });
@@ -92,14 +91,12 @@ function checkFlags(command: Command, file: string | undefined): void {
   if (stray && !flags.backtest) throw usageError(`${flagName(stray)} needs --backtest`);
   if (flags.json && flags.csv) throw usageError('Choose one of --json and --csv');
   if (flags.backtest && flags.report) throw usageError('Choose one of --report and --backtest');
-  if (flags.save === undefined) return;
-  if (flags.report && resolve(flags.report) === resolve(flags.save)) {
-    throw usageError('The report needs a file of its own');
+  if (flags.saveModel === undefined) return;
+  if (flags.backtest) throw usageError('Choose one of --save-model and --backtest');
+  if (file !== undefined && isSameFile(file, flags.saveModel)) {
+    throw usageError('--save-model names the input file');
   }
-  if (flags.backtest) throw usageError('Choose one of --save and --backtest');
-  if (file !== undefined && isSameFile(file, flags.save)) {
-    throw usageError('--save names the input file');
-  }
+  checkWritable(flags.saveModel);
 }
 
 async function run(file: string | undefined, command: Command): Promise<void> {
@@ -143,7 +140,7 @@ export function forecastCommand(): Command {
   addFlags(command, { ...reachSpecs, target: targetOption })
     .option('--csv', 'Prints CSV with every digit.')
     .option('--no-chart', 'Leaves out the chart that a terminal gets.')
-    .option('--save <file>', 'Writes the fitted model, for restoreModel.')
+    .option('--save-model <file>', 'Saves the fitted model, for restoreModel or --forecaster.')
     .option('--backtest', 'Prints the errors of forecasts from past origins.')
     .action((file: string | undefined) => run(file, command));
   addFlags(command, planSpecs, { group: 'With --backtest:' });

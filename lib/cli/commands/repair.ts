@@ -1,11 +1,12 @@
+import { statSync } from 'node:fs';
 import { Command } from 'commander';
 import { type DetectOptions, detect } from '../../api/detect.js';
 import { type RepairOptions, repair, trainAutoencoder } from '../../api/repair.js';
 import { OddbeatError } from '../../core/errors.js';
 import { selectMethod } from '../../detectors/select.js';
-import { isSameFile, writeAtomically } from '../../io/atomic.js';
+import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
 import { rewriteCells } from '../../io/rewrite.js';
-import type { Table, TableSeries } from '../../io/table.js';
+import type { Table } from '../../io/table.js';
 import type { CallOptions } from '../../jobs/call.js';
 import { trainingOptions } from '../../models/autoencoder/options.js';
 import {
@@ -15,7 +16,8 @@ import {
   networkOptions,
   readRepairOptions,
 } from '../../repair/options.js';
-import { changeLines, type Mended, roundChanges, summarise, tableChanges } from '../changes.js';
+import { changeLines, roundChanges, summarise, tableChanges } from '../changes.js';
+import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import {
   addCallFlags,
   addExamples,
@@ -26,8 +28,7 @@ import {
   usageError,
 } from '../flags.js';
 import { addInputFlags, inputName, inputOptions, readBytes, readInput } from '../input.js';
-import { EXIT } from '../lifetime.js';
-import { note, print, printJson, printWarnings } from '../output.js';
+import { note, print, printJson } from '../output.js';
 import { withProgress } from '../progress.js';
 import { addReportFlag, seriesContent, writeReport } from '../report.js';
 
@@ -94,39 +95,20 @@ async function saveModel(
   return { model, train: undefined };
 }
 
-/** A series of a long table that is too short is left as it is, and fails the command. */
-async function mendEach(
-  table: Table,
-  mend: (series: TableSeries, onProgress: (fraction: number) => void) => Promise<Mended['result']>,
-  report: (fraction: number) => void,
-): Promise<Mended[]> {
-  const mended: Mended[] = [];
-  for (const [index, series] of table.series.entries()) {
-    try {
-      const result = await mend(series, (fraction) =>
-        report((index + fraction) / table.series.length),
-      );
-      printWarnings(result.warnings, series.key);
-      mended.push({ series, result });
-    } catch (error) {
-      const isOwn = error instanceof OddbeatError && error.code === 'TOO_SHORT';
-      if (!isOwn || series.key === undefined) throw error;
-      note(`error: ${series.key}: ${error.message}`);
-      process.exitCode = EXIT.failed;
-    }
-  }
-  return mended;
-}
-
-function toJson(mended: readonly Mended[]): object {
-  if (mended.length === 1 && mended[0].series.key === undefined) return mended[0].result;
-  return mended.map(({ series: { key, rows }, result }) => ({ key, rows, ...result }));
+/** Rows that a logger has added since the file was read would be lost with it. */
+function checkUnchanged(path: string, read: Uint8Array): void {
+  if (statSync(path).size === read.length) return;
+  const message = `${path} has changed since it was read, and was left as it is. Use --output`;
+  throw new OddbeatError('IO_FAILED', message);
 }
 
 async function run(file: string | undefined, command: Command): Promise<void> {
   const flags = command.opts();
   const target = chooseTarget(file, command);
   const settings = await readSettings(command);
+  for (const path of [target, flags.saveModel]) {
+    if (path !== undefined && path !== STANDARD) checkWritable(path);
+  }
   const reading = inputOptions(command);
   const local = callOptions(command);
   const bytes = await readBytes(file);
@@ -139,32 +121,30 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const call = { ...local, timeZone };
   if (flags.saveModel !== undefined) Object.assign(settings, await saveModel(table, command, call));
 
-  async function mend(
-    series: TableSeries,
-    onProgress: (fraction: number) => void,
-  ): Promise<Mended['result']> {
+  const results = await onEachSeries(table, 'repairing', async (series, onProgress) => {
     const detection =
       flags.detector &&
       (await detect(series, { method: flags.detector, ...call } as DetectOptions));
     return repair(series, { ...settings, ...call, detection, onProgress } as RepairOptions);
-  }
-  const mended = await withProgress('repairing', (report) => mendEach(table, mend, report));
+  });
+  const mended = successes(results);
   for (const one of mended) roundChanges(table, one);
   const changes = tableChanges(table, mended);
 
   // The file comes first: a reader that closes the list early must not cost it.
   if (target !== undefined) {
     const content = await rewriteCells(bytes, changes, reading);
+    if (flags.inPlace) checkUnchanged(target, bytes);
     if (target !== STANDARD) writeAtomically(target, content);
     else await new Promise((resolve) => process.stdout.write(content, resolve));
   }
-  const contents = mended.map(({ series, result }) => ({
+  const contents = mended.map(({ series, found }) => ({
     ...seriesContent(table, series),
-    repair: result,
+    repair: found,
   }));
   await writeReport(command, contents, table);
   const lines = changes.length > 0 ? changeLines(table, changes, timeZone) : [];
-  if (flags.json) await printJson(toJson(mended));
+  if (flags.json) await printJson(resultsAsJson(results));
   else if (target !== STANDARD) await print(lines);
   else for (const line of lines) note(line.trimEnd());
   if (target === undefined)
