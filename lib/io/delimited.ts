@@ -8,6 +8,7 @@ import { LineSplitter, NO_SEPARATOR, RecordJoiner, type TextRecord } from './rec
 import {
   distinctNames,
   fileError,
+  PATIENT_LINES,
   type Reading,
   type Row,
   type RowSink,
@@ -15,6 +16,7 @@ import {
   SAMPLE_CHARACTERS,
   SAMPLE_ROWS,
   type TextReader,
+  warnOfWait,
 } from './rows.js';
 
 const TOTAL = /^(grand )?(totals?|sum|summe|gesamt):?$/i;
@@ -60,6 +62,12 @@ export class DelimitedReader implements TextReader {
     if (!onBadRow || this.#take) return;
     const rows = this.#waiting.slice(settings.header ? 1 : 0);
     if (rows.some((row) => holdsData(row.text, settings))) this.#open();
+    else if (rows.length >= PATIENT_LINES) {
+      warnOfWait(
+        this.#reading,
+        `a number or a time. Give ${setting('separator')} or ${setting('format')}`,
+      );
+    }
   }
 
   end(): void {

@@ -4,18 +4,21 @@ import { isRecord } from '../core/options.js';
 import { findTable } from './json-document.js';
 import { JsonCutter, type JsonItem, parseItem } from './json-items.js';
 import { kindOf } from './kinds.js';
+import { lookUp } from './roles.js';
 import {
   type Cell,
   distinctNames,
   FILE_LIMITS,
   fileError,
   overLimit,
+  PATIENT_LINES,
   type Reading,
   type Row,
   type RowSink,
   refuseRow,
   SAMPLE_ROWS,
   type TextReader,
+  warnOfWait,
 } from './rows.js';
 import type { FileFormat } from './table.js';
 
@@ -86,13 +89,34 @@ export class JsonReader implements TextReader {
       this.#opening += text;
       if (this.#reading.onBadRow || this.#opening.length > ROW_LOOKAHEAD) this.#startCutting();
     }
-    if (this.#reading.onBadRow && !this.#take) this.#open();
+    if (this.#reading.onBadRow && !this.#take && this.#hasAwaited()) this.#open();
   }
 
   end(): void {
     (this.#cutter ?? this.#startCutting()).end();
     if (!this.#take) this.#unpackDocument();
     if (!this.#take) this.#open();
+  }
+
+  /** A log may open with other lines than those that hold its figures. */
+  #hasAwaited(): boolean {
+    if (!isRecord(this.#waiting[0]?.value)) return true;
+    const names = distinctNames(this.#fieldNames());
+    const absent = this.#reading.awaited?.find((list) => lookUp(names, list).includes(-1));
+    if (absent && this.#waiting.length >= PATIENT_LINES) {
+      warnOfWait(this.#reading, absent.map(describeValue).join(' and '));
+    }
+    return absent === undefined;
+  }
+
+  /** Gives a column to each field of the waiting rows, and returns the names of all. */
+  #fieldNames(): string[] {
+    const columns = this.#columns;
+    for (const { value } of this.#waiting) {
+      if (isRecord(value))
+        forEachField(value, (name) => columns.set(name, columns.get(name) ?? columns.size));
+    }
+    return [...columns.keys()].map((name) => name.trim());
   }
 
   /** An object that stands alone may hold the rows. */
@@ -152,14 +176,7 @@ export class JsonReader implements TextReader {
     this.#shape = shapeOf(first);
     let names = ['value'];
     if (Array.isArray(first)) names = first.map((cell) => (headed ? String(cell).trim() : ''));
-    else if (isRecord(first)) {
-      const columns = this.#columns;
-      for (const { value } of rows) {
-        if (isRecord(value))
-          forEachField(value, (name) => columns.set(name, columns.get(name) ?? columns.size));
-      }
-      names = [...columns.keys()].map((name) => name.trim());
-    }
+    else if (isRecord(first)) names = this.#fieldNames();
     if (names.length > FILE_LIMITS.columns)
       throw overLimit(rows[0].line, 'columns', FILE_LIMITS.columns);
     const sample: Row[] = [];

@@ -3,9 +3,10 @@ import { warn } from '../core/context.js';
 import { describeValue } from '../core/errors.js';
 import { describeLayout } from './builder.js';
 import { joinKey, keyText } from './keys.js';
+import { parseNumeral } from './numbers.js';
 import { setting } from './options.js';
 import { assignRoles, type Roles } from './roles.js';
-import type { Head, Reading, Row } from './rows.js';
+import type { Cell, Head, Reading, Row } from './rows.js';
 import type { TableLayout } from './table.js';
 import { TimeColumn } from './time-column.js';
 import { type ValueColumn, valueColumns } from './value-column.js';
@@ -26,17 +27,27 @@ export class PointReader {
   readonly #roles: Roles;
   readonly #time: TimeColumn | undefined;
   readonly #values: readonly ValueColumn[];
+  /** Columns that have had no number yet. They may be for text, such as an error's message. */
+  readonly #onTrial: Set<ValueColumn>;
   #last: { point: LivePoint; row: Row } | undefined;
   #mayLackKey = true;
 
-  constructor(head: Head, reading: Reading, encoding: string) {
+  /** `usual` are the columns to use, if the input has them. */
+  constructor(head: Head, reading: Reading, encoding: string, usual: Record<string, string[]>) {
     const { settings } = reading;
-    const roles = assignRoles(head, settings);
+    const present = Object.entries(usual).filter(
+      ([, names]) => head.named && names.every((name) => head.names.includes(name)),
+    );
+    const roles = assignRoles(head, { ...settings, ...Object.fromEntries(present) });
     this.#head = head;
     this.#reading = reading;
     this.#roles = roles;
     this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
     this.#values = valueColumns(head, roles.value, settings);
+    const hasNumber = ({ index }: ValueColumn): boolean =>
+      head.sample.some(({ cells }) => parseNumeral(cells[index] ?? ''));
+    const chosen = settings.value !== undefined || this.#values.length === 1;
+    this.#onTrial = new Set(chosen ? [] : this.#values.filter((column) => !hasNumber(column)));
     this.layout = describeLayout(head, encoding, roles, this.#values, this.#time);
   }
 
@@ -46,10 +57,18 @@ export class PointReader {
     const key = joinKey(this.#roles.key.map((index) => keyText(cells[index])));
     const time = this.#time?.secondPass(this.#time.read(row), newestOf(key));
     this.#time?.checkOrder();
-    const values = this.#values.map((column) => column.read(cells[column.index], line));
+    const values = this.#values.map((column) => this.#readValue(column, cells[column.index], line));
     const point = { key, time, values };
     if (this.#mayLackKey) this.#lookForKey(point, row);
     return point;
+  }
+
+  #readValue(column: ValueColumn, cell: Cell, line: number): number {
+    if (this.#onTrial.has(column)) {
+      if (!parseNumeral(cell)) return Number.NaN;
+      this.#onTrial.delete(column);
+    }
+    return column.read(cell, line);
   }
 
   #lookForKey(point: LivePoint, row: Row): void {

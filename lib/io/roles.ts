@@ -56,7 +56,8 @@ function listNames(names: readonly string[]): string {
   return names.length > 20 ? `${shown} and ${names.length - 20} more` : shown;
 }
 
-function findNamed(names: readonly string[], given: ColumnNames | false, option: string): number[] {
+/** The index of each column that is named, or -1 where there is no such column. */
+export function lookUp(names: readonly string[], list: readonly string[]): number[] {
   const squeeze = (name: string): string =>
     name
       .normalize('NFKC')
@@ -68,11 +69,15 @@ function findNamed(names: readonly string[], given: ColumnNames | false, option:
     if (alike.length === 1) return names.indexOf(alike[0]);
     return /^\d+$/.test(name) && Number(name) <= names.length ? Number(name) - 1 : -1;
   };
-  const list = listOf(given);
   // The command line cuts a name that holds a comma in two.
   if (list.length > 1 && find(list.join(',')) >= 0) return [find(list.join(','))];
-  const unknown = list.find((name) => find(name) < 0);
-  if (unknown === undefined) return [...new Set(list.map(find))];
+  return list.map(find);
+}
+
+function findNamed(names: readonly string[], given: ColumnNames | false, option: string): number[] {
+  const found = lookUp(names, listOf(given));
+  if (!found.includes(-1)) return [...new Set(found)];
+  const unknown = listOf(given)[found.indexOf(-1)];
   throw mismatch('INVALID_OPTION', `${option} column`, `one of ${listNames(names)}`, unknown);
 }
 

@@ -1,5 +1,5 @@
 // What the readers of every format hand on, and how they complain.
-import type { Warning } from '../core/context.js';
+import { type Warning, warn } from '../core/context.js';
 import { type ErrorCode, OddbeatError } from '../core/errors.js';
 import type { TableSettings } from './options.js';
 import type { FileFormat } from './table.js';
@@ -17,6 +17,9 @@ export const FILE_LIMITS = {
 /** The layout of a file is judged from this many rows, or characters if those come first. */
 export const SAMPLE_ROWS = 1000;
 export const SAMPLE_CHARACTERS = 4_194_304;
+
+/** A live stream that has shown no layout in this many lines is warned of, as it seems to hang. */
+export const PATIENT_LINES = 10;
 
 /** Trimmed text, or a number of JSON. */
 export type Cell = string | number;
@@ -45,6 +48,8 @@ export interface Reading {
   readonly warnings: Warning[];
   /** Set for a live stream, where no row may wait for a later one and a bad one is passed over. */
   readonly onBadRow?: ((error: OddbeatError) => void) | undefined;
+  /** The columns that a live stream is known to have, for each use. A JSON line may lack them. */
+  readonly awaited?: readonly (readonly string[])[];
 }
 
 export interface TextReader {
@@ -74,6 +79,11 @@ export function overLimit(line: number, what: string, limit: number): OddbeatErr
 export function refuseRow({ onBadRow }: Reading, error: unknown): void {
   if (!onBadRow || !(error instanceof OddbeatError) || error.code !== 'INVALID_FILE') throw error;
   onBadRow(error);
+}
+
+export function warnOfWait(reading: Reading, lacking: string): void {
+  if (reading.warnings.some(({ code }) => code === 'NO_ROWS_YET')) return;
+  warn(reading, 'NO_ROWS_YET', `Still waiting, as no line so far has ${lacking}.`);
 }
 
 /** Gives every column a name of its own. */

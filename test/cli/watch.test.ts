@@ -79,7 +79,7 @@ test('a bad line is reported and skipped', async () => {
 
 test('after SIGKILL it resumes from its last save, and replayed rows are passed over', async () => {
   const state = file('killed.state');
-  const { child, ended } = startCli([...WATCH, '--state', state, '--save-every', '0.02']);
+  const { child, ended } = startCli([...WATCH, '--state', state, '--save-every-ms', '20']);
   child.stdin.write(jsonLines(0, 301));
   await until(() =>
     expect(readSnapshot('watch', readFileSync(state), (body) => body.rows)).toBe(301),
@@ -92,7 +92,7 @@ test('after SIGKILL it resumes from its last save, and replayed rows are passed 
 });
 
 test('SIGTERM saves, and the input may go on without its header', async () => {
-  const args = [...WATCH, '--state', file('stopped.state'), '--save-every', '3600'];
+  const args = [...WATCH, '--state', file('stopped.state'), '--save-every-ms', '3600000'];
   const { child, seen, ended } = startCli(args);
   child.stdin.write(csv(0, 101));
   await until(() => expect(seen.stdout).toContain('"start":100'));
@@ -111,12 +111,86 @@ test.each([
   async (replay, lines, header) => {
     const args = [...WATCH, '--state', file(`${replay}.state`), '--replay', replay];
     const before = await runCli(args, text([header, ...lines.slice(0, 150)]));
+    expect((await runCli(args, text([header]))).code).toBe(0);
     const after = await runCli(args, text([header, ...lines]));
     expect(
       eventsOf(before.stdout + after.stdout).map(({ start, score }) => [start, score]),
     ).toEqual(events.map(({ start, score }) => [start, score]));
   },
 );
+
+test('one time far ahead does not make the rows after a restart look old', async () => {
+  const args = [...WATCH, '--state', file('ahead.state')];
+  const spoilt = rows.with(20, `${Date.UTC(2042, 0)},${a[20]}`);
+  const upTo = (end) => text(['time,load', ...spoilt.slice(0, end)]);
+  const runs = [await runCli(args, upTo(50)), await runCli(args, csv(50, 150))];
+  runs.push(await runCli(args, upTo(300)));
+  expect(eventsOf(runs.map(({ stdout }) => stdout).join(''))).toEqual(events);
+  expect(runs[2].stderr).toMatch(/From line 2, passing over.*150 rows passed over/s);
+});
+
+test.each([
+  ['ensemble', () => ['--methods', 'ewma,pewma'], ['--methods', 'ewma,sd-ewma']],
+  ['prediction-error', () => ['--forecaster', file('model')], ['--sigmas', '9']],
+])('%s resumes under the command that began it', async (method, flags, others) => {
+  if (method !== 'ensemble') await runCli(['forecast', '--save-model', file('model')], csv(0, 40));
+  const args = ['watch', '-m', method, '--state', file(method)];
+  await runCli([...args, ...flags()], csv(40, 150));
+  const { stdout, code } = await runCli([...args, ...flags()], csv(150));
+  expect([code, stdout]).toEqual([0, expect.stringContaining('2024-01-11 10:00:00  anomaly')]);
+  expect((await runCli([...args, ...others], '')).stderr).toMatch(
+    /made with --\w+ (3|\[\{"method")/,
+  );
+});
+
+test('a state keeps its columns and its time zone', async () => {
+  const local = times.map(
+    (time, row) => `${new Date(time).toISOString().slice(0, 16)},x,${a[row]},1`,
+  );
+  const part = (from, to) => text(['at,shop,load,other', ...local.slice(from, to)]);
+  const args = [...WATCH, '--state', file('kept.state')];
+  const flags = ['--value', 'load', '--key', 'shop', '--time-zone', 'America/Bogota'];
+  await runCli([...args, ...flags], part(0, 248));
+  expect(eventsOf((await runCli(args, part(248))).stdout)).toMatchObject([
+    { key: 'x', start: 250, time: times[250] + 5 * 3.6e6 },
+  ]);
+  const { stderr } = await runCli([...args, '--key', 'other'], part(0));
+  expect(stderr).toContain('state is of load by shop, but the input has load by other');
+  expect((await runCli(args, 'at,shop,load\n1,x,1\n')).stderr).toContain('state are dates');
+});
+
+test('text in a field that was empty at first costs no row', async () => {
+  const lines = times.map((time, row) =>
+    JSON.stringify({ time, load: a[row], error: a[row] > 20 ? 'timeout' : null }),
+  );
+  const { child, seen, ended } = startCli(WATCH);
+  child.stdin.write(text(lines.slice(0, 1)));
+  await until(() => expect(seen.stderr).toContain('Watching'));
+  child.stdin.end(text(lines.slice(1)));
+  const { stdout, code } = await ended;
+  expect([code, eventsOf(stdout).map(({ start }) => start)]).toEqual([0, [100, 250]]);
+});
+
+test('a log may open with lines that lack the named field', async () => {
+  const { child, seen, ended } = startCli([...WATCH, '--value', 'load']);
+  child.stdin.write('{"msg":"starting"}\n'.repeat(10));
+  await until(() => expect(seen.stderr).toContain('no line so far has "load"'));
+  child.stdin.end(text([...a].map((load) => JSON.stringify({ load }))));
+  expect(eventsOf((await ended).stdout).map(({ start }) => start)).toEqual([110, 260]);
+});
+
+test('lines in which it finds no number are warned of', async () => {
+  const { child, seen, ended } = startCli(WATCH);
+  child.stdin.write(text(times.slice(0, 10).map((time) => `load is ${time} now`)));
+  await until(() => expect(seen.stderr).toMatch(/Still waiting.*--separator/));
+  child.stdin.end();
+  expect((await ended).code).toBe(1);
+});
+
+test('a separator at the end of each line makes no column', async () => {
+  const { stdout } = await runCli(WATCH, csv(0).replaceAll('\n', ',\n'));
+  expect(eventsOf(stdout)).toEqual(events);
+});
 
 function fixture(name) {
   copyFileSync('test/fixtures/snapshots/watch-1.bin', file(name));
@@ -138,7 +212,7 @@ test.each([
     () => fixture('c'),
     [],
     2,
-    /state is of load by key, but the input has load without/,
+    /state is of load by host, but the input has load without/,
   ],
   [
     'a damaged state',

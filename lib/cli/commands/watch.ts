@@ -1,12 +1,11 @@
-import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
+import { existsSync } from 'node:fs';
+import { isDeepStrictEqual, types } from 'node:util';
 import { Command } from 'commander';
 import { naming } from '../../core/errors.js';
-import { choice, readOptions, real } from '../../core/options.js';
+import { choice, integer, isRecord, readOptions } from '../../core/options.js';
 import { allMethods, findMethod, isStreaming } from '../../detectors/select.js';
+import { checkWritable } from '../../io/atomic.js';
 import { flagName, tableSpecs } from '../../io/options.js';
-import { ioError } from '../../io/source.js';
 import { backendOption } from '../../kernels/backend.js';
 import { monitorOptions } from '../../stream/monitor.js';
 import { lateOption, readStreamSettings } from '../../stream/settings.js';
@@ -18,18 +17,18 @@ import {
   readVariantFlags,
   usageError,
 } from '../flags.js';
-import { addInputFlags, inputOptions, inputSource, readBytes } from '../input.js';
+import { about, addInputFlags, inputOptions, inputSource, readBytes } from '../input.js';
 import { note } from '../output.js';
 import { countOf } from '../text.js';
 import { WatchSession } from '../watch/session.js';
 import { Watcher } from '../watch/watcher.js';
 
 const stateSpecs = {
-  saveEvery: real({
-    min: 0.01,
-    max: 86_400,
-    default: 5,
-    help: 'Seconds between saves of the state.',
+  saveEveryMs: integer({
+    min: 10,
+    max: 86_400_000,
+    default: 5000,
+    help: 'Milliseconds between saves of the state.',
   }),
   replay: choice(['time', 'count', 'none'], {
     default: 'time',
@@ -40,28 +39,39 @@ const streamSpecs = { late: lateOption, ...monitorOptions };
 const backendSpecs = { backend: backendOption };
 
 async function loadState(path: string, command: Command): Promise<Watcher | undefined> {
-  try {
-    accessSync(dirname(path), constants.W_OK);
-  } catch (error) {
-    throw ioError(`write ${path}`, error);
-  }
+  checkWritable(path);
   if (!existsSync(path)) return undefined;
   const bytes = await readBytes(path);
   return naming(path, () => Watcher.restore(bytes, readFlags(command, backendSpecs)));
 }
 
+/** Whether a setting says nothing but what the saved one, with its defaults filled in, says. */
+function agrees(given: unknown, saved: unknown): boolean {
+  if (Array.isArray(given) && Array.isArray(saved)) {
+    return given.length === saved.length && given.every((item, i) => agrees(item, saved[i]));
+  }
+  if (!isRecord(saved) || types.isUint8Array(saved)) return isDeepStrictEqual(given, saved);
+  const fields = typeof given === 'string' ? { method: given } : given;
+  return isRecord(fields) && Object.keys(fields).every((name) => agrees(fields[name], saved[name]));
+}
+
 /** A state keeps its settings, so a flag that differs would be ignored. */
 function checkSettings(given: Record<string, unknown>, saved: Record<string, unknown>): void {
-  const changed = Object.keys(given).find((name) => !isDeepStrictEqual(given[name], saved[name]));
+  const changed = Object.keys(given).find((name) => !agrees(given[name], saved[name]));
   if (changed === undefined) return;
-  const flag = flagName(changed);
-  const made = saved[changed] === undefined ? `without ${flag}` : `with ${flag} ${saved[changed]}`;
+  const [flag, old] = [flagName(changed), saved[changed]];
+  let made = `with ${flag} ${typeof old === 'object' ? JSON.stringify(old) : old}`;
+  if (old === undefined) made = `without ${flag}`;
+  if (types.isUint8Array(old)) made = `with another ${flag}`;
   throw usageError(`The state was made ${made}. Keep to that, or use another --state`);
 }
 
 async function run(file: string | undefined, command: Command): Promise<void> {
   const { state, json = false, method: named } = command.opts();
-  const { saveEvery, replay } = readOptions('watch', stateSpecs, readFlags(command, stateSpecs));
+  const stateFlags = readFlags(command, stateSpecs);
+  const [stray] = Object.keys(stateFlags);
+  if (stray && state === undefined) throw usageError(`${flagName(stray)} needs --state`);
+  const { saveEveryMs, replay } = readOptions('watch', stateSpecs, stateFlags);
   const restored = state === undefined ? undefined : await loadState(state, command);
   const method = findMethod(named ?? restored?.scorer.params.method ?? 'auto');
   const chosen = { method: method.name, ...readVariantFlags(command, method) };
@@ -76,8 +86,8 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   }
   const settings = readOptions('watch', tableSpecs, inputOptions(command));
   const options = { ...given, ...backend };
-  const plan = { settings, options, restored, state, saveEveryMs: 1000 * saveEvery, replay, json };
-  await new WatchSession(plan).run(inputSource(file));
+  const plan = { settings, options, restored, state, saveEveryMs, replay, json };
+  await about(file === '-' ? undefined : file, new WatchSession(plan).run(inputSource(file)));
 }
 
 export function watchCommand(): Command {

@@ -3,17 +3,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { naming, type OddbeatError } from '../../core/errors.js';
 import { writeAtomically } from '../../io/atomic.js';
 import { PointReader } from '../../io/live.js';
-import type { TableSettings } from '../../io/options.js';
+import { listOf, type TableSettings } from '../../io/options.js';
 import { RowReader } from '../../io/row-reader.js';
 import type { Head, Reading, Row } from '../../io/rows.js';
 import { chunksOf } from '../../io/source.js';
 import type { Source } from '../../io/table.js';
-import { usageError } from '../flags.js';
 import { describeColumns } from '../input.js';
 import { EXIT, onStop, stopSignal } from '../lifetime.js';
 import { jsonParts, note, print, printWarnings } from '../output.js';
 import { countOf, formatNumber, inert, timeFormatter } from '../text.js';
-import { type Replay, type Shape, type Sighting, Watcher } from './watcher.js';
+import { checkShape, savedColumns, shapeOf } from './shape.js';
+import { type Replay, type Sighting, Watcher } from './watcher.js';
 
 /** How long a stop waits for a reader that has fallen behind. */
 const LAST_WAIT_MS = 2000;
@@ -27,19 +27,6 @@ export interface WatchPlan {
   readonly saveEveryMs: number;
   readonly replay: Replay;
   readonly json: boolean;
-}
-
-function describeShape({ names, keyed }: Shape): string {
-  return `${names.join(', ')} ${keyed ? 'by key' : 'without a key'}`;
-}
-
-function checkShape(saved: Shape, found: Shape): void {
-  const { names } = saved;
-  const renamed = saved.named && found.named && found.names.some((name) => !names.includes(name));
-  if (!renamed && saved.keyed === found.keyed && names.length === found.names.length) return;
-  throw usageError(
-    `The state is of ${describeShape(saved)}, but the input has ${describeShape(found)}. Choose the same with --value and --key, or use another --state`,
-  );
 }
 
 export class WatchSession {
@@ -63,7 +50,11 @@ export class WatchSession {
       this.#counts.bad++;
       note(`skipped: ${message}`);
     };
-    this.#reading = { settings: plan.settings, warnings: [], onBadRow };
+    const saved = plan.restored?.shape;
+    const settings = { ...plan.settings, timeZone: plan.settings.timeZone ?? saved?.timeZone };
+    const { time, value, key } = { ...settings, ...savedColumns(saved, settings) };
+    const awaited = [time, value, key].map(listOf).filter((names) => names.length > 0);
+    this.#reading = { settings, warnings: [], onBadRow, awaited };
     this.#reader = new RowReader(this.#reading, (head) => this.#begin(head));
   }
 
@@ -95,12 +86,16 @@ export class WatchSession {
   }
 
   #begin(head: Head): (row: Row) => void {
-    const { settings, options, replay } = this.#plan;
-    const points = new PointReader(head, this.#reading, this.#reader.encoding);
+    const { options, replay, restored } = this.#plan;
+    const { settings } = this.#reading;
+    const usual = savedColumns(restored?.shape, settings);
+    const points = new PointReader(head, this.#reading, this.#reader.encoding, usual);
     const { layout } = points;
-    const shape = { names: layout.value, named: head.named, keyed: layout.key.length > 0 };
-    const watcher = this.#watcher ?? Watcher.create(shape, options);
+    const shape = shapeOf(layout, head, settings);
+    const watcher = restored ?? Watcher.create(shape, options);
     checkShape(watcher.shape, shape);
+    const timeKind = shape.timeKind ?? watcher.shape.timeKind;
+    watcher.shape = { ...watcher.shape, timeKind, timeZone: shape.timeZone };
     this.#watcher = watcher;
     this.#formatTime = timeFormatter(layout.timeKind, [1000], settings.timeZone);
     note(`Watching with ${watcher.scorer.params.method}; ${describeColumns(layout)}`);
@@ -110,12 +105,18 @@ export class WatchSession {
       );
     }
     const byName = shape.named && watcher.shape.named;
-    const order = watcher.shape.names.map((name, i) => (byName ? shape.names.indexOf(name) : i));
+    const order = watcher.shape.value.map((name, i) => (byName ? shape.value.indexOf(name) : i));
     const newestOf = (key: string): number => watcher.newestOf(key);
     return (row) => {
       const { key, time, values } = points.read(row, newestOf);
       const point = { key, time, values: order.map((index) => values[index]) };
+      const { replayed } = watcher;
       const sightings = naming(`line ${row.line}`, () => watcher.push(point, replay));
+      if (replayed === 0 && watcher.replayed > 0) {
+        note(
+          `From line ${row.line}, passing over rows that the state has seen. To score them, give --replay none.`,
+        );
+      }
       for (const sighting of sightings) this.#report(sighting);
     };
   }

@@ -2,17 +2,13 @@ import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../.
 import type { LivePoint } from '../../io/live.js';
 import type { BackendOptions } from '../../stream/settings.js';
 import { createScorer, restoreScorer, type Scorer, type WatchedEvent } from './scorer.js';
+import { type Shape, savedShape, savedStrings } from './shape.js';
 
 /** How to know the rows that a saved state has already seen. */
 export type Replay = 'time' | 'count' | 'none';
 
-/** What the input of a state must go on looking like. */
-export interface Shape {
-  readonly names: readonly string[];
-  /** False if the input had no header. */
-  readonly named: boolean;
-  readonly keyed: boolean;
-}
+/** The numbers that are saved of a mark. */
+const MARK_SIZE = 4;
 
 /** How far one key has come. */
 interface Mark {
@@ -20,7 +16,9 @@ interface Mark {
   newest: number;
   /** The rows that had the time `newest`. */
   ties: number;
-  /** How many of those may yet come again; -1 once the input is past the saved state. */
+  /** The latest time but one. With it, one time far ahead cannot make all others look old. */
+  second: number;
+  /** How many of the ties may yet come again; -1 once the input is past the saved state. */
   replayable: number;
 }
 
@@ -30,13 +28,9 @@ export interface Sighting {
   readonly value?: number | undefined;
 }
 
-function isStrings(value: unknown): value is string[] {
-  return Array.isArray(value) && value.every((item) => typeof item === 'string');
-}
-
 /** Scores points, and knows which of them came before its last snapshot. */
 export class Watcher {
-  readonly shape: Shape;
+  shape: Shape;
   readonly scorer: Scorer;
   /** The rows scored in all runs, and those passed over in this one. */
   rows = 0;
@@ -50,27 +44,22 @@ export class Watcher {
   }
 
   static create(shape: Shape, options: object): Watcher {
-    return new Watcher(shape, createScorer(shape.names, shape.keyed, options));
+    return new Watcher(shape, createScorer(shape.value, shape.key.length > 0, options));
   }
 
   static restore(bytes: Uint8Array, options: BackendOptions): Watcher {
-    return readSnapshot('watch', bytes, ({ names, named, keyed, rows, keys, marks, scorers }) => {
-      if (
-        !isStrings(names) ||
-        names.length === 0 ||
-        !isStrings(keys) ||
-        !Number.isSafeInteger(rows)
-      ) {
-        throw damagedSnapshot('it lacks its columns, keys or count of rows');
-      }
-      const shape = { names, named: named === true, keyed: keyed === true };
-      const watcher = new Watcher(shape, restoreScorer(names, shape.keyed, scorers, options));
-      watcher.rows = rows as number;
+    return readSnapshot('watch', bytes, (body) => {
+      const shape = savedShape(body.shape);
+      const keys = savedStrings(body.keys, 'keys');
+      if (!Number.isSafeInteger(body.rows)) throw damagedSnapshot('it lacks its count of rows');
+      const scorer = restoreScorer(shape.value, shape.key.length > 0, body.scorers, options);
+      const watcher = new Watcher(shape, scorer);
+      watcher.rows = body.rows as number;
       watcher.#savedRows = watcher.rows;
-      const numbers = savedDoubles(marks, 'marks', 3 * keys.length);
+      const numbers = savedDoubles(body.marks, 'marks', MARK_SIZE * keys.length);
       keys.forEach((key, index) => {
-        const [count, newest, ties] = numbers.subarray(3 * index);
-        watcher.#marks.set(key, { rows: count, newest, ties, replayable: ties });
+        const [rows, newest, ties, second] = numbers.subarray(MARK_SIZE * index);
+        watcher.#marks.set(key, { rows, newest, ties, second, replayable: ties });
       });
       return watcher;
     });
@@ -78,13 +67,14 @@ export class Watcher {
 
   snapshot(): Uint8Array {
     this.#forgetEvicted();
-    const marks = [...this.#marks.values()].flatMap(({ rows, newest, ties }) => [
-      rows,
-      newest,
-      ties,
+    const marks = [...this.#marks.values()].flatMap((mark) => [
+      mark.rows,
+      mark.newest,
+      mark.ties,
+      mark.second,
     ]);
     return writeSnapshot('watch', {
-      ...this.shape,
+      shape: this.shape,
       rows: this.rows,
       keys: [...this.#marks.keys()],
       marks: Float64Array.from(marks),
@@ -111,16 +101,15 @@ export class Watcher {
     }
     if (!mark || !this.scorer.has(key)) {
       if (this.#marks.size > 2 * this.scorer.size + 1000) this.#forgetEvicted();
-      mark = { rows: 0, newest: -Infinity, ties: 0, replayable: -1 };
+      mark = { rows: 0, newest: -Infinity, ties: 0, second: -Infinity, replayable: -1 };
       this.#marks.set(key, mark);
     }
     const events = this.scorer.push(point);
     const row = mark.rows++;
     this.rows++;
     mark.replayable = -1;
-    if (time === mark.newest) mark.ties++;
-    else if (time !== undefined && time > mark.newest) [mark.newest, mark.ties] = [time, 1];
-    const { names } = this.shape;
+    if (time !== undefined) advance(mark, time);
+    const names = this.shape.value;
     return events.map((event) => {
       const column = names.length === 1 ? 0 : names.indexOf(event.column ?? '');
       return { event, value: event.peak === row ? values[column] : undefined };
@@ -132,7 +121,13 @@ export class Watcher {
   }
 }
 
+function advance(mark: Mark, time: number): void {
+  if (time === mark.newest) mark.ties++;
+  else if (time < mark.newest) mark.second = Math.max(mark.second, time);
+  else [mark.second, mark.newest, mark.ties] = [mark.newest, time, 1];
+}
+
 function isReplayed(mark: Mark | undefined, time: number | undefined): boolean {
   if (!mark || mark.replayable < 0 || time === undefined) return false;
-  return time < mark.newest || (time === mark.newest && mark.replayable-- > 0);
+  return time <= mark.second || (time === mark.newest && mark.replayable-- > 0);
 }
