@@ -152,7 +152,8 @@ export class KnnScanner implements Scanner {
     const first = Math.max(0, lead);
     search(references, this.#queries, dims, first, size, lead >= 0, neighbors, found, nearest);
 
-    const oldest = (counters[SEEN] - (warmup - 1)) % size;
+    // As a small integer, since the remainder of a double is slow.
+    const oldest = ((counters[SEEN] - (warmup - 1)) % size) | 0;
     for (let i = 0, at = from; at < to; i++, at++) {
       const score = this.#holdOff(
         counters,

@@ -50,6 +50,39 @@ const searches = fc
     return { ...job, references, queries: draw(count, seed + 1), k: Math.ceil(share * job.size) };
   });
 
+/** Large enough for the native search to sift in floats, at sizes and gaps that floats lose. */
+const sifted = fc
+  .record({
+    seed: fc.nat(),
+    dims: fc.integer({ min: 4, max: 9 }),
+    size: fc.integer({ min: 256, max: 330 }),
+    count: fc.integer({ min: 32, max: 39 }),
+    first: fc.nat(9),
+    slides: fc.boolean(),
+    k: fc.integer({ min: 1, max: 32 }),
+    unit: fc.constantFrom(1, 1, 1, 1e-25, 1e-18, 1e14, 1e19, 1e40),
+    offset: fc.constantFrom(0, 0, 1e3, 1e5, 1e6, 1e9),
+    jitter: fc.constantFrom(1, 1e-7, 0),
+    outlier: fc.constantFrom(1, 1e3, 1e39),
+  })
+  .map(({ seed, count, unit, offset, jitter, outlier, ...job }) => {
+    const draw = (length, at) => {
+      const fine = noise(length * job.dims, at + 2);
+      const values = noise(fine.length, at).map((x, i) => Math.round(x) + jitter * fine[i]);
+      values[values.length - 9] *= outlier;
+      return values.map((x) => unit * (x + offset));
+    };
+    const references = draw(job.first + job.size + count - 1, seed);
+    return { ...job, references, queries: draw(count, seed + 1) };
+  });
+
+test.each(INSTRUCTION_SETS)('%s loses no neighbour to the rounding of floats', (_, native) => {
+  const agrees = (job) => {
+    expect(search(native, job)).toEqual(search(fallback, job));
+  };
+  fc.assert(fc.property(sifted, agrees), { seed: 1, numRuns: 300 });
+});
+
 describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
   test('finds the neighbours that sorting does, with the bits of the fallback', () => {
     const agrees = (job) => {
