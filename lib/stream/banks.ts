@@ -1,20 +1,29 @@
 // Where a monitor keeps the state of its keys, each at a numbered slot.
-import type { DetectedEvent } from '../core/detection.js';
+import type { BackendName } from '../core/context.js';
 import type { KeyedScan } from '../detectors/method.js';
+import { allocateAligned } from '../kernels/allocate.js';
 import { BLOCK_KEYS, KEY_FIELDS, slotOffset } from '../kernels/ts/ewma-keyed.js';
 import type { Channel, Cursor } from './channel.js';
+import type { KeyTable } from './key-table.js';
+import type { KeyedEvent } from './monitor-types.js';
+
+/** The time of each point, or one for all, which is NaN if there is none. */
+export type BatchTimes = Float64Array | number;
+
+export function timeAt(times: BatchTimes, index: number): number {
+  return typeof times === 'number' ? times : times[index];
+}
 
 /** Points in order of arrival, with room for their results. */
 export interface Batch {
   readonly slots: Int32Array;
   readonly values: Float64Array;
+  readonly times: BatchTimes;
   /** 1 for a point that is not to be scored. */
   readonly skipped: Uint8Array | undefined;
   readonly scores: Float64Array;
   readonly flags: Uint8Array;
-  /** NaN if there is none. */
-  timeAt(index: number): number;
-  report(index: number, event: DetectedEvent): void;
+  readonly events: KeyedEvent[];
 }
 
 export interface Bank {
@@ -24,7 +33,7 @@ export interface Bank {
   /** Makes the slot ready for a new key. */
   reset(slot: number): void;
   release(slot: number): void;
-  feed(batch: Batch): void;
+  feed(batch: Batch, keys: KeyTable): void;
 }
 
 /** One array per key, for any method. */
@@ -50,16 +59,18 @@ class ArrayBank implements Bank {
     this.#cursors[slot] = undefined;
   }
 
-  feed(batch: Batch): void {
-    const { slots, values, skipped, scores, flags } = batch;
+  feed(batch: Batch, keys: KeyTable): void {
+    const { slots, values, times, skipped, scores, flags } = batch;
     for (let i = 0; i < slots.length; i++) {
       const cursor = this.open(slots[i]);
       const { score, flag, events } = skipped?.[i]
         ? this.#channel.skip(cursor)
-        : this.#channel.feedOne(cursor, values[i], batch.timeAt(i));
+        : this.#channel.feedOne(cursor, values[i], timeAt(times, i));
       scores[i] = score;
       flags[i] = flag ? 1 : 0;
-      for (let k = 0; k < events.length; k++) batch.report(i, events[k]);
+      for (let k = 0; k < events.length; k++) {
+        batch.events.push({ key: keys.keyAt(slots[i]), ...events[k] });
+      }
     }
   }
 }
@@ -71,12 +82,14 @@ let opened: Float64Array | undefined;
 /** One table for all keys, in the layout that vector lanes read. */
 class LaneBank implements Bank {
   readonly #scan: KeyedScan;
+  readonly #backend: BackendName;
   readonly #fields = new Float64Array(KEY_FIELDS);
   readonly #cursor: Cursor;
   #table: Float64Array = new Float64Array(BLOCK_KEYS * KEY_FIELDS);
 
-  constructor(channel: Channel, scan: KeyedScan) {
+  constructor(channel: Channel, scan: KeyedScan, backend: BackendName) {
     this.#scan = scan;
+    this.#backend = backend;
     this.#cursor = channel.open(this.#fields);
   }
 
@@ -92,15 +105,19 @@ class LaneBank implements Bank {
   }
 
   reset(slot: number): void {
-    if (slotOffset(slot) >= this.#table.length) this.#table = doubled(this.#table);
+    if (slotOffset(slot) >= this.#table.length) {
+      const larger = allocateAligned(2 * this.#table.length, this.#backend);
+      larger.set(this.#table);
+      this.#table = larger;
+    }
     this.#fields.fill(0);
     this.keep(slot);
   }
 
   release(): void {}
 
-  feed(batch: Batch): void {
-    const { slots, skipped, scores, flags } = batch;
+  feed(batch: Batch, keys: KeyTable): void {
+    const { slots, times, skipped, scores, flags, events } = batch;
     const values = skipped
       ? batch.values.map((value, i) => (skipped[i] ? Number.NaN : value))
       : batch.values;
@@ -118,10 +135,12 @@ class LaneBank implements Bank {
       for (let k = 0; k < count; k++) {
         const i = from + opened[2 * k];
         const row = opened[2 * k + 1];
+        const key = keys.keyAt(slots[i]);
         const score = scores[i];
-        const event: DetectedEvent = { kind: 'anomaly', start: row, end: row, peak: row, score };
-        if (!Number.isNaN(batch.timeAt(i))) event.time = batch.timeAt(i);
-        batch.report(i, event);
+        const event: KeyedEvent = { key, kind: 'anomaly', start: row, end: row, peak: row, score };
+        const time = timeAt(times, i);
+        if (!Number.isNaN(time)) event.time = time;
+        events.push(event);
       }
     }
   }
@@ -133,7 +152,7 @@ export function doubled(array: Float64Array): Float64Array {
   return larger;
 }
 
-export function createBank(channel: Channel): Bank {
+export function createBank(channel: Channel, backend: BackendName): Bank {
   const { scanKeyed } = channel.scanner;
-  return scanKeyed ? new LaneBank(channel, scanKeyed) : new ArrayBank(channel);
+  return scanKeyed ? new LaneBank(channel, scanKeyed, backend) : new ArrayBank(channel);
 }

@@ -14,11 +14,12 @@ import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../c
 import { readTime, type Time, type Times } from '../core/times.js';
 import { rangeCheck } from '../kernels/allocate.js';
 import { backendOption } from '../kernels/backend.js';
-import { type Bank, createBank, doubled } from './banks.js';
+import { type Bank, type BatchTimes, createBank } from './banks.js';
 import type { Channel, PushManyResult, PushResult } from './channel.js';
 import { checkIterable } from './detector.js';
 import { IdleClock } from './idle-clock.js';
 import { checkKey, type Key, KeyTable } from './key-table.js';
+import { LatestTimes } from './latest-times.js';
 import type {
   KeyedEvent,
   KeyedPoint,
@@ -28,7 +29,6 @@ import type {
 } from './monitor-types.js';
 import {
   type BackendOptions,
-  latePoint,
   openChannel,
   readStreamSettings,
   type StreamSettings,
@@ -53,8 +53,7 @@ type Counters = Omit<MonitorStats, 'keys' | 'bytesPerKey'>;
 /** The checked arguments of `pushMany`, and its result so far. */
 interface Bulk extends PushManyResult<KeyedEvent> {
   readonly values: Float64Array;
-  readonly timed: boolean;
-  timeAt(index: number): number;
+  readonly times: BatchTimes;
 }
 
 class KeyedMonitor implements Monitor {
@@ -74,8 +73,7 @@ class KeyedMonitor implements Monitor {
     evictedFull: 0,
     evictedIdle: 0,
   };
-  /** The latest time of each slot. */
-  #newest: Float64Array = new Float64Array(8);
+  readonly #latest: LatestTimes;
 
   constructor(options: unknown) {
     const [{ maxKeys, maxIdleMs }, rest] = takeOptions(monitorOptions, options);
@@ -87,7 +85,8 @@ class KeyedMonitor implements Monitor {
     this.#maxKeys = maxKeys ?? Math.min(DEFAULT_KEYS, fitting);
     this.#maxIdleMs = maxIdleMs;
     this.#idle = maxIdleMs === undefined ? undefined : new IdleClock(maxIdleMs);
-    this.#bank = createBank(this.#channel);
+    this.#bank = createBank(this.#channel, this.#settings.backend);
+    this.#latest = new LatestTimes(this.#settings.late, this.#counters);
     this.#inRange = rangeCheck(this.#settings.backend);
   }
 
@@ -110,14 +109,14 @@ class KeyedMonitor implements Monitor {
     const number = readValue(value, 'value');
     const moment = time === undefined ? Number.NaN : readTime(time);
     this.#evictIdle();
-    if (this.#settings.late === 'error') this.#refuseLate([key], () => moment);
+    if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, [key], moment);
     const slot = this.#table.slotOf(key) ?? this.#admit(key);
     this.#table.touch(slot, this.#counters.points++);
     this.#idle?.note(this.#counters.points);
     if (Number.isNaN(number)) this.#counters.missing++;
 
     const cursor = this.#bank.open(slot);
-    const result = this.#skips(slot, moment)
+    const result = this.#latest.skips(slot, moment)
       ? this.#channel.skip(cursor)
       : this.#channel.feedOne(cursor, number, moment);
     this.#bank.keep(slot);
@@ -126,7 +125,7 @@ class KeyedMonitor implements Monitor {
   }
 
   pushMany(keys: ArrayLike<Key>, values: Values, times?: Times | Time): PushManyResult<KeyedEvent> {
-    const moment = times === undefined || isList(times) ? undefined : readTime(times);
+    const moment = times === undefined || isList(times) ? Number.NaN : readTime(times);
     const series = readSeries({ values, times: isList(times) ? times : undefined }, this.#inRange);
     const { length, columns, times: moments } = series;
     if (!isList(keys) || keys.length !== length) {
@@ -134,8 +133,7 @@ class KeyedMonitor implements Monitor {
     }
     const bulk: Bulk = {
       values: columns[0],
-      timed: times !== undefined,
-      timeAt: moments ? (index) => moments[index] : () => moment ?? Number.NaN,
+      times: moments ?? moment,
       scores: new Float64Array(length),
       flags: new Uint8Array(length),
       events: [],
@@ -143,7 +141,7 @@ class KeyedMonitor implements Monitor {
     this.#evictIdle();
     const recalled = this.#table.recall(keys);
     if (!recalled) for (let row = 0; row < length; row++) checkKey(keys[row], row);
-    if (this.#settings.late === 'error') this.#refuseLate(keys, bulk.timeAt);
+    if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, keys, bulk.times);
 
     if (recalled) {
       this.#table.touchRecalled(this.#counters.points);
@@ -152,6 +150,7 @@ class KeyedMonitor implements Monitor {
       this.#resolveAndFeed(bulk, keys);
     }
     this.#counters.points += length;
+    this.#counters.events += bulk.events.length;
     this.#idle?.note(this.#counters.points);
     if (!series.complete) this.#counters.missing += length - countPresent(bulk.values);
     return { scores: bulk.scores, flags: bulk.flags, events: bulk.events };
@@ -200,7 +199,7 @@ class KeyedMonitor implements Monitor {
       params: this.params,
       counters: this.#counters,
       keys: slots.map((slot) => this.#table.keyAt(slot)),
-      newest: Float64Array.from(slots, (slot) => this.#newest[slot]),
+      newest: Float64Array.from(slots, (slot) => this.#latest.at(slot)),
       state,
     });
   }
@@ -232,7 +231,7 @@ class KeyedMonitor implements Monitor {
       }
       const slot = monitor.#admit(key);
       monitor.#table.touch(slot, counters.points - keys.length + index);
-      monitor.#newest[slot] = newest[index];
+      monitor.#latest.set(slot, newest[index]);
       const cursor = monitor.#bank.open(slot);
       cursor.ledger.set(saved.ledger);
       cursor.state.set(saved.state);
@@ -246,8 +245,9 @@ class KeyedMonitor implements Monitor {
     points: Iterable<KeyedPoint> | AsyncIterable<KeyedPoint>,
   ): AsyncGenerator<KeyedEvent> {
     checkIterable(points);
-    for await (const point of points)
+    for await (const point of points) {
       yield* this.push(point?.key, point?.value, point?.time).events;
+    }
   }
 
   #resolveAndFeed(bulk: Bulk, keys: ArrayLike<Key>): void {
@@ -273,43 +273,19 @@ class KeyedMonitor implements Monitor {
     if (this.#counters.evictedFull === evictedFull) table.remember(keys, slots);
   }
 
-  #feed(bulk: Bulk, slots: Int32Array, from: number, to: number): void {
-    let skipped: Uint8Array | undefined;
-    for (let row = from; bulk.timed && row < to; row++) {
-      if (!this.#skips(slots[row], bulk.timeAt(row))) continue;
-      skipped ??= new Uint8Array(to - from);
-      skipped[row - from] = 1;
-    }
-    this.#bank.feed({
-      slots: slots.subarray(from, to),
+  #feed(bulk: Bulk, allSlots: Int32Array, from: number, to: number): void {
+    const slots = allSlots.subarray(from, to);
+    const times = typeof bulk.times === 'number' ? bulk.times : bulk.times.subarray(from, to);
+    const batch = {
+      slots,
+      times,
       values: bulk.values.subarray(from, to),
+      skipped: this.#latest.skipped(slots, times),
       scores: bulk.scores.subarray(from, to),
       flags: bulk.flags.subarray(from, to),
-      skipped,
-      timeAt: (index) => bulk.timeAt(from + index),
-      report: (index, event) => bulk.events.push(this.#keyed(slots[from + index], event)),
-    });
-  }
-
-  /** Records a point's time, and tells whether the point is late and to be skipped. */
-  #skips(slot: number, time: number): boolean {
-    if (time > this.#newest[slot]) this.#newest[slot] = time;
-    else if (!Number.isNaN(time)) {
-      this.#counters.late++;
-      return this.#settings.late === 'skip';
-    }
-    return false;
-  }
-
-  #refuseLate(keys: ArrayLike<Key>, timeAt: Bulk['timeAt']): void {
-    const ahead = new Map<Key, number>();
-    for (let row = 0; row < keys.length; row++) {
-      const slot = this.#table.slotOf(keys[row]);
-      const newest = ahead.get(keys[row]) ?? (slot === undefined ? -Infinity : this.#newest[slot]);
-      const subject = `time of key ${JSON.stringify(keys[row])}`;
-      if (timeAt(row) <= newest) throw latePoint(subject, timeAt(row), newest);
-      ahead.set(keys[row], timeAt(row));
-    }
+      events: bulk.events,
+    };
+    this.#bank.feed(batch, this.#table);
   }
 
   #admit(key: Key, victim?: number): number {
@@ -318,8 +294,7 @@ class KeyedMonitor implements Monitor {
       this.#counters.evictedFull++;
     }
     const slot = this.#table.add(key);
-    if (slot === this.#newest.length) this.#newest = doubled(this.#newest);
-    this.#newest[slot] = -Infinity;
+    this.#latest.set(slot, -Infinity);
     this.#bank.reset(slot);
     return slot;
   }

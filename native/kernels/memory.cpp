@@ -27,9 +27,14 @@ void advise_huge_pages([[maybe_unused]] span<double> array) {
 #endif
 }
 
+size_t bytes_into_line(span<const double> array) {
+  return reinterpret_cast<std::uintptr_t>(array.data()) % 64;
+}
+
 }  // namespace
 
 ODDBEAT_KERNELS(memory, kernel<all_within>("allWithin"),
-                kernel<advise_huge_pages>("adviseHugePages"));
+                kernel<advise_huge_pages>("adviseHugePages"),
+                kernel<bytes_into_line>("bytesIntoLine"));
 
 }  // namespace oddbeat::ODDBEAT_ISA
