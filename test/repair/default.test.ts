@@ -53,6 +53,27 @@ test('mends a fault that recurs, but not by the clock', () => {
   expect(rowsOf(result)).toEqual(range(0, 20).map((k) => 50 * k + 9));
 });
 
+test.each([1, 1e-9, 1e90])(
+  'finds dips in a series that grows by factors from below zero, times %d',
+  (unit) => {
+    let wander = 0;
+    const clean = noise(2000, 5).map((error) => {
+      wander = 0.95 * wander + 0.12 * error;
+      return unit * (50 * Math.exp(wander) - 30);
+    });
+    const rows = range(1, 20).map((k) => 101 * k);
+    const values = clean.map((value, t) =>
+      rows.includes(t) ? (value + 30 * unit) / 4 - 30 * unit : value,
+    );
+    const result = repairSync(values);
+    expect(rows).toEqual(expect.arrayContaining(rowsOf(result)));
+    expect(result.changes.length).toBeGreaterThan(15);
+    for (const { index, to } of result.changes) {
+      expect(Math.abs((to - clean[index]) / (clean[index] + 30 * unit))).toBeLessThan(0.3);
+    }
+  },
+);
+
 describe('leaves alone', () => {
   const wave = (t) => Math.sin((2 * Math.PI * t) / 24);
   function poisson(random, rate) {
@@ -66,6 +87,8 @@ describe('leaves alone', () => {
       'normal noise': (random) => random.normal(),
       'skewed noise': (random) => -Math.log(1 - random.uniform()),
       latencies: (random) => Math.exp(random.normal()),
+      'latencies with one zero': (random, t) => (t === 77 ? 0 : Math.exp(random.normal())),
+      'latencies above a floor': (random) => 20 + Math.exp(1.2 * random.normal()),
       'a constant': () => 42,
       zeros: () => 0,
       'a line': (_, t) => 3 * t,
