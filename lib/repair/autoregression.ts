@@ -33,7 +33,8 @@ export function fitFilter(values: Float64Array, unknown: Uint8Array, lags: Int32
   const size = lags.length - 2;
   const reach = lags[lags.length - 1];
   const count = Math.min(2 * (values.length - reach), MOST_EQUATIONS);
-  const rows: Float64Array[] = [];
+  const table = new Float64Array(count * (size + 1));
+  let end = 0;
   for (let i = 0; i < count; i++) {
     // The golden ratio spreads a sample evenly over the phases of any season.
     const place =
@@ -41,39 +42,40 @@ export function fitFilter(values: Float64Array, unknown: Uint8Array, lags: Int32
     const direction = i % 2 ? 1 : -1;
     const t = Math.floor(place) + (direction < 0 ? reach : 0);
     if (unknown[t] || unknown[t + direction]) continue;
-    const row = new Float64Array(size + 1);
     const previous = values[t + direction];
-    for (let j = 0; j < size; j++) row[j] = values[t + direction * lags[j + 2]] - previous;
-    row[size] = values[t] - previous;
-    rows.push(row);
+    for (let j = 0; j < size; j++) table[end++] = values[t + direction * lags[j + 2]] - previous;
+    table[end++] = values[t] - previous;
   }
 
+  const rows = table.subarray(0, end);
   let slopes: Float64Array = new Float64Array(size);
   for (let pass = 0; pass < 3; pass++) slopes = reweightedFit(rows, slopes) ?? slopes;
   const first = slopes.reduce((rest, slope) => rest - slope, 1);
   return { lags, weights: Float64Array.of(1, -first, ...slopes.map((slope) => -slope)) };
 }
 
-/** One round of Huber's reweighting. The last entry of a row is its target. */
-function reweightedFit(rows: Float64Array[], slopes: Float64Array): Float64Array | undefined {
+/** One round of Huber's reweighting. The rows lie end to end, each with its target last. */
+function reweightedFit(rows: Float64Array, slopes: Float64Array): Float64Array | undefined {
   const size = slopes.length;
-  const errors = Float64Array.from(rows, (row) => {
-    let error = row[size];
-    for (let j = 0; j < size; j++) error -= slopes[j] * row[j];
-    return Math.abs(error);
-  });
+  const count = rows.length / (size + 1);
+  const errors = new Float64Array(count);
+  for (let row = 0, at = 0; row < count; row++, at += size + 1) {
+    let error = rows[at + size];
+    for (let j = 0; j < size; j++) error -= slopes[j] * rows[at + j];
+    errors[row] = Math.abs(error);
+  }
   const limit = HUBER_SIGMAS * typicalSize(errors) || Infinity;
   const products = new Float64Array(size * size);
   const right = new Float64Array(size);
-  rows.forEach((row, index) => {
-    const weight = Math.min(1, limit / errors[index]);
+  for (let row = 0, at = 0; row < count; row++, at += size + 1) {
+    const weight = Math.min(1, limit / errors[row]);
     for (let i = 0; i < size; i++) {
-      const factor = weight * row[i];
-      right[i] += factor * row[size];
-      for (let j = 0; j <= i; j++) products[i * size + j] += factor * row[j];
+      const factor = weight * rows[at + i];
+      right[i] += factor * rows[at + size];
+      for (let j = 0; j <= i; j++) products[i * size + j] += factor * rows[at + j];
     }
-  });
-  for (let i = 0; i < size; i++) products[i * size + i] *= 1 + RIDGE + 1 / rows.length ** 1.5;
+  }
+  for (let i = 0; i < size; i++) products[i * size + i] *= 1 + RIDGE + 1 / count ** 1.5;
   const factor = cholesky(products, size);
   return factor && solveCholesky(factor, right);
 }

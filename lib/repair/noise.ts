@@ -31,7 +31,7 @@ function byBlock(
 
 /** The larger entry of the two blocks nearest to `position`. */
 function nearby(blocks: Float64Array, width: number, position: number): number {
-  const after = Math.round(position / width);
+  const after = Math.floor(position / width + 0.5);
   return Math.max(blocks[Math.max(after - 1, 0)], blocks[Math.min(after, blocks.length - 1)]);
 }
 
@@ -50,8 +50,11 @@ export function noiseLevels(
   );
   const bursts = byBlock(sizes, BURST, assuredSize);
   const levels = new Float64Array(sizes.length);
-  for (let t = 0; t < levels.length; t++) levels[t] = Math.max(nearby(regions, REGION, t), floor);
-  const relative = sizes.map((size, t) => size / levels[t]);
+  const relative = new Float64Array(sizes.length);
+  for (let t = 0; t < levels.length; t++) {
+    levels[t] = Math.max(nearby(regions, REGION, t), floor);
+    relative[t] = sizes[t] / levels[t];
+  }
   const phases = period ? byPhase(relative, period, assuredSize) : Float64Array.of(1);
   for (let t = 0; t < levels.length; t++) {
     const inSeason = levels[t] * Math.max(phases[t % phases.length], 1);

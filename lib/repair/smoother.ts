@@ -3,23 +3,12 @@
 // through seasonal lags, on neighbouring seasons.
 import { cholesky, invertCholesky, solveCholesky } from '../math/linear-algebra.js';
 import type { Filter } from './autoregression.js';
+import { addTerms, type Term } from './lagged-sums.js';
 
 const LARGEST_BLOCK = 64;
 /** Unknown values this close to each other are solved for together. */
 const BLOCK_REACH = 8;
 const SWEEPS = 3;
-
-/** Adds `weight` times `count` values of `source`, from `from` on, to `target` from `to` on. */
-function addScaled(
-  target: Float64Array,
-  to: number,
-  source: Float64Array,
-  from: number,
-  count: number,
-  weight: number,
-): void {
-  for (let i = 0; i < count; i++) target[to + i] += weight * source[from + i];
-}
 
 /** A series without gaps and its errors in both directions, which it keeps in step. */
 export class Smoother {
@@ -43,9 +32,9 @@ export class Smoother {
     this.#backward = new Float64Array(values.length);
     lags.forEach((lag, i) => {
       this.#weightByLag[lag] = weights[i];
-      addScaled(this.#forward, reach, values, reach - lag, values.length - reach, weights[i]);
-      addScaled(this.#backward, 0, values, lag, values.length - reach, weights[i]);
     });
+    addTerms(this.#forward, this.#terms(values, -1), reach, values.length);
+    addTerms(this.#backward, this.#terms(values, 1), 0, values.length - reach);
   }
 
   /**
@@ -67,12 +56,10 @@ export class Smoother {
   /** How far each value is from what all others imply, in units that make this a one-step error. */
   surprises(): Float64Array {
     const { length } = this.values;
-    const { lags, weights } = this.#filter;
     const pulls = new Float64Array(length);
-    lags.forEach((lag, i) => {
-      addScaled(pulls, 0, this.#forward, lag, length - lag, weights[i]);
-      addScaled(pulls, lag, this.#backward, 0, length - lag, weights[i]);
-    });
+    const behind = this.#terms(this.#backward, -1);
+    const terms = this.#terms(this.#forward, 1).flatMap((ahead, i) => [ahead, behind[i]]);
+    addTerms(pulls, terms, 0, length);
     const inner = this.#directions(length >> 1) / this.#coupling(length >> 1, length >> 1);
     for (let t = 0; t < length; t++) {
       const isInner = t >= this.#reach && t < length - this.#reach;
@@ -80,6 +67,15 @@ export class Smoother {
       pulls[t] *= Math.sqrt(variance) / (isInner ? 2 : this.#directions(t));
     }
     return pulls;
+  }
+
+  #terms(source: Float64Array, direction: 1 | -1): Term[] {
+    const { lags, weights } = this.#filter;
+    return Array.from(lags, (lag, i) => ({
+      source,
+      shift: (direction * lag) | 0,
+      weight: weights[i],
+    }));
   }
 
   /** Each error counts once from either direction, except near an end. */

@@ -7,6 +7,7 @@ import { stepDeviation, tailLimit, withoutStrays } from '../math/screening.js';
 import { type Estimate, estimate } from './estimate.js';
 import { leastNoise, noiseLevels } from './noise.js';
 import { profilePeriod, seasonalProfile, withProfile } from './season.js';
+import { withoutFaults } from './verdict.js';
 
 /** A longer excursion is a level of its own. At an end, where none can return, half as long. */
 const LONGEST_SPIKE = 4;
@@ -176,9 +177,7 @@ export function findSpikes(
 
   for (let round = 0; ; round++) {
     acquitLongRuns(suspects);
-    const hidden = values.slice();
-    for (let t = 0; t < hidden.length; t++) if (suspects[t]) hidden[t] = Number.NaN;
-    const found = estimate(hidden, periods, progress);
+    const found = estimate(withoutFaults(values, suspects), periods, progress);
     if (round === MOST_ROUNDS || isSilent) return { spikes: suspects, found };
     progress.report((round + 1) / (MOST_ROUNDS + 1));
 
