@@ -44,8 +44,8 @@ export function windowErrors(
   values: Float64Array,
   starts: Int32Array,
   backend: BackendName,
+  errors: Float64Array = new Float64Array(starts.length),
 ): { errors: Float64Array; squares: number } {
-  const errors = new Float64Array(starts.length);
   const kernel = kernelsFor({ autoencoderErrors }, backend).autoencoderErrors;
   return { errors, squares: kernel(weights, window, hidden, low, high, values, starts, errors) };
 }

@@ -38,7 +38,9 @@ const SCREEN_REACHES = [2, 12];
 
 /** A copy with NaN between each cliff and one that soon leads back. */
 function withoutExcursions(values: Float64Array): Float64Array {
-  const cliff = CLIFF_SIGMAS * typicalSize(stepSizes(values).filter(Boolean));
+  const moves = stepSizes(values);
+  for (let t = 0; t < moves.length; t++) if (moves[t] === 0) moves[t] = Number.NaN;
+  const cliff = CLIFF_SIGMAS * typicalSize(moves);
   const kept = values.slice();
   let opening = { position: -Infinity, step: 0 };
   for (let t = 1; t < values.length; t++) {
@@ -137,11 +139,12 @@ export function trainNetwork(
   const sizes = settings.hidden
     ? [settings.hidden]
     : HIDDEN_SIZES.filter((size, i) => i === 0 || 4 * weightCount(window, size) <= count * window);
+  const errors = new Float64Array(starts.length);
   const candidates = sizes.map((hidden, i) =>
     context.progress.stage(i / sizes.length, (i + 1) / sizes.length, () => {
       const random = new Random(settings.seed + hidden);
       const fitted = fitNetwork({ window, hidden, ...range }, windows, random, context);
-      const { errors } = windowErrors(fitted, values, starts, context.backend);
+      windowErrors(fitted, values, starts, context.backend, errors);
       const threshold = thresholdOf(errors, settings.train === undefined);
       const network = { ...fitted, threshold, centre, scale };
       return { network, left: leftAfterRepair(network, values, test) };
