@@ -47,6 +47,13 @@ function bundle(format, entries, define) {
       dir: `dist/${format}`,
       format,
       chunkFileNames: '[name]-[hash].js',
+      codeSplitting: { groups: [{ name: 'library', test: /lib[\\/]index\.ts$/ }] },
+      // Parsing is most of an import. Lines and function names stay, as stack traces show them.
+      minify: {
+        compress: false,
+        mangle: { toplevel: false, keepNames: true },
+        codegen: { removeWhitespace: false },
+      },
       comments: { legal: true, annotation: false, jsdoc: false },
     },
   });
