@@ -20,16 +20,32 @@ const MOST_POINTS = 4_000_000;
 const MOST_CHARTS = 2000;
 const MOST_ENTRIES = 1_000_000;
 
+/** The median of a hundred or so of the numbers. */
+function typicalValue(values: Float64Array): number {
+  const present = values.filter(Number.isFinite);
+  const stride = Math.ceil(present.length / 100);
+  const sample = present.filter((_, index) => index % stride === 0).sort();
+  return sample[sample.length >> 1] ?? 0;
+}
+
 function packArray(values: Float64Array, exact: boolean): PackedArray {
-  const { length } = values;
-  const step = values[1] - values[0];
-  const origin = values.find(Number.isFinite) ?? 0;
-  if (values.every((value, index) => value === origin + index * step)) {
-    return { length, origin, step };
+  const { length, 0: first } = values;
+  const step = values[1] - first;
+  if (Number.isFinite(step) && values.every((value, index) => value === first + index * step)) {
+    return { length, origin: first, step };
   }
+  const pack = ({ buffer }: Float32Array | Float64Array, origin: number): PackedArray => ({
+    length,
+    origin,
+    bytes: Buffer.from(buffer).toString('base64'),
+  });
+  if (exact) return pack(values.slice(), 0);
   // Single precision halves the file, and is finer than a screen if it counts from a typical value.
-  const { buffer } = exact ? values.slice() : Float32Array.from(values, (value) => value - origin);
-  return { length, origin: exact ? 0 : origin, bytes: Buffer.from(buffer).toString('base64') };
+  const origin = typicalValue(values);
+  const singles = Float32Array.from(values, (value) => value - origin);
+  const isOutOfRange = (single: number, index: number): boolean =>
+    Math.abs(single) === Infinity || (single === 0 && values[index] !== origin);
+  return singles.some(isOutOfRange) ? pack(values.slice(), 0) : pack(singles, origin);
 }
 
 function withinBudget(section: Section, share: number): Section {

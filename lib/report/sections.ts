@@ -4,17 +4,16 @@ import { mismatch } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
 import { readSeries, readValues, type Series } from '../core/series.js';
 import { countOf, formatNumber } from '../core/text.js';
-import type { Comparison, RankedMetric } from '../evaluation/compare.js';
+import type { Comparison } from '../evaluation/compare.js';
 import { readRow } from '../evaluation/labels.js';
 import { Canvas, mark, PLACE_HEADINGS } from './canvas.js';
 import { type ReportContent, type ReportOptions, readContent, resultArray } from './content.js';
 import { drawDetection, drawLabels } from './draw-detection.js';
 import type { Entry, Section } from './figure.js';
+import { metricColumns } from './metric-columns.js';
 
 type Repair = NonNullable<ReportContent['repair']>;
 type AnyForecast = NonNullable<ReportContent['forecast']>;
-
-const SHOWN_METRICS: readonly RankedMetric[] = ['f1', 'precision', 'recall', 'eventF1', 'aucPr'];
 
 function notesOf(given: object | undefined): string[] {
   const result: { params?: object; warnings?: readonly Warning[] } | undefined = given;
@@ -105,13 +104,7 @@ function seriesSection(content: ReportContent, options: ReportOptions): Section 
 
 function comparisonSection(title: string, comparison: Comparison): Section {
   const { ranking, rows, rankBy } = comparison;
-  const metrics = [...new Set([rankBy, ...SHOWN_METRICS])];
-  const fixed = (value: number, digits: number): string =>
-    Number.isFinite(value) ? value.toFixed(digits) : '';
-  const figures = (row: Record<RankedMetric | 'milliseconds', number>): string[] => [
-    ...metrics.map((metric) => fixed(row[metric], 3)),
-    fixed(row.milliseconds, 0),
-  ];
+  const { headings, cells: figures } = metricColumns(rankBy);
   const ranks = ranking.map((row) => ({
     cells: [
       String(row.rank),
@@ -127,12 +120,12 @@ function comparisonSection(title: string, comparison: Comparison): Section {
   const listings = [
     {
       title: `Ranking by mean ${rankBy}`,
-      headings: ['rank', 'method', ...metrics, 'ms', 'failed'],
+      headings: ['rank', 'method', ...headings, 'failed'],
       entries: ranks,
     },
     {
       title: 'Each data set',
-      headings: ['data set', 'method', ...metrics, 'ms', 'error'],
+      headings: ['data set', 'method', ...headings, 'error'],
       entries: trials,
     },
   ];

@@ -99,3 +99,12 @@ test('date ticks fall on the calendar of the zone', () => {
     { at: Date.UTC(2024, 2, 31, 22), label: '2024-04' },
   ]);
 });
+
+test.each([
+  ['a huge first value', 1, 1e12],
+  ['a huge unit', 1e60, 1e60],
+])('lines beside the values keep their shape after %s', (_, unit, first) => {
+  const spoilt = values.map((value, row) => (row === 0 ? first : unit * value));
+  const [{ charts }] = sectionsIn(htmlReport({ input: spoilt, repair: repairSync(spoilt) }));
+  expectClose(lineOf(charts[0], 'before').slice(1), spoilt.slice(1), 1e-5);
+});

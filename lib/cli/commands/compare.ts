@@ -8,9 +8,10 @@ import {
 import { OddbeatError } from '../../core/errors.js';
 import { oneOf } from '../../core/options.js';
 import { findMethod } from '../../detectors/select.js';
-import { compareSpecs, type RankedMetric } from '../../evaluation/compare.js';
+import { compareSpecs } from '../../evaluation/compare.js';
 import { readContenders } from '../../evaluation/entries.js';
 import { setting } from '../../io/options.js';
+import { metricColumns } from '../../report/metric-columns.js';
 import {
   addCallFlags,
   addExamples,
@@ -26,8 +27,6 @@ import { note, print, printJson, printTable, printWarnings } from '../output.js'
 import { withProgress } from '../progress.js';
 import { addReportFlag, writeReport } from '../report.js';
 import { countOf } from '../text.js';
-
-const SHOWN: readonly RankedMetric[] = ['f1', 'precision', 'recall', 'eventF1', 'aucPr'];
 
 /** Reads `ewma` or `ewma:sigmas=4:warmup=20`. Options may be spelt as their flags are. */
 function parseMethod(text: string): Record<string, unknown> {
@@ -60,22 +59,14 @@ async function readLabelled(command: Command, file: string | undefined): Promise
   });
 }
 
-function fixed(value: number, digits: number): string {
-  return Number.isNaN(value) ? '' : value.toFixed(digits);
-}
-
 async function printComparison(
   { rows, ranking, rankBy }: Comparison,
   withRows: boolean,
 ): Promise<void> {
-  const metrics = [...new Set([rankBy, ...SHOWN])].slice(0, SHOWN.length);
-  const cells = (row: Record<RankedMetric | 'milliseconds', number>): string[] => [
-    ...metrics.map((metric) => fixed(row[metric], 3)),
-    fixed(row.milliseconds, 0),
-  ];
+  const { headings, cells } = metricColumns(rankBy);
   if (withRows) {
     const lines = rows.map((row) => [row.dataset, row.method, ...cells(row), row.error?.code]);
-    await printTable(['data set', 'method', ...metrics, 'ms', 'error'], lines);
+    await printTable(['data set', 'method', ...headings, 'error'], lines);
     await print('\n');
   }
   const lines = ranking.map((row) => [
@@ -84,7 +75,7 @@ async function printComparison(
     ...cells(row),
     row.failures || undefined,
   ]);
-  await printTable(['rank', 'method', ...metrics, 'ms', 'failed'], lines);
+  await printTable(['rank', 'method', ...headings, 'failed'], lines);
 }
 
 async function run(files: readonly string[], command: Command): Promise<void> {
