@@ -50,6 +50,14 @@ function commaOrNone(lines: readonly Line[], settings: TableSettings): string {
   throw fileError(lines[0].line, problem, 'AMBIGUOUS_FILE');
 }
 
+/** A row's number and a value in the hundreds read as one number with a space for thousands. */
+function checkUnspaced(lines: readonly Line[]): void {
+  const pairs = lines.slice(1).map(({ text }) => /^\s*(\d+) \d{3}\b/.exec(text));
+  if (!isCounter(pairs.map((pair) => Number(pair?.[1])))) return;
+  const problem = `${describeValue(lines[1].text)} may be one number or two. Give ${setting('separator', "' '", 'none')}`;
+  throw fileError(lines[1].line, problem, 'AMBIGUOUS_FILE');
+}
+
 export function findSeparator(all: readonly Line[], settings: TableSettings): string {
   const lines = all.filter(({ text }) => text.trim() !== '');
   const stride = Math.ceil(lines.length / 30);
@@ -63,7 +71,10 @@ export function findSeparator(all: readonly Line[], settings: TableSettings): st
   const best = Math.max(...scores);
   const separator = used[scores.indexOf(best)];
   const whole = score(NO_SEPARATOR);
-  if (separator === undefined) return NO_SEPARATOR;
+  if (separator === undefined) {
+    checkUnspaced(lines);
+    return NO_SEPARATOR;
+  }
   if (whole < best || whole === 0) return separator;
   const cut = lines.some(({ text }) => text.includes(',') && dataLength(text, ',', settings) > 0);
   return separator === ',' && cut ? commaOrNone(lines, settings) : NO_SEPARATOR;

@@ -107,11 +107,19 @@ function isEpoch(column: Column): boolean {
   return numbers.length > 0 && [1, 1e3, 1e6, 1e9].some(inUnit);
 }
 
+function isCompact({ cells }: Column): boolean {
+  return cells.every((cell) => parseStamp(String(cell)) !== undefined);
+}
+
 /** Whether the numbers are dates, such as 45382 or 20240331, and the name says so too. */
 function isDays(column: Column): boolean {
   if (!DAY_NAME.test(column.words)) return false;
-  const isCompact = (cell: Cell): boolean => parseStamp(String(cell)) !== undefined;
-  return numbersOf(column).every(isSpreadsheetDay) || column.cells.every(isCompact);
+  return numbersOf(column).every(isSpreadsheetDay) || isCompact(column);
+}
+
+function isClockPart({ words, cells }: Column): boolean {
+  const most = words === 'hour' ? 24 : 59;
+  return cells.every((cell) => /^\d\d?$/.test(String(cell)) && Number(cell) <= most);
 }
 
 function findTime(columns: readonly Column[], named: boolean): Column[] {
@@ -120,17 +128,24 @@ function findTime(columns: readonly Column[], named: boolean): Column[] {
   const clock = columns.find(({ kind }) => kind === 'clock');
   const numeric = columns.filter(({ kind }) => kind === 'number');
   const day = date ?? numeric.find(({ words }) => words === 'date');
-  if (day && clock && !String(day.cells[0]).includes(':')) return [day, clock];
+  /** The columns with these names, up to the first that is absent. */
+  const parts = (...units: string[]): Column[] => {
+    const found = [...units.map((unit) => columns.find(({ words }) => words === unit)), undefined];
+    return found.slice(0, found.indexOf(undefined)) as Column[];
+  };
+  if (day && !String(day.cells[0]).includes(':')) {
+    if (clock) return [day, clock];
+    const finer = parts('hour', 'minute');
+    const spare = finer.length > 0 && columns.length > finer.length + 1;
+    if (spare && finer.every(isClockPart) && (date || isCompact(day))) return [day, ...finer];
+  }
   if (date ?? clock) return [(date ?? clock) as Column];
   if (columns.length < 2) return [];
 
-  const [year, month, ...finer] = ['year', 'month', 'day', 'hour', 'minute'].map((unit) =>
-    columns.find(({ words }) => words === unit),
+  const spread = [parts('year', 'month', 'day', 'hour', 'minute'), parts('year', 'quarter')].find(
+    ({ length }) => length > 1,
   );
-  if (year && month) {
-    const parts = [year, month, ...finer, undefined];
-    return parts.slice(0, parts.indexOf(undefined)) as Column[];
-  }
+  if (spread) return spread;
   // Times that cannot be read must be refused, not left out.
   const isSure = ({ words, kind }: Column): boolean =>
     TIME.test(words) &&
@@ -197,7 +212,7 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
   const time = givenTime ?? claim(found);
   // A year or a month beside the time only says it again.
   const measured = free.some(({ words, kind }) => kind === 'number' && !CALENDAR.test(words));
-  if (found[0]?.kind === 'date' && measured)
+  if ((found[0]?.kind === 'date' || found[0]?.words === 'year') && measured)
     claim(free.filter(({ words }) => CALENDAR.test(words)));
   const others = (): number => free.filter(({ kind }) => kind === 'number').length + stand.length;
   const spare = (column: Column): boolean => column.kind !== 'number' || others() > 1;

@@ -53,6 +53,7 @@ export class TimeColumn {
   readonly #numbers: ValueColumn | undefined;
   readonly #unit: TimeUnit = 'plain';
   readonly #clockOnly: boolean;
+  readonly #byQuarter: boolean;
   #doubt: Row | undefined;
   #hasOffsets: boolean | undefined;
   #lastClock: number | undefined;
@@ -63,6 +64,7 @@ export class TimeColumn {
     this.#head = head;
     this.#indices = indices;
     this.#settings = settings;
+    this.#byQuarter = indices.length === 2 && wordsOf(head.names[indices[1]]) === 'quarter';
     this.#parse = stampParser(dateOrder);
     this.#zone = timeZone === undefined ? undefined : new WallClock(timeZone);
     this.order = dateOrder === 'ymd' ? 'dmy' : dateOrder;
@@ -180,14 +182,16 @@ export class TimeColumn {
     return hasOffset ? wall - offset : (this.#zone?.toInstant(wall) ?? wall);
   }
 
-  /** One cell, a date and a clock, or a year, a month and so on. */
+  /** One cell, or those of a date and its clock, each of which may be spread over several. */
   #cellOf({ cells }: Row): Cell {
     if (this.#indices.length === 1) return cells[this.#indices[0]] ?? '';
     const parts = this.#indices.map((index) => String(cells[index] ?? ''));
-    if (parts[0].length !== 4) return parts.join(' ').replace(/^(\d{4})(\d\d)(\d\d) /, '$1-$2-$3 ');
-    const [hour, minute = '0'] = parts.slice(3);
-    const day = parts.slice(0, 3).join('-');
-    return hour === undefined ? day : `${day} ${hour}:${minute.padStart(2, '0')}`;
+    if (this.#byQuarter) return `${parts[0]}-Q${parts[1].replace(/^q/i, '')}`;
+    const dayParts = parts.splice(0, parts[0].length === 4 ? 3 : 1);
+    const day = dayParts.join('-').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
+    const [hour, minute = '0'] = parts;
+    const clock = /^\d\d?$/.test(hour) ? [`${hour}:${minute.padStart(2, '0')}`] : parts;
+    return [day, ...clock].join(' ');
   }
 
   #unreadable(row: Row, expected: string): OddbeatError {

@@ -145,3 +145,10 @@ test('bad arguments', async () => {
   await expectRefusal(readTable('absent.csv'), 'IO_FAILED', /no such file/);
   await expectRefusal(read(CLEAN, { delimiter: ';' }), 'INVALID_OPTION', /delimiter/);
 });
+
+test('a row number, a space and three digits are not taken for thousands', async () => {
+  const text = 't v\n1 100\n2 140\n3 120';
+  await expectRefusal(read(text), 'AMBIGUOUS_FILE', /^line 2.*--separator ' '/);
+  expect((await readOne(text, { separator: ' ' })).values).toEqual([100, 140, 120]);
+  expect((await readOne('v\n1 100\n1 140\n1 120')).values).toEqual([1100, 1140, 1120]);
+});

@@ -40,6 +40,8 @@ test.each([
 test.each([
   'Date;Time;v\n31.03.2024;14:30;1',
   'year,month,day,hour,minute,v\n2024,3,31,14,30,1',
+  'date,hour,minute,v\n2024-03-31,14,30,1',
+  'date,hour,minute,v\n20240331,14,30,1',
   'sampleTime,v\n1711895400,1',
 ])('the time in %j', async (text) => {
   expect(await readOne(text)).toEqual({ times: instants('2024-03-31T14:30'), values: [1] });
@@ -122,4 +124,17 @@ test.each([
 test('milliseconds after a long run of seconds are refused', async () => {
   const cells = [...Array(1500).fill(1711895400), 1711895400000];
   await expectRefusal(read(table(cells)), 'INVALID_FILE', /^line 1502.*--time-unit/);
+});
+
+test.each([
+  'year,quarter,v\n2023,4,1\n2024,1,2',
+  'Year,Quarter,v\n2023,Q4,1\n2024,Q1,2',
+  'date,hour,v\n2023-10-01,0,1\n2023-12-31,24,2',
+])('the parts of a time in %j are joined', async (text) => {
+  const times = instants('2023-10-01T00:00', '2024-01-01T00:00');
+  expect(await readOne(text)).toEqual({ times, values: [1, 2] });
+});
+
+test('a week beside a year is no value', async () => {
+  expect((await read('year,week,v\n2023,52,1\n2024,1,2')).layout.value).toEqual(['v']);
 });
