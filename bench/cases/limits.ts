@@ -3,12 +3,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { backend, detectSync } from 'oddbeat';
+import { backend } from 'oddbeat';
 import { allocateDoubles } from '../../lib/kernels/allocate.js';
 import type { Case, Figure } from '../case.js';
 import { probePath, runProbe } from '../isolated.js';
 import type { KernelUse } from '../probes/kernels.js';
-import { metric } from '../series.js';
 import { timeInTurn } from '../timing.js';
 import { WORK, type Work } from '../work.js';
 
@@ -47,20 +46,6 @@ async function bytesPerSecond(): Promise<[copying: number, fresh: number]> {
   return [(2 * from.byteLength) / copying, from.byteLength / filling];
 }
 
-/** What a chart of 1e7 points cannot avoid: four new arrays of doubles, and one of flags. */
-async function chartFloor(): Promise<Figure[]> {
-  const touch = (): unknown => [
-    ...[0, 1, 2, 3].map(() => allocateDoubles(1e7, 'native').fill(1)),
-    new Uint8Array(1e7).fill(1),
-  ];
-  const values = metric(1e7);
-  const [floor, whole] = await timeInTurn([touch, () => detectSync(values, { method: 'ewma' })]);
-  return [
-    { name: 'ewma, 1e7 points: filling new results alone', value: 1000 * floor, unit: 'ms' },
-    { name: 'ewma, 1e7 points: the whole call', value: 1000 * whole, unit: 'ms' },
-  ];
-}
-
 async function shares(): Promise<Figure[]> {
   const [bytes, fresh] = await bytesPerSecond();
   const limits = { operations: operationsPerSecond(), bytes };
@@ -82,5 +67,4 @@ async function shares(): Promise<Figure[]> {
 
 export const cases: Case[] = [
   { name: 'limits: the share that each kernel reaches', measure: shares },
-  { name: 'limits: the results of ewma', measure: chartFloor },
 ];

@@ -1,6 +1,7 @@
 // The matches of the causal methods.
 import { createMonitor, type Detection, detectSync } from 'oddbeat';
 import { Random } from '../../lib/core/random.js';
+import { allocateDoubles } from '../../lib/kernels/allocate.js';
 import { kernelsFor } from '../../lib/kernels/backend.js';
 import { knnSearch } from '../../lib/kernels/ts/knn.js';
 import { metric } from '../series.js';
@@ -30,6 +31,21 @@ const ewmaLimits: Match = {
       const gap = Math.max(largestGap(expected, means, 2000), largestGap(upper, limits, 2000));
       return within('mean and limit', gap, 1e-9);
     }
+    return { values, call, check };
+  },
+};
+
+/** The most that any kernel could reach: four new arrays of doubles and one of flags are filled. */
+const ewmaFloor: Match = {
+  ...ewmaLimits,
+  name: `${ewmaLimits.name}, only filling new results`,
+  target: undefined,
+  prepare(): Entry {
+    const { values, check } = ewmaLimits.prepare();
+    const call = (): unknown => [
+      ...[0, 1, 2, 3].map(() => allocateDoubles(values.length, 'native').fill(1)),
+      new Uint8Array(values.length).fill(1),
+    ];
     return { values, call, check };
   },
 };
@@ -106,6 +122,7 @@ const neighbours: Match = {
 
 export const matches: Match[] = [
   ewmaLimits,
+  ewmaFloor,
   keyedPewma('one frozen key list', false, 100),
   keyedPewma('new key order', true),
   neighbours,

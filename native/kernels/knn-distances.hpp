@@ -101,7 +101,7 @@ Real kth_smallest(const Real* values, size_t size, size_t k, Real* spare) {
   Vector largest{};
   for (size_t i = 0; i < size; i += kLanesOf<Real>) {
     const auto own = load<Vector>(values + i);
-    decltype(own < own) even{}, odd{};
+    decltype(own < largest) even{}, odd{};
     for (size_t j = 0; j < size; j += 2) {
       even = values[j] < own ? even + 1 : even;
       odd = values[j + 1] < own ? odd + 1 : odd;
