@@ -27,7 +27,7 @@ async function readPoints(request) {
     if (body.length > LARGEST_BODY) throw new SyntaxError('The body is too large');
   }
   const points = JSON.parse(body);
-  if (Array.isArray(points) && points.every(Boolean)) return points;
+  if (Array.isArray(points) && points.every((point) => point instanceof Object)) return points;
   throw new SyntaxError('Expected a list of { key, value, time }');
 }
 

@@ -1,5 +1,5 @@
 import type { Detection } from '../core/detection.js';
-import { asOddbeatError, OddbeatError } from '../core/errors.js';
+import { asOddbeatError, type ErrorCode, OddbeatError } from '../core/errors.js';
 import { readSeries } from '../core/series.js';
 import { defineTask, type Executor } from '../core/task.js';
 import {
@@ -9,11 +9,12 @@ import {
   detectSeries,
   isIsolated,
 } from '../detectors/batch.js';
-import { type Outcome, outcomeOf } from './outcome.js';
+import { errorOf, type Outcome, outcomeOf } from './outcome.js';
 
 /** Short series travel together, in jobs of about this many nanoseconds or this many series. */
 const JOB_COST = 2e7;
 const JOB_SERIES = 64;
+const SERIES_FAULTS: readonly ErrorCode[] = ['LIMIT_EXCEEDED', 'JOB_FAILED'];
 
 export const detectGroupTask = defineTask(
   'detect-group',
@@ -27,6 +28,27 @@ export const detectGroupTask = defineTask(
     return outcomes;
   },
 );
+
+/** One series can fail a whole job, by its size or by ending its worker. Each then goes alone. */
+async function runGroup(
+  requests: DetectionRequest[],
+  cost: number,
+  executor: Executor,
+): Promise<(Detection | OddbeatError)[]> {
+  try {
+    const job = { cost, threads: 1, isolated: isIsolated(requests[0]) };
+    const outcomes = await executor.run(detectGroupTask, requests, job);
+    return outcomes.map((one) => ('error' in one ? errorOf(one) : (one.result as Detection)));
+  } catch (error) {
+    if (!(error instanceof OddbeatError && SERIES_FAULTS.includes(error.code))) throw error;
+    if (requests.length === 1) return [error];
+    const results: (Detection | OddbeatError)[] = [];
+    for (const request of requests) {
+      results.push(...(await runGroup([request], detectionCost(request), executor)));
+    }
+    return results;
+  }
+}
 
 /** Reads each input only when a worker is free for it, so a fleet is never copied whole. */
 export async function detectFleet(
@@ -63,13 +85,9 @@ export async function detectFleet(
   async function drain(): Promise<void> {
     while (next < inputs.length) {
       const { places, requests, cost } = takeGroup();
-      const job = { cost, threads: 1, isolated: isIsolated(settings) };
-      const outcomes = await executor.run(detectGroupTask, requests, job);
-      outcomes.forEach((outcome, index) => {
-        results[places[index]] =
-          'error' in outcome
-            ? new OddbeatError(outcome.error.code, outcome.error.message)
-            : (outcome.result as Detection);
+      const found = requests.length > 0 ? await runGroup(requests, cost, executor) : [];
+      found.forEach((result, index) => {
+        results[places[index]] = result;
       });
       finished += places.length;
       onProgress?.(finished / inputs.length);

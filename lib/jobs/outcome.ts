@@ -1,7 +1,11 @@
 import { asOddbeatError, type ErrorCode, OddbeatError } from '../core/errors.js';
 
+interface Failure {
+  error: { code: ErrorCode; message: string };
+}
+
 /** How a job ended, as plain data: an error's class and code do not survive a thread or a queue. */
-export type Outcome = { result: unknown } | { error: { code: ErrorCode; message: string } };
+export type Outcome = { result: unknown } | Failure;
 
 export async function outcomeOf(work: () => unknown): Promise<Outcome> {
   try {
@@ -12,7 +16,11 @@ export async function outcomeOf(work: () => unknown): Promise<Outcome> {
   }
 }
 
+export function errorOf({ error }: Failure): OddbeatError {
+  return new OddbeatError(error.code, error.message);
+}
+
 export function resultOf(outcome: Outcome): unknown {
-  if ('error' in outcome) throw new OddbeatError(outcome.error.code, outcome.error.message);
+  if ('error' in outcome) throw errorOf(outcome);
   return outcome.result;
 }

@@ -10,6 +10,7 @@ import { integer, readOptions } from '../core/options.js';
 import { packageRoot, requireDependency } from '../core/package-root.js';
 import { Progress } from '../core/progress.js';
 import type { JobOptions } from '../core/task.js';
+import { onAbort } from './abort.js';
 import { type Outcome, resultOf } from './outcome.js';
 import { movableBuffers } from './transfer.js';
 import type { WorkOrder } from './worker.js';
@@ -132,7 +133,6 @@ export function runInPool(job: PoolJob): Promise<unknown> {
       if (fraction > reported && fraction < 1) tell(onProgress, fraction);
       reported = fraction;
     }
-    const cancel = (): void => giveUp(aborted(signal?.reason));
 
     const order: WorkOrder = {
       ...{ task, payload, backend, threads },
@@ -143,7 +143,7 @@ export function runInPool(job: PoolJob): Promise<unknown> {
     const running = pool.then((ready) => ready.run(order, { transferList, signal: ender.signal }));
     unfinished.add(job);
     const poller = onProgress && setInterval(poll, PROGRESS_INTERVAL_MS).unref();
-    signal?.addEventListener('abort', cancel, { once: true });
+    const stopListening = onAbort(signal, () => giveUp(aborted(signal?.reason)));
     channel?.port1.on('message', (message) => tell(onMessage, message));
 
     running
@@ -156,7 +156,7 @@ export function runInPool(job: PoolJob): Promise<unknown> {
         channel?.port1.close();
         clearInterval(poller);
         clearTimeout(grace);
-        signal?.removeEventListener('abort', cancel);
+        stopListening();
       })
       .then((outcome: Outcome) => resolve(resultOf(outcome)))
       .catch((error) => reject(asOddbeatError(error, 'JOB_FAILED')));

@@ -1,10 +1,10 @@
-import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { aborted, asOddbeatError, OddbeatError } from '../core/errors.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Executor, JobOptions, Task } from '../core/task.js';
+import { onAbort } from './abort.js';
 import type { ExecutorSettings } from './local.js';
 import { resultOf } from './outcome.js';
 import { checkRoom } from './pool.js';
@@ -51,7 +51,6 @@ class Link {
   private constructor(url: string) {
     const { Queue } = loadBullMq();
     this.#url = url;
-    setMaxListeners(0, this.lost);
     this.ready = connect(url).then((redis) => {
       let outage: NodeJS.Timeout | undefined;
       const giveUp = (): void => this.#close(unreachable(url, 'has been down for a minute'));
@@ -138,8 +137,7 @@ function until<Value>(
   return new Promise((resolve, reject) => {
     const stop = (): void => reject(reason());
     if (signal?.aborted) stop();
-    signal?.addEventListener('abort', stop, { once: true });
-    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
+    work.then(resolve, reject).finally(onAbort(signal, stop));
   });
 }
 

@@ -49,9 +49,13 @@ export const redisOption: OptionSpec<string, string | undefined> = {
   default: undefined,
   read(url: unknown, subject: string): string {
     const valid = typeof url === 'string' && /^rediss?:\/\/./.test(url) && URL.canParse(url);
-    if (valid) return url;
     // The value is not quoted, as it may hold a password.
-    throw new OddbeatError('INVALID_OPTION', `${subject}: expected ${this.expected}`);
+    if (!valid) throw new OddbeatError('INVALID_OPTION', `${subject}: expected ${this.expected}`);
+    if (new URL(url).searchParams.has('keyPrefix')) {
+      const message = `${subject}: BullMQ takes no keyPrefix. Give a database number, as in redis://host/2`;
+      throw new OddbeatError('INVALID_OPTION', message);
+    }
+    return url;
   },
 };
 

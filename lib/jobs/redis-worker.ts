@@ -1,13 +1,13 @@
 import type { Job } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { BackendName } from '../core/context.js';
-import { mismatch, OddbeatError } from '../core/errors.js';
+import { mismatch, type OddbeatError } from '../core/errors.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { callback, integer, readOptions } from '../core/options.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
 import { findTask } from './find-task.js';
 import { localExecutor } from './local.js';
-import { outcomeOf } from './outcome.js';
+import { errorOf, outcomeOf } from './outcome.js';
 import { poolSize } from './pool.js';
 import {
   type Answer,
@@ -39,13 +39,13 @@ export interface WorkerOptions {
   backend?: BackendName | undefined;
   /** Told of each job that ends, for logs and metrics. */
   onJob?: ((job: FinishedJob) => void) | undefined;
-  /** Told of trouble with Redis, which the worker outlasts by itself. */
+  /** Told of trouble with Redis, which the worker outlasts by itself, and of what `onJob` throws. */
   onError?: ((error: Error) => void) | undefined;
 }
 
 export interface FinishedJob {
   id: string;
-  /** What kind of job it was, such as `detect`. */
+  /** What kind of job it was, such as `detect`. Meant for logs: the names may change. */
   task: string;
   milliseconds: number;
   /** Why it failed, if it did. */
@@ -92,11 +92,14 @@ async function serve(
     beating = true;
     try {
       if ((await redis.exists(keys.payload)) === 0) withdrawn.abort();
-      else if (changed) await redis.set(keys.status, encode(status), 'EX', KEEP_SECONDS);
+      else if (changed) {
+        changed = false;
+        await redis.set(keys.status, encode(status), 'EX', KEEP_SECONDS);
+      }
     } catch {
       // A status is a courtesy; the next one may get through.
     }
-    beating = changed = false;
+    beating = false;
   }
   const heartbeat = setInterval(beat, HEARTBEAT_MS);
   let bytes: Buffer | undefined;
@@ -157,9 +160,13 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
     if (!answer) return;
     const milliseconds = performance.now() - started;
     const finished: FinishedJob = { id: job.id as string, task: job.name, milliseconds };
-    if ('error' in answer)
-      finished.error = new OddbeatError(answer.error.code, answer.error.message);
-    onJob?.(finished);
+    if ('error' in answer) finished.error = errorOf(answer);
+    try {
+      onJob?.(finished);
+    } catch (error) {
+      // The job is answered. BullMQ would swallow this, and keep the job as failed.
+      onError?.(error instanceof Error ? error : new Error(String(error)));
+    }
   }
   const worker = new Worker<Ticket>(QUEUE_NAME, process, {
     connection: redis,

@@ -1,5 +1,8 @@
+import { getEventListeners } from 'node:events';
 import { configurePool, detect, detectMany, detectSync, OddbeatError } from 'oddbeat';
 import { afterEach, expect, test } from 'vitest';
+import { selectMethod } from '../../lib/detectors/select.js';
+import { detectFleet } from '../../lib/jobs/fleet.js';
 import { runModule } from '../support/processes.js';
 import { eventful, noise } from '../support/series.js';
 
@@ -80,6 +83,32 @@ test('detectMany keeps the order, and each failure in its place', async () => {
   for (const index of [0, 9, 299])
     expect(results[index]).toEqual(detectSync(fleet[index], options));
   expect(await detectMany([], options)).toEqual([]);
+});
+
+test('a series that fails its whole job takes no other with it', async () => {
+  const executor = {
+    concurrency: 1,
+    async run(_, requests) {
+      const lengths = requests.map(({ series }) => series.length);
+      if (lengths.includes(13)) throw new OddbeatError('JOB_FAILED', 'The worker died');
+      return lengths.map((result) => ({ result }));
+    },
+  };
+  const fleet = [12, 13, 14].map((length) => noise(length));
+  const settings = { ...selectMethod(options), timeZone: undefined };
+  const results = await detectFleet(fleet, settings, executor, undefined);
+  expect(results).toMatchObject([12, { code: 'JOB_FAILED' }, 14]);
+});
+
+test('many calls share one listener on their signal, and leave none', async () => {
+  const controller = new AbortController();
+  const { signal } = controller;
+  await detect(long, { ...options, signal });
+  expect(getEventListeners(signal, 'abort')).toHaveLength(0);
+  const calls = Array.from({ length: 12 }, () => detect(long, { ...endless, signal }));
+  expect(getEventListeners(signal, 'abort')).toHaveLength(1);
+  controller.abort();
+  for (const { reason } of await Promise.allSettled(calls)) expect(reason.code).toBe('ABORTED');
 });
 
 test('importing starts nothing, and idle threads let the process end', async () => {

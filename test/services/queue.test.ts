@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import {
   compare,
@@ -182,4 +183,45 @@ test('an absent server is a clear error that keeps the password to itself', asyn
     });
     expect(error.message).not.toContain('secret');
   }
+});
+
+test('a fleet needs no worker for inputs that are all invalid', async () => {
+  const { url } = await startRedis();
+  expect(await detectMany(['text'], { redis: url })).toMatchObject([{ code: 'INVALID_INPUT' }]);
+});
+
+test('what onJob throws goes to onError, and the caller is still answered', async () => {
+  const { url } = await startRedis();
+  const onError = vi.fn();
+  const broken = new Error('The log is full');
+  const onJob = () => {
+    throw broken;
+  };
+  await startWorkerHere(url, { onJob, onError });
+  expect(await detect(eventful(), { ...quick, redis: url })).toEqual(detectSync(eventful(), quick));
+  await vi.waitFor(() => expect(onError).toHaveBeenCalledWith(broken), patiently);
+});
+
+test('a key prefix in the URL is refused', async () => {
+  const { url } = await startRedis();
+  const redis = `${url}?keyPrefix=mine`;
+  const refusal = { code: 'INVALID_OPTION', message: expect.stringContaining('database number') };
+  await expect(detect(eventful(), { redis })).rejects.toMatchObject(refusal);
+  await expect(startWorker({ redis })).rejects.toMatchObject(refusal);
+});
+
+// Every release must keep these names and this answer, so that mixed versions fail clearly.
+test('a job of another protocol is answered with an error', async () => {
+  const { url } = await startRedis();
+  await startWorkerHere(url);
+  const connection = new Redis(url, { maxRetriesPerRequest: null });
+  onTestFinished(() => connection.disconnect());
+  await connection.set('oddbeat:later:payload', 'not readable yet');
+  await new Queue('oddbeat', { connection }).add('detect', { protocol: 999 }, { jobId: 'later' });
+  await vi.waitFor(async () => {
+    const bytes = await connection.getBuffer('oddbeat:later:outcome');
+    expect(JSON.parse(bytes.toString('utf8', 4))).toMatchObject({
+      error: { code: 'JOB_FAILED', message: expect.stringContaining('one version') },
+    });
+  }, patiently);
 });

@@ -20,6 +20,7 @@ test('the example service scores on after a restart as if there had been none', 
   const first = await startService(stateFile);
   expect((await first.post(points.slice(0, 100))).status).toBe(200);
   expect((await first.post([{ key: 'latency', value: 'high' }])).status).toBe(400);
+  expect((await first.post([42])).status).toBe(400);
   expect(await first.stop('SIGTERM')).toBe(0);
 
   const second = await startService(stateFile);
