@@ -11,6 +11,9 @@ import { FAULT, markOutliers, missingFaults, type Verdict, withoutFaults } from 
 import { findDropouts, restingTest, zeroRuns } from './zeros.js';
 
 export const FEWEST_VALUES = 7;
+/** An extreme that comes this often is a bound, such as 100%. */
+const FEWEST_AT_BOUND = 5;
+const SHARE_AT_BOUND = 0.02;
 
 const DROPOUT_RULES = { auto: findDropouts, dropout: zeroRuns, keep: (): undefined => undefined };
 
@@ -20,7 +23,20 @@ export interface AutoSettings {
   readonly zeros: 'auto' | 'keep' | 'dropout';
 }
 
-/** Estimates in the caller's unit. None takes a sign that the series never has. */
+/** The highest value of `sign` times the series, if that is a ceiling at which it often rests. */
+function ceilingOf(values: Float64Array, sign: 1 | -1): number {
+  let highest = -Infinity;
+  let count = 0;
+  for (let t = 0; t < values.length; t++) {
+    const value = sign * values[t];
+    if (value > highest) [highest, count] = [value, 1];
+    else if (value === highest) count++;
+  }
+  if (count >= Math.max(FEWEST_AT_BOUND, SHARE_AT_BOUND * values.length)) return highest;
+  return highest > 0 ? Infinity : 0;
+}
+
+/** Estimates in the caller's unit. None passes a bound, or takes a sign that the series never has. */
 function inUnit(
   found: Estimate,
   transform: Transform,
@@ -29,8 +45,7 @@ function inUnit(
   periods: readonly number[],
 ): Float64Array {
   const estimates = withProfile(found.smoother.values, found.profile, 1);
-  const lowest = sound.some((value) => value < 0) ? -Infinity : 0;
-  const highest = sound.some((value) => value > 0) ? Infinity : 0;
+  const [lowest, highest] = [0 - ceilingOf(sound, -1), ceilingOf(sound, 1)];
   // Where the seasons on both sides are zero, as nights are for a solar panel, so is this one.
   const isAtRest = (t: number, period: number): boolean =>
     (sound[t - period] ?? 0) === 0 && (sound[t + period] ?? 0) === 0;

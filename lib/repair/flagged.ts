@@ -43,7 +43,8 @@ function readEvents(events: unknown, length: number): readonly DetectedEvent[] {
     (event.end as number) < length &&
     (event.columns === undefined || Array.isArray(event.columns));
   if (Array.isArray(events) && events.every(isEvent)) return events;
-  throw mismatch('INVALID_OPTION', 'option detection', `events within ${length} rows`, events);
+  const expected = `events within ${length} rows (of a stream's later batch, pass only { flags })`;
+  throw mismatch('INVALID_OPTION', 'option detection', expected, events);
 }
 
 function concerns({ column, columns }: DetectedEvent, name: string | undefined): boolean {

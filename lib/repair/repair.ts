@@ -71,8 +71,15 @@ function keepLongRuns(
     (t) => isCounted(faults[t]),
     (start, end) => {
       if (end - start <= maxGap) return;
-      faults.fill(FAULT.none, start, end);
-      if (hasRow.subarray(start, end).includes(1)) count++;
+      // The first reading after an outage is often wrong, and is mended as at an end of the series.
+      let [from, to] = [start, end];
+      while (from < to && faults[from] === FAULT.spike) from++;
+      while (from < to && faults[to - 1] === FAULT.spike) to--;
+      const isOutage = to - from > maxGap;
+      if (!isOutage || faults[from] !== FAULT.missing || from - start > maxGap) from = start;
+      if (!isOutage || faults[to - 1] !== FAULT.missing || end - to > maxGap) to = end;
+      faults.fill(FAULT.none, from, to);
+      if (hasRow.subarray(from, to).includes(1)) count++;
     },
   );
   return count;
@@ -126,6 +133,13 @@ function repairColumn(
   if (present < needed)
     throw tooShort(flagged ? 'repair, flagged values aside' : 'repair', needed, present);
 
+  if (
+    settings.method !== 'autoencoder' &&
+    2 * (settings.period ?? 0) > Math.max(placed.length, 2)
+  ) {
+    const message = `The period ${settings.period} was not used: ${placed.length} steps hold fewer than two cycles.`;
+    warn(context, 'NO_SEASON', message);
+  }
   const inSteps = settings.method === 'autoencoder' ? trainInSteps(settings, timeline) : settings;
   const verdict = judge(placed, flagged !== undefined, inSteps, context);
   // Masking invents nothing, so only a lasting run of zeros is spared.

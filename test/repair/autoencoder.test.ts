@@ -39,7 +39,7 @@ test('a seed repeats exactly, on either back end', async () => {
 test('train names the clean rows', () => {
   const found = detectSync(values.with(0, truth[0]), { method, train: 590, hidden: 3 });
   expect(flaggedRows(found.flags)).toEqual(BAD_ROWS.slice(1));
-  expectError(() => detectSync(values, { method, train: 1001 }), 'INVALID_OPTION', /train/);
+  expectError(() => detectSync(values, { method, train: 1001 }), 'TOO_SHORT', /train/);
 });
 
 test('fills missing values, and leaves a lasting shift', () => {

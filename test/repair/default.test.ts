@@ -123,6 +123,24 @@ describe('options', () => {
     expect(worstError(long.values, truth)).toBeLessThan(0.03);
   });
 
+  test('a spike beside a gap that is too long is still mended', () => {
+    const values = truth.with(499, 5000).with(560, 9000);
+    const result = repairSync(values.slice().fill(Number.NaN, 500, 560));
+    expect(rowsOf(result)).toEqual([499, 560]);
+    expect(codesOf(result)).toEqual(['GAP_TOO_LONG']);
+    for (const { index, to } of result.changes) expect(to / truth[index]).toBeCloseTo(1, 1);
+    const keep = (_, t) => t < 500 || t >= 560;
+    const absent = repairSync({ values: values.filter(keep), times: hourly(1000).filter(keep) });
+    expect(rowsOf(absent)).toEqual([499, 500]);
+    expect(codesOf(absent)).toEqual(['TIME_GAPS']);
+    expect(rowsOf(repairSync(values.fill(Number.NaN, 500, 560), { maxGap: 0 }))).toEqual([]);
+  });
+
+  test('a period that is too long to use gets a warning', () => {
+    expect(codesOf(repairSync(truth, { period: 501 }))).toEqual(['NO_SEASON']);
+    expect(codesOf(repairSync(truth, { period: 500 }))).toEqual([]);
+  });
+
   test('zeros overrules the data', () => {
     expect(rowsOf(repairSync(truth.with(50, 0), { zeros: 'keep' }))).toEqual([]);
     expect(rowsOf(repairSync([1, 0, 2, 1, 0, 1, 2, 0, 0, 1], { zeros: 'dropout' }))).toEqual([
@@ -201,6 +219,11 @@ describe('hard inputs', () => {
   test('a missing night of solar power is zero', () => {
     const values = seasonal(480, 24).map((value, t) => (t % 24 < 12 ? Math.max(value, 1) : 0));
     expect(repairSync(values.with(258, Number.NaN)).values[258]).toBe(0);
+  });
+
+  test.each([1, -1])('estimates keep to a bound at which the series rests, times %d', (sign) => {
+    const busy = truth.map((value, t) => (t % 7 ? sign * Math.min(value / 10.5, 100) : Number.NaN));
+    expect(Math.max(...repairSync(busy).values.map(Math.abs))).toBe(100);
   });
 
   test('a long season', () => {

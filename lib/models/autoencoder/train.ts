@@ -99,8 +99,7 @@ function cleanPart(values: Float64Array, { train, window }: TrainingSettings): F
     return completeWindows(screened, window).length >= FEWEST_WINDOWS ? screened : values;
   }
   if (train > values.length) {
-    const expected = `at most the length of the series, ${values.length}`;
-    throw mismatch('INVALID_OPTION', 'option train', expected, train);
+    throw mismatch('TOO_SHORT', `train ${train}`, `at least ${train} rows`, values.length);
   }
   return values.subarray(0, train);
 }
