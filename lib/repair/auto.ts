@@ -1,5 +1,6 @@
 // The default repair.
 import type { Context } from '../core/context.js';
+import { LIMITS } from '../core/limits.js';
 import { countPresent } from '../core/series.js';
 import { median } from '../math/statistics.js';
 import { type Estimate, estimate } from './estimate.js';
@@ -33,7 +34,7 @@ function ceilingOf(values: Float64Array, sign: 1 | -1): number {
     else if (value === highest) count++;
   }
   if (count >= Math.max(FEWEST_AT_BOUND, SHARE_AT_BOUND * values.length)) return highest;
-  return highest > 0 ? Infinity : 0;
+  return highest > 0 ? LIMITS.magnitude : 0;
 }
 
 /** Estimates in the caller's unit. None passes a bound, or takes a sign that the series never has. */

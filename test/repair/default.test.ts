@@ -226,6 +226,13 @@ describe('hard inputs', () => {
     expect(Math.max(...repairSync(busy).values.map(Math.abs))).toBe(100);
   });
 
+  test('estimates are valid input, however fast the series grows', () => {
+    const values = noise(110, 2).map((error, t) =>
+      t < 100 ? 10 ** (t + 0.1 * error) : Number.NaN,
+    );
+    expect(Math.max(...repairSync(values).values)).toBeLessThanOrEqual(1e100);
+  });
+
   test('a long season', () => {
     const clean = seasonal(14 * 1440, 1440);
     const result = repairSync(clean.with(9000, 40).fill(Number.NaN, 15_000, 15_020));
