@@ -1,5 +1,5 @@
 import type { BackendName, Warning } from '../core/context.js';
-import { option, optionRecord, readOptions, takeOptions } from '../core/options.js';
+import { callback, optionRecord, readOptions, takeOptions } from '../core/options.js';
 import {
   type MultivariateInput,
   readSeries,
@@ -58,15 +58,7 @@ export type ForecastResult<Result = Forecast> = Result & {
   warnings: Warning[];
 };
 
-const fitSpecs = {
-  timeZone: timeZoneOption,
-  onEpoch: option(
-    'json',
-    'a function',
-    (value): value is (message: unknown) => void => typeof value === 'function',
-    { help: '' },
-  ),
-};
+const fitSpecs = { timeZone: timeZoneOption, onEpoch: callback<unknown>() };
 
 /**
  * Fits a forecasting model, off the event loop. With no options it chooses one.

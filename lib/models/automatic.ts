@@ -5,12 +5,19 @@ import { type ReadOptions, readOptions } from '../core/options.js';
 import { damagedSnapshot } from '../core/snapshot.js';
 import { ets, fitEts, rememberedValues, seasonalMinLength } from './ets/family.js';
 import { defineFamily, type Estimate, type Family, type TrainingData } from './family.js';
+import { periodOption, resolveLongPeriod } from './period-choice.js';
 import { replay, transformed } from './running.js';
+import { restsOnZero, safeguardOptions, withoutSpikes } from './safeguards.js';
 import { sarima } from './sarima/family.js';
-import { periodOption, resolvePeriod, startOfLast } from './seasons.js';
+import { startOfLast } from './seasons.js';
 import { resolveTransform, transformOption } from './transform.js';
 
-const options = { period: periodOption, transform: { ...transformOption, automatic: "'auto'" } };
+const options = {
+  period: periodOption,
+  transform: { ...transformOption, automatic: "'auto'" },
+  ...safeguardOptions,
+};
+type Options = ReadOptions<typeof options>;
 
 /** Past this period, SARIMA's state makes it too slow to be worth trying. */
 const LONGEST_SARIMA_PERIOD = 60;
@@ -54,7 +61,7 @@ function criterionOver(rows: number[], values: Float64Array, one: Candidate): nu
 
 function trySarima(
   data: TrainingData,
-  given: ReadOptions<typeof options>,
+  given: Pick<Options, 'period' | 'transform'>,
   context: Context,
 ): Estimate | undefined {
   const settings = readOptions('sarima', sarima.options, given);
@@ -68,11 +75,13 @@ function trySarima(
   }
 }
 
-function fit(data: TrainingData, given: ReadOptions<typeof options>, context: Context): Estimate {
-  const [all] = data.columns;
-  const period = resolvePeriod(all, given.period);
-  const from = startOfLast(all, rememberedValues(period));
-  const raw = all.subarray(from);
+function betterModel(
+  data: TrainingData,
+  period: number,
+  given: Options,
+  context: Context,
+): Estimate {
+  const [raw] = data.columns;
   const transform = resolveTransform(raw, given.transform ?? 'auto', period, context);
   const { progress } = context;
   const smoothed = progress.stage(0, 0.4, () =>
@@ -81,10 +90,8 @@ function fit(data: TrainingData, given: ReadOptions<typeof options>, context: Co
   const rival =
     period > LONGEST_SARIMA_PERIOD
       ? undefined
-      : progress.stage(0.4, 1, () =>
-          trySarima({ ...data, columns: [raw] }, { period, transform }, context),
-        );
-  if (!rival) return { ...smoothed, model: ets.name, from };
+      : progress.stage(0.4, 1, () => trySarima(data, { period, transform }, context));
+  if (!rival) return { ...smoothed, model: ets.name };
 
   const values = transformed(transform, raw);
   const both = [
@@ -93,7 +100,24 @@ function fit(data: TrainingData, given: ReadOptions<typeof options>, context: Co
   ];
   const rows = [...values.keys()].filter((t) => !Number.isNaN(values[t] - both[1].mean[t]));
   const [first, second] = both.map((one) => criterionOver(rows, values, one));
-  return { ...both[second < first ? 1 : 0].estimate, from };
+  return both[second < first ? 1 : 0].estimate;
+}
+
+function fit(data: TrainingData, given: Options, context: Context): Estimate {
+  const [all] = data.columns;
+  const period = resolveLongPeriod(all, given.period);
+  const from = startOfLast(all, rememberedValues(period));
+  const { robust = true, nonNegative = restsOnZero(all) } = given;
+  const { kept, spikes } = withoutSpikes(all.subarray(from), period, robust, context);
+  const best = betterModel({ ...data, columns: [kept] }, period, given, context);
+  // Each is reported only where it has an effect, so `params` gives the same fit again.
+  const used = { robust: spikes.length > 0 || undefined, nonNegative: nonNegative || undefined };
+  return {
+    ...best,
+    chosen: { ...best.chosen, ...used },
+    from,
+    spikes: spikes.map((row) => from + row),
+  };
 }
 
 export const automatic = defineFamily({

@@ -9,7 +9,7 @@ import { type FitRequest, onGrid } from './fit-task.js';
 import { type Band, MOST_FORECASTS, RunningModel, shapeOf } from './fitted.js';
 import { fitCost, fitTable, leadingRows, MOST_FITS, type Table } from './fitting.js';
 import { type ForecastErrors, meanAbsoluteChange, measureErrors } from './forecast-metrics.js';
-import { horizonOption, levelOption, sigmasFor } from './model.js';
+import { horizonOption, levelOption } from './model.js';
 import { type ModelParams, modelParams } from './select.js';
 
 export const backtestOptions = {
@@ -111,7 +111,6 @@ function walk(
 ): { running: RunningModel; bands: Band[] } {
   const { length } = table.columns[0];
   const { refitEvery = Infinity } = plan;
-  const sigmas = sigmasFor(plan.level);
   const fitAt = (origin: number): RunningModel => {
     const done = (row: number): number => (row - origins[0]) / (length - origins[0]) || 0;
     const { fitted } = context.progress.stage(
@@ -138,7 +137,7 @@ function walk(
     } else if (i > 0) {
       running.feed(state, table.columns, origins[i - 1], origin);
     }
-    running.bands(state, Math.min(plan.horizon, length - origin), sigmas).forEach((band, k) => {
+    running.bands(state, Math.min(plan.horizon, length - origin), plan.level).forEach((band, k) => {
       for (const name of ['mean', 'lower', 'upper'] as const) {
         bands[k][name].set(band[name], offsets[i]);
       }
@@ -191,10 +190,13 @@ function backtestSeries(
   const { running, bands } = walk(request, table, schedule, context);
   const { names, target, parts } = running.fitted;
   const rowAt = firstRows(timeline);
-  const results = running.shape.outputs.map((output, k) => ({
-    ...scoreColumn(table.columns[output], bands[k], schedule, rowAt),
-    params: modelParams({ ...(parts[k] ?? parts[0]), target }),
-  }));
+  const results = running.shape.outputs.map((output, k) => {
+    const { model, options } = parts[k] ?? parts[0];
+    return {
+      ...scoreColumn(table.columns[output], bands[k], schedule, rowAt),
+      params: modelParams({ model, options: { ...options, timeZone: request.timeZone }, target }),
+    };
+  });
   const { warnings } = context;
   if (!names || target !== undefined) return { ...results[0], warnings };
   return { columns: Object.fromEntries(names.map((name, k) => [name, results[k]])), warnings };

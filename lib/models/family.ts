@@ -2,6 +2,7 @@
 // logarithms, residuals, intervals, snapshots, and one model per column where it is not joint.
 import type { BackendName, Context } from '../core/context.js';
 import type { OptionSpecs, ReadOptions } from '../core/options.js';
+import type { Doubt } from './intervals.js';
 
 export type Transform = 'none' | 'log';
 
@@ -63,8 +64,12 @@ export interface Estimate {
   readonly transform?: Transform;
   /** The first row that the forecaster is to be fed, if it is not row 0. */
   readonly from?: number;
+  /** Rows whose values the forecaster is not to be fed. Only a model of one series has any. */
+  readonly spikes?: readonly number[];
   /** How many numbers were estimated, where that says how much the fit flatters itself. */
   readonly estimated?: number;
+  /** Left out, intervals take the model's deviation as exact. */
+  readonly doubt?: Doubt;
 }
 
 /** For each output, the forecast and the standard deviation of its error at each step ahead. */

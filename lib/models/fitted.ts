@@ -3,6 +3,7 @@ import { mismatch } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
 import { oneOf } from '../core/options.js';
 import type { FitStatistics, Forecaster, Shape, Transform } from './family.js';
+import { type Doubt, sigmasFor } from './intervals.js';
 import { fromModelScale, toModelScale } from './running.js';
 import { findFamily } from './select.js';
 
@@ -13,6 +14,7 @@ export interface FittedPart {
   readonly transform: Transform;
   readonly parameters: Record<string, unknown>;
   readonly statistics: FitStatistics;
+  readonly doubt: Doubt | undefined;
   readonly state: Float64Array;
   /** For each output, what its deviation is to be multiplied by to judge a new error. */
   readonly errorScale: Float64Array;
@@ -91,6 +93,8 @@ export class RunningModel {
   readonly forecaster: Forecaster;
   /** One for each input. */
   readonly transforms: readonly Transform[];
+  /** For each input, the least that is forecast: 0 or -Infinity. */
+  readonly floors: readonly number[];
   /** Multiplications in one step without a value. */
   readonly stepWork: number;
 
@@ -103,10 +107,12 @@ export class RunningModel {
     this.members = parts.map((part) => openPart(part, shape, backend));
     this.forecaster = whole ? this.members[0] : sideBySide(this.members, shape);
     this.stepWork = this.members.reduce((sum, { stepWork = 1 }) => sum + stepWork, 0);
-    this.transforms = Array.from(
+    const byInput = Array.from(
       { length: shape.inputs },
-      (_, input) => parts[whole ? 0 : shape.outputs.indexOf(input)]?.transform ?? 'none',
+      (_, input): FittedPart | undefined => parts[whole ? 0 : shape.outputs.indexOf(input)],
     );
+    this.transforms = byInput.map((part) => part?.transform ?? 'none');
+    this.floors = byInput.map((part) => (part?.options.nonNegative ? 0 : -Infinity));
   }
 
   /** The most steps without a value that one call may take. */
@@ -138,13 +144,18 @@ export class RunningModel {
     }
   }
 
-  /** For each output, forecasts in the data's unit with bounds `sigmas` deviations away. */
-  bands(state: Float64Array, horizon: number, sigmas: number): Band[] {
+  /** For each output, forecasts in the data's unit with bounds that hold the share `level`. */
+  bands(state: Float64Array, horizon: number, level: number): Band[] {
     checkLimit('horizon of this model', horizon, this.mostBlindSteps);
     return this.forecaster.project(state, horizon).map(({ mean, deviation }, k) => {
       const transform = this.transforms[this.shape.outputs[k]];
+      const { parts } = this.fitted;
+      const sigmas = sigmasFor(level, (parts[k] ?? parts[0]).doubt);
+      const floor = this.floors[this.shape.outputs[k]];
       const at = (distance: number): Float64Array =>
-        mean.map((centre, step) => fromModelScale(transform, centre + distance * deviation[step]));
+        mean.map((centre, step) =>
+          Math.max(fromModelScale(transform, centre + distance * deviation[step]), floor),
+        );
       const band = { mean: at(0), lower: at(-sigmas), upper: at(sigmas) };
       const overflow = band.upper.findIndex(
         (upper, step) => !Number.isFinite(upper) || !Number.isFinite(band.lower[step]),

@@ -5,6 +5,7 @@ import { columnLabel, countPresent } from '../core/series.js';
 import type { Estimate, Shape, TrainingData } from './family.js';
 import { type FittedModel, type FittedPart, shapeOf } from './fitted.js';
 import { fromModelScale, replay, transformed } from './running.js';
+import { checkNonNegative, withBlanks } from './safeguards.js';
 import { findFamily, type ModelSelection } from './select.js';
 import { surveyErrors } from './training-errors.js';
 
@@ -58,14 +59,23 @@ function finish(
   length: number,
   context: Context,
 ): PartFit {
-  const { parameters, statistics, transform = 'none', model = selection.model } = estimate;
+  const {
+    parameters,
+    statistics,
+    doubt,
+    transform = 'none',
+    from = 0,
+    model = selection.model,
+  } = estimate;
   const options = { ...(estimate.model ? {} : selection.options), ...estimate.chosen };
   const forecaster = findFamily(model).open(parameters, options, data, context.backend);
   const state = new Float64Array(forecaster.stateSize);
   forecaster.start?.(state);
-  const observed = data.columns.map((values) => values.subarray(estimate.from ?? 0));
+  const observed = data.columns.map((values) => values.subarray(from));
   const columns = observed.map((values) => transformed(transform, values));
-  const predicted = replay(forecaster, state, columns, data.outputs.length, context.progress);
+  const spikes = estimate.spikes?.map((row) => row - from).filter((row) => row >= 0) ?? [];
+  const fed = columns.map((values) => withBlanks(values, spikes));
+  const predicted = replay(forecaster, state, fed, data.outputs.length, context.progress);
   if (!forecaster.accepts(state)) {
     throw new OddbeatError('FIT_FAILED', `The fitted ${model} model is not stable on these values`);
   }
@@ -86,7 +96,17 @@ function finish(
   });
   const errorScale = Float64Array.from(surveys, ({ scale }) => scale);
   return {
-    part: { model, options, transform, parameters, statistics, state, errorScale, largestError },
+    part: {
+      model,
+      options,
+      transform,
+      parameters,
+      statistics,
+      doubt,
+      state,
+      errorScale,
+      largestError,
+    },
     residuals,
     outliers: surveys.map(({ outliers }) => outliers.map((row) => skipped + row)),
   };
@@ -109,6 +129,7 @@ export function fitTable(table: Table, selection: ModelSelection, context: Conte
   const shape = shapeOf(table.names, selection.target);
   function fitPart(part: Table, partShape: Shape): PartFit {
     checkLengths(part, selection);
+    if (selection.options.nonNegative) checkNonNegative(part.columns[0]);
     const data = trainingData(part, partShape);
     const estimate = family.fit(withoutBlankEnd(data), selection.options, context);
     return finish(estimate, data, selection, part.columns[0].length, context);

@@ -5,7 +5,6 @@ import { integer, readOptions, real } from '../core/options.js';
 import { isList, readSeries, type Series, type SeriesInput } from '../core/series.js';
 import { toPositions } from '../core/timeline.js';
 import type { Times } from '../core/times.js';
-import { normalQuantile } from '../math/distributions.js';
 import type { Coefficients, FitStatistics } from './family.js';
 import type { FitOutcome } from './fit-task.js';
 import { type Band, MOST_FORECASTS, RunningModel } from './fitted.js';
@@ -68,10 +67,6 @@ export const levelOption = real({
   default: 0.95,
   help: 'The share of future values that the interval should hold.',
 });
-
-export function sigmasFor(level: number): number {
-  return -normalQuantile((1 - level) / 2);
-}
 
 /** The series' columns in the order of `names`. It may have others besides. */
 export function columnsNamed(
@@ -138,10 +133,10 @@ export function createModel(
       const furthest = steps.reduce((most, step) => Math.max(most, step));
       const pick = (all: Float64Array): Float64Array => steps.map((step) => all[step - 1]);
       bands = running
-        .bands(state, furthest, sigmasFor(level))
+        .bands(state, furthest, level)
         .map((all) => ({ mean: pick(all.mean), lower: pick(all.lower), upper: pick(all.upper) }));
     } else {
-      bands = running.bands(state, count, sigmasFor(level));
+      bands = running.bands(state, count, level);
     }
     const rest = { level, ...(times && { times }) };
     if (!names || target !== undefined) return { ...bands[0], ...rest };
@@ -161,6 +156,10 @@ export function createModel(
     if (logged.some((column) => column.some((value) => value <= 0))) {
       const message = 'The model works on logarithms, so values of 0 or less count as missing.';
       warn(notes, 'NOT_POSITIVE', message);
+    }
+    if (columns.some((column, index) => column.some((value) => value < running.floors[index]))) {
+      const message = 'A value is below 0, where the forecasts of this model stop. Fit it again.';
+      warn(notes, 'NEGATIVE_VALUES', message);
     }
     const before = state.slice();
     running.feed(state, columns, 0, placed.timeline.length);

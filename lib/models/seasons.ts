@@ -1,21 +1,7 @@
 import type { Context } from '../core/context.js';
-import { integer } from '../core/options.js';
 import { bridgeGaps } from '../math/gaps.js';
-import { periodOf } from '../math/period.js';
 import { standardDeviation } from '../math/statistics.js';
 import { stl } from '../math/stl.js';
-
-export const periodOption = integer({
-  min: 1,
-  max: 1_000_000,
-  help: 'Steps in one season; 1 for none.',
-  automatic: 'found in the values',
-});
-
-/** 1 where there is no season. */
-export function resolvePeriod(values: Float64Array, given: number | undefined): number {
-  return given ?? periodOf(values) ?? 1;
-}
 
 /** The share of the detrended variance that the season explains (Wang, Smith and Hyndman 2006). */
 export function seasonalStrength(values: Float64Array, period: number, context: Context): number {

@@ -2,7 +2,15 @@ import type { BackendName } from '../core/context.js';
 import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../core/snapshot.js';
 import type { EpochReport, FitStatistics, TrainingReport } from './family.js';
 import { type FittedModel, type FittedPart, RunningModel, shapeOf } from './fitted.js';
-import { savedChoice, savedFinite, savedPositives, savedRecord } from './saved.js';
+import { type Doubt, LEAST_FREEDOM } from './intervals.js';
+import {
+  savedChoice,
+  savedFinite,
+  savedNumber,
+  savedPositive,
+  savedPositives,
+  savedRecord,
+} from './saved.js';
 import { findFamily, selectModel } from './select.js';
 import { savedAxis, type TimeAxis } from './time-axis.js';
 
@@ -38,6 +46,13 @@ function checkTypes(value: unknown, field: string, types: Record<string, string>
   }
 }
 
+function savedDoubt(value: unknown): Doubt {
+  const doubt = savedRecord(value, 'doubt');
+  const freedom = savedNumber(doubt.freedom, 'doubt.freedom');
+  if (freedom < LEAST_FREEDOM) throw damagedSnapshot(`doubt.freedom is below ${LEAST_FREEDOM}`);
+  return { freedom, widening: savedPositive(doubt.widening, 'doubt.widening') };
+}
+
 function savedPart(value: unknown, outputs: number): FittedPart {
   const part = savedRecord(value, 'a part');
   const { model, options } = selectModel({
@@ -56,6 +71,7 @@ function savedPart(value: unknown, outputs: number): FittedPart {
     transform: savedChoice(part.transform, 'transform', ['none', 'log']),
     parameters: savedRecord(part.parameters, 'parameters'),
     statistics,
+    doubt: part.doubt === undefined ? undefined : savedDoubt(part.doubt),
     state: savedDoubles(part.state, 'state'),
     errorScale: savedPositives(part.errorScale, 'errorScale', outputs),
     largestError: savedFinite(part.largestError, 'largestError', outputs),

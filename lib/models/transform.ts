@@ -19,7 +19,7 @@ const JUDGED_VALUES = 600;
 const LONGEST_SEASONAL_LAG = 60;
 
 /** Logarithms shrink a lone spike, which is no reason to take them. The ends are cut, not left blank. */
-function withoutSpikes(values: Float64Array): Float64Array {
+function withoutLonePeaks(values: Float64Array): Float64Array {
   const present = (value: number): boolean => !Number.isNaN(value);
   const rows = [...values.keys()].filter((t) => present(values[t]));
   const calm = values.slice();
@@ -32,7 +32,9 @@ function withoutSpikes(values: Float64Array): Float64Array {
 
 /** Compares the likelihood of the values under one general model with and without logarithms. */
 function prefersLog(all: Float64Array, period: number, context: Context): boolean {
-  const recent = withoutSpikes(all.subarray(startOfLast(all, Math.max(JUDGED_VALUES, 3 * period))));
+  const recent = withoutLonePeaks(
+    all.subarray(startOfLast(all, Math.max(JUDGED_VALUES, 3 * period))),
+  );
   const seasonal = period > 1 && recent.length >= period + FEWEST_VALUES ? 1 : 0;
   const orders = {
     p: 1 - seasonal,

@@ -168,7 +168,7 @@ test.each([
   [{ horizon: 1, model: 'sarima', order: [0, 4, 0] }, 'INVALID_OPTION', /differences/],
   [{ horizon: 1, model: 'sarima', seasonalOrder: [0, 1, 1] }, 'INVALID_OPTION', /Set period/],
   [{ horizon: 1, transform: 'log' }, 'INVALID_INPUT', /above 0/],
-  [{ horizon: 1, period: 80 }, 'TOO_SHORT', /at least 162/],
+  [{ horizon: 1, period: 80 }, 'TOO_SHORT', /at least 160/],
 ])('forecast refuses %j', (options, code, message) =>
   expectRejection(forecast(noise(100), options), code, message),
 );

@@ -1,9 +1,15 @@
 // The batch form's model: fitted on the leading rows, and again as the series goes on.
-import type { Context } from '../../core/context.js';
+import { type Context, warn } from '../../core/context.js';
 import { countPresent } from '../../core/series.js';
-import { periodOf } from '../../math/period.js';
 import { RunningModel } from '../../models/fitted.js';
-import { fitTable, isIsolatedModel, leadingRows, type Table } from '../../models/fitting.js';
+import {
+  type Fit,
+  fitTable,
+  isIsolatedModel,
+  leadingRows,
+  type Table,
+} from '../../models/fitting.js';
+import { resolveLongPeriod } from '../../models/period-choice.js';
 import { findFamily, type ModelSelection } from '../../models/select.js';
 import type { Scanner, Track } from '../method.js';
 import { shiftFinding } from '../scan.js';
@@ -25,7 +31,7 @@ export function leastTraining({ model, options }: ModelSelection, inputs: number
 export function usualTraining({ columns }: Table, selection: ModelSelection): number {
   const [first] = columns;
   const given = selection.options.period as number | undefined;
-  const period = given ?? periodOf(first.subarray(0, SEARCHED_ROWS)) ?? 1;
+  const period = resolveLongPeriod(first.subarray(0, SEARCHED_ROWS), given);
   const complete = (t: number): boolean => columns.every((values) => !Number.isNaN(values[t]));
   let count = 0;
   for (let t = 0; t < first.length; t++) if (complete(t)) count++;
@@ -39,6 +45,16 @@ export function usualTraining({ columns }: Table, selection: ModelSelection): nu
   return rows;
 }
 
+/** To a detector, leaving spikes out of training is routine. */
+function fitQuietly(table: Table, selection: ModelSelection, context: Context): Fit {
+  const own: Context = { ...context, warnings: [] };
+  const fit = fitTable(table, selection, own);
+  for (const { code, message } of own.warnings) {
+    if (code !== 'SPIKES_IGNORED') warn(context, code, message);
+  }
+  return fit;
+}
+
 /** Under the default threshold, gross outliers in training are left out of a second fit. */
 export function train(
   table: Table,
@@ -46,7 +62,7 @@ export function train(
   { threshold }: Settings,
   context: Context,
 ): RunningModel {
-  const { fitted, outliers } = fitTable(table, selection, context);
+  const { fitted, outliers } = fitQuietly(table, selection, context);
   const first = new RunningModel(fitted, context.backend);
   const cleans = threshold === 'sigmas' && !isIsolatedModel(selection);
   if (!cleans || outliers.every((rows) => rows.length === 0)) return first;
@@ -57,7 +73,7 @@ export function train(
   const least = findFamily(selection.model).minLength(selection.options, columns.length);
   if (columns.some((values) => countPresent(values) < 2 * least)) return first;
   return new RunningModel(
-    fitTable({ ...table, columns }, selection, context).fitted,
+    fitQuietly({ ...table, columns }, selection, context).fitted,
     context.backend,
   );
 }

@@ -48,8 +48,9 @@ function smoothingAt(point: Float64Array, { trend, period, season }: EtsForm): S
   const beta = trend === 'none' ? 0 : alpha * share(point[next++]);
   const gamma = period === 1 ? 0 : (1 - alpha) * share(point[next++]);
   const phi = trend === 'damped' ? DAMPING.least + DAMPING.span * share(point[next++]) : 1;
+  const delta = season ? (1 - alpha) * share(point[next++]) : 0;
   const rho = season ? MOST_RHO * share(point[next]) : 0;
-  return { alpha, beta, gamma, phi, rho };
+  return { alpha, beta, gamma, phi, delta, rho };
 }
 
 export function estimateEts(
@@ -109,12 +110,13 @@ export function estimateEts(
     });
   }
 
-  // β, γ, φ and ρ, as far as the form has them.
+  // β, γ, φ, δ and ρ, as far as the form has them.
   const others = [
     trend !== 'none' && 0.3,
     period > 1 && 0.3,
     trend === 'damped' && 1,
-    !!season && 1,
+    !!season && 0.7,
+    !!season && 1.2,
   ];
   const first = Float64Array.of(season ? 0.2 : 0.6, ...others.filter((angle) => angle !== false));
   let found = { point: first as Float64Array, value: Infinity, converged: true };

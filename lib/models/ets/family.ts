@@ -1,17 +1,21 @@
 import type { Context } from '../../core/context.js';
 import { choice, type ReadOptions } from '../../core/options.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
+import { quantiles } from '../../math/statistics.js';
 import { criteria, type Likelihood } from '../criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../family.js';
+import { freedomLeft } from '../intervals.js';
+import { periodOption, resolveLongPeriod } from '../period-choice.js';
 import { transformed } from '../running.js';
+import { safeguardOptions, withoutSpikes } from '../safeguards.js';
 import { savedFinite, savedNumber, savedOption, savedPositive } from '../saved.js';
 import { leastDeviation, standardize } from '../scaling.js';
-import { periodOption, resolvePeriod, startOfLast } from '../seasons.js';
+import { startOfLast } from '../seasons.js';
 import { resolveTransform, transformOption } from '../transform.js';
 import { type EtsFit, estimateEts } from './estimate.js';
 import { etsForecaster } from './forecaster.js';
 import { longSeason } from './long-season.js';
-import { SEASON } from './smoother.js';
+import { SEASON, SLOPE, smooth } from './smoother.js';
 
 const TRENDS = ['none', 'damped', 'linear'] as const;
 
@@ -22,11 +26,14 @@ const options = {
   }),
   period: periodOption,
   transform: transformOption,
+  ...safeguardOptions,
 };
 
 const FEWEST_VALUES = 8;
 /** In logarithms, a slope that takes this share of each error soon gives absurd forecasts. */
 const RESTLESS = 0.1;
+/** Over as many steps as it has seen, steady growth covers the range of the logarithms once more. */
+const MOST_RANGES = 2;
 /** A longer season starts from STL, as least squares would cost the square of its length. */
 const LONGEST_ESTIMATED_SEASON = 24;
 
@@ -36,13 +43,25 @@ export function rememberedValues(period: number): number {
 }
 
 export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
-  return Math.max(FEWEST_VALUES, period > 1 ? 2 * period + 2 : 0);
+  return Math.max(FEWEST_VALUES, 2 * period, period + 6);
+}
+
+/** Whether a slope in logarithms may carry the forecasts far beyond all that the values suggest. */
+function runsAway({ form, smoothing, start, variance }: EtsFit, values: Float64Array): boolean {
+  if (smoothing.beta >= RESTLESS) return true;
+  if (form.trend !== 'linear') return false;
+  const steps = values.length;
+  const state = start.slice();
+  smooth(state, smoothing, values, new Float64Array(steps), new Float64Array(steps));
+  const wander = smoothing.beta * Math.sqrt((variance * steps) / 3);
+  const [low, high] = quantiles(values, [0, 1]);
+  return (Math.abs(state[SLOPE]) + 2 * wander) * steps > MOST_RANGES * (high - low);
 }
 
 /** With `optional`, a form without the season competes too. */
 export function fitEts(
   raw: Float64Array,
-  settings: ReadOptions<typeof options> & { period: number },
+  settings: Pick<ReadOptions<typeof options>, 'trend' | 'transform'> & { period: number },
   optional: boolean,
   context: Context,
 ): Estimate {
@@ -66,7 +85,7 @@ export function fitEts(
       context.progress.report(index / forms.length);
       return estimateEts(standard, form, leastDeviation(scaling), context);
     })
-    .filter(({ smoothing }) => settings.trend || transform === 'none' || smoothing.beta < RESTLESS)
+    .filter((found) => settings.trend || transform === 'none' || !runsAway(found, standard))
     .reduce((held, next) => (judge(next).aicc < judge(held).aicc ? next : held));
 
   const { smoothing, start, count, estimated, converged, form } = best;
@@ -80,6 +99,7 @@ export function fitEts(
     transform,
     from,
     estimated: (estimated - seasonal) / 2,
+    doubt: { freedom: freedomLeft(count, estimated), widening: 1 },
   };
 }
 
@@ -97,8 +117,10 @@ export const ets = defineFamily({
   minLength: seasonalMinLength,
   cost: (_, length) => 2e6 + 2e4 * length,
   fit({ columns: [values] }: TrainingData, settings, context): Estimate {
-    const period = resolvePeriod(values, settings.period);
-    return fitEts(values, { ...settings, period }, settings.period === undefined, context);
+    const period = resolveLongPeriod(values, settings.period);
+    const { kept, spikes } = withoutSpikes(values, period, settings.robust, context);
+    const optional = settings.period === undefined;
+    return { ...fitEts(kept, { ...settings, period }, optional, context), spikes };
   },
   open: (saved, { period }) =>
     etsForecaster({
@@ -108,6 +130,7 @@ export const ets = defineFamily({
       beta: savedShare(saved.beta, 'beta'),
       gamma: savedShare(saved.gamma, 'gamma'),
       phi: savedShare(saved.phi, 'phi'),
+      delta: savedShare(saved.delta, 'delta'),
       rho: savedShare(saved.rho, 'rho'),
       start: savedFinite(saved.start, 'start', SEASON + savedOption(period, 'period')),
       variance: savedPositive(saved.variance, 'variance'),

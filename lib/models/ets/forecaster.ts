@@ -12,8 +12,8 @@ export interface EtsParameters extends Scaling, Smoothing {
 }
 
 export function etsForecaster(parameters: EtsParameters): Forecaster {
-  const { origin, scale, alpha, beta, gamma, phi, rho, start } = parameters;
-  const smoothing = { alpha, beta, gamma, phi, rho };
+  const { origin, scale, alpha, beta, gamma, phi, delta, rho, start } = parameters;
+  const smoothing = { alpha, beta, gamma, phi, delta, rho };
   const sigma = scale * Math.sqrt(parameters.variance);
   const [one, oneMean, oneVariance] = [0, 1, 2].map(() => new Float64Array(1));
 

@@ -8,7 +8,8 @@ export interface Smoothing {
   readonly gamma: number;
   /** The share of the slope that is left after a step. */
   readonly phi: number;
-  /** The same for a passing deviation, which takes what the level leaves of an error. 0 for none. */
+  /** The share of an error that goes to a passing deviation, and of that which a step leaves. */
+  readonly delta: number;
   readonly rho: number;
 }
 
@@ -32,7 +33,7 @@ export function nextValue(state: Float64Array, { phi, rho }: Smoothing): number 
 /** Writes the prediction of each value, and its variance in units of a shock's. */
 export function smooth(
   state: Float64Array,
-  { alpha, beta, gamma, phi, rho }: Smoothing,
+  { alpha, beta, gamma, phi, delta, rho }: Smoothing,
   values: Float64Array,
   means: Float64Array,
   variances: Float64Array,
@@ -44,7 +45,7 @@ export function smooth(
   let damped = state[DAMPED];
   let faded = state[FADED];
   let passing = state[PASSING];
-  const fleeting = rho > 0 ? 1 - alpha : 0;
+  const fleeting = delta > 0 ? delta / (alpha + delta) : 0;
   let level = state[LEVEL];
   let slope = state[SLOPE];
   for (let t = 0; t < values.length; t++) {
@@ -60,7 +61,7 @@ export function smooth(
       damped = phi * (1 + damped);
       faded = 1 - rho * (1 - faded);
       const lasting = alpha + beta * damped + (gap % period === 0 ? gamma : 0);
-      const effect = lasting + fleeting * (1 - faded);
+      const effect = lasting + delta * (1 - faded);
       excess += effect * effect;
     } else {
       if (gap > 0) {
@@ -75,7 +76,7 @@ export function smooth(
         faded = 0;
       }
       level += alpha * error;
-      passing += fleeting * error;
+      passing += delta * error;
       slope += beta * error;
       state[SEASON + phase] += gamma * error;
     }

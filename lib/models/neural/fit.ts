@@ -2,8 +2,8 @@ import type { Context } from '../../core/context.js';
 import { mismatch } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import type { Estimate, TrainingData, Transform } from '../family.js';
+import { resolvePeriod } from '../period-choice.js';
 import { transformed } from '../running.js';
-import { resolvePeriod } from '../seasons.js';
 import { resolveTransform } from '../transform.js';
 import {
   type Architecture,

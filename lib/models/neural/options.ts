@@ -9,7 +9,7 @@ import {
   real,
   seedOption,
 } from '../../core/options.js';
-import { periodOption } from '../seasons.js';
+import { periodOption } from '../period-choice.js';
 import { transformOption } from '../transform.js';
 import type { Architecture } from './architectures.js';
 

@@ -4,9 +4,12 @@ import { choice, flag, integers, type ReadOptions } from '../../core/options.js'
 import { countPresent } from '../../core/series.js';
 import { quantiles } from '../../math/statistics.js';
 import { defineFamily, type Estimate, type TrainingData } from '../family.js';
+import { freedomLeft } from '../intervals.js';
+import { periodOption, resolvePeriod } from '../period-choice.js';
 import { replay, transformed } from '../running.js';
+import { safeguardOptions, withoutSpikes } from '../safeguards.js';
 import { savedFinite, savedNumber, savedOption, savedPositive, savedRecord } from '../saved.js';
-import { periodOption, resolvePeriod, startOfLast } from '../seasons.js';
+import { startOfLast } from '../seasons.js';
 import { resolveTransform, transformOption } from '../transform.js';
 import { estimateSarima, type SarimaFit } from './estimate.js';
 import { type SarimaParameters, sarimaForecaster } from './forecaster.js';
@@ -44,6 +47,7 @@ const options = {
     default: 'stepwise',
     help: 'Whether to walk to better neighbours only, or to try all small models too.',
   }),
+  ...safeguardOptions,
 };
 type Options = ReadOptions<typeof options>;
 
@@ -140,9 +144,10 @@ function chooseOrders(values: Float64Array, scope: SearchSettings, context: Cont
   return searchOrders(recent, { ...scope, order: [0, 1, 1] }, context);
 }
 
-function fit({ columns: [raw] }: TrainingData, settings: Options, context: Context): Estimate {
+function fit({ columns: [all] }: TrainingData, settings: Options, context: Context): Estimate {
   const { order, criterion, search } = settings;
-  const period = choosePeriod(raw, settings);
+  const period = choosePeriod(all, settings);
+  const { kept: raw, spikes } = withoutSpikes(all, period, settings.robust, context);
   const seasonalOrder = settings.seasonalOrder ?? (period === 1 ? [0, 0, 0] : undefined);
   const gappy = raw.includes(Number.NaN);
   const least = {
@@ -170,6 +175,8 @@ function fit({ columns: [raw] }: TrainingData, settings: Options, context: Conte
   if (!Number.isFinite(logLikelihood)) {
     throw new OddbeatError('FIT_FAILED', 'sarima: too few values are left after differencing');
   }
+  const estimated = found.point.length;
+  const freedom = freedomLeft(countPresent(values) - headLength(orders), estimated);
   return {
     parameters: { ...parametersOf(found, sample) },
     statistics: { logLikelihood, aic, aicc, bic, converged },
@@ -181,7 +188,10 @@ function fit({ columns: [raw] }: TrainingData, settings: Options, context: Conte
       constant: orders.constant,
     },
     transform,
-    estimated: found.point.length,
+    spikes,
+    estimated,
+    // Akaike's final prediction error.
+    doubt: { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) },
   };
 }
 
