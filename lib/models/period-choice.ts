@@ -4,9 +4,11 @@ import { countPresent } from '../core/series.js';
 import { periodsOf } from '../math/period.js';
 import { median } from '../math/statistics.js';
 
+const LONGEST_PERIOD = 1_000_000;
+
 export const periodOption = integer({
   min: 1,
-  max: 1_000_000,
+  max: LONGEST_PERIOD,
   help: 'Steps in one season; 1 for none.',
   automatic: 'found in the values',
 });
@@ -51,19 +53,24 @@ function calendarPeriod(values: Float64Array): number {
   return CALENDAR_PERIODS.find(shows) ?? 1;
 }
 
+/** A model with a period that its option refuses could not be restored. */
+function usablePeriods(values: Float64Array): number[] {
+  return periodsOf(values).filter((period) => period <= LONGEST_PERIOD);
+}
+
 /** 1 where there is no season. */
 export function resolvePeriod(values: Float64Array, given: number | undefined): number {
-  return given ?? periodsOf(values)[0] ?? calendarPeriod(values);
+  return given ?? usablePeriods(values)[0] ?? calendarPeriod(values);
 }
 
 /** For a model that takes seasons of any length: the week, say, where weekends differ from weekdays. */
 export function resolveLongPeriod(values: Float64Array, given: number | undefined): number {
   if (given !== undefined) return given;
-  const [main, ...others] = periodsOf(values);
+  const [main, ...others] = usablePeriods(values);
   if (main === undefined) return calendarPeriod(values);
   // Two weeks are too few for the search to find a week, so one is tried wherever there may be days.
   const day = 24 * Math.round(main / 24);
-  const week = Math.abs(day - main) <= 0.01 * main ? [7 * day] : [];
+  const week = Math.abs(day - main) <= 0.01 * main && 7 * day <= LONGEST_PERIOD ? [7 * day] : [];
   const count = countPresent(values);
   return [...week, ...others.filter((period) => period % main === 0)]
     .filter((period) => period > main && 2 * period <= values.length && 1.5 * period <= count)

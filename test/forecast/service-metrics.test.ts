@@ -1,7 +1,9 @@
 // The defaults, on the kinds of series that services record.
 import { backtest, detect, fit, forecast, forecastErrors, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
+import { periodOf } from '../../lib/math/period.js';
 import { sigmasFor } from '../../lib/models/intervals.js';
+import { resolveLongPeriod } from '../../lib/models/period-choice.js';
 import { findSpikes } from '../../lib/models/spikes.js';
 import { expectClose } from '../support/expect.js';
 import { hourly, noise, seasonal } from '../support/series.js';
@@ -179,4 +181,10 @@ test('prediction-error trains long enough to know the weekend', async () => {
   expect(params.forecaster.period).toBe(168);
   expect(events.map(({ peak }) => peak)).toContain(700);
   expect(events.length).toBeLessThan(3);
+});
+
+test('no period is found that a saved model could not hold', () => {
+  const values = Float64Array.from({ length: 3_300_000 }, (_, t) => Math.sin(t / 170_000));
+  expect(periodOf(values)).toBeGreaterThan(1_000_000);
+  expect(resolveLongPeriod(values, undefined)).toBe(1);
 });
