@@ -3,6 +3,7 @@ import type { Context } from '../core/context.js';
 import { OddbeatError } from '../core/errors.js';
 import { type ReadOptions, readOptions } from '../core/options.js';
 import { damagedSnapshot } from '../core/snapshot.js';
+import { presentValues, quantiles } from '../math/statistics.js';
 import { ets, fitEts, rememberedValues, seasonalMinLength } from './ets/family.js';
 import { defineFamily, type Estimate, type Family, type TrainingData } from './family.js';
 import { periodOption, resolveLongPeriod } from './period-choice.js';
@@ -75,6 +76,20 @@ function trySarima(
   }
 }
 
+/** Whether the last three values lie far to one side of nearly all the others. */
+function hasLeftItsLevel(values: Float64Array): boolean {
+  const [low, high] = quantiles(values, [0.1, 0.9]);
+  const last = presentValues(values).subarray(-3);
+  const spread = high - low;
+  return (
+    last.every((value) => value > high + spread) || last.every((value) => value < low - spread)
+  );
+}
+
+function isStationary({ chosen = {} }: Estimate): boolean {
+  return [chosen.order, chosen.seasonalOrder].every((order) => (order as number[])[1] === 0);
+}
+
 function betterModel(
   data: TrainingData,
   period: number,
@@ -91,7 +106,9 @@ function betterModel(
     period > LONGEST_SARIMA_PERIOD
       ? undefined
       : progress.stage(0.4, 1, () => trySarima(data, { period, transform }, context));
-  if (!rival) return { ...smoothed, model: ets.name };
+  // A shift too recent for the KPSS test would be forecast to pass.
+  if (!rival || (isStationary(rival) && hasLeftItsLevel(raw)))
+    return { ...smoothed, model: ets.name };
 
   const values = transformed(transform, raw);
   const both = [

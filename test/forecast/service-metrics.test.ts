@@ -184,7 +184,16 @@ test('prediction-error trains long enough to know the weekend', async () => {
 });
 
 test('no period is found that a saved model could not hold', () => {
-  const values = Float64Array.from({ length: 3_300_000 }, (_, t) => Math.sin(t / 170_000));
+  const values = seasonal(4_200_000, 1_030_000);
   expect(periodOf(values)).toBeGreaterThan(1_000_000);
   expect(resolveLongPeriod(values, undefined)).toBe(1);
+});
+
+test('a level that shifted five values ago is not forecast to return', async () => {
+  for (let seed = 1; seed <= 6; seed++) {
+    const values = noise(400, seed).map((shock, t) => 2 * shock + (t < 395 ? 50 : 80));
+    const { mean } = await forecast(values, { horizon: 24 });
+    expect(mean[23]).toBeGreaterThan(70);
+    expect(mean[23]).toBeLessThan(100);
+  }
 });
