@@ -17,7 +17,7 @@ interface Cost {
 }
 
 const MOST_GROWTH = 12;
-const PATIENCE_SECONDS = 40;
+const PATIENCE_SECONDS = 300;
 /** A call that will take too long still gets the time to be refused. */
 const REFUSAL_SECONDS = 4;
 
