@@ -8,7 +8,7 @@ import { ets, fitEts, rememberedValues, seasonalMinLength } from './ets/family.j
 import { defineFamily, type Estimate, type Family, type TrainingData } from './family.js';
 import { periodOption, resolveLongPeriod } from './period-choice.js';
 import { replay, transformed } from './running.js';
-import { restsOnZero, safeguardOptions, withoutSpikes } from './safeguards.js';
+import { safeguardOptions, withoutSpikes } from './safeguards.js';
 import { sarima } from './sarima/family.js';
 import { startOfLast } from './seasons.js';
 import { resolveTransform, transformOption } from './transform.js';
@@ -124,7 +124,7 @@ function fit(data: TrainingData, given: Options, context: Context): Estimate {
   const [all] = data.columns;
   const period = resolveLongPeriod(all, given.period);
   const from = startOfLast(all, rememberedValues(period));
-  const { robust = true, nonNegative = restsOnZero(all) } = given;
+  const { robust = true, nonNegative } = given;
   const { kept, spikes } = withoutSpikes(all.subarray(from), period, robust, context);
   const best = betterModel({ ...data, columns: [kept] }, period, given, context);
   // Each is reported only where it has an effect, so `params` gives the same fit again.

@@ -1,4 +1,4 @@
-// Two options that keep a textbook model sensible on operational data. `auto` turns them on.
+// Two options that keep a textbook model sensible on operational data.
 import { type Context, warn } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
 import { flag } from '../core/options.js';
@@ -11,7 +11,7 @@ export const safeguardOptions = {
   }),
   nonNegative: flag({
     help: 'Whether forecasts and their intervals stop at 0.',
-    automatic: "under the model 'auto', if the values come back to 0 and never go below",
+    automatic: 'off',
   }),
 };
 
@@ -36,11 +36,6 @@ export function withoutSpikes(
   const message = `${which} left out of the fit. To keep every value, set robust to false.`;
   warn(context, 'SPIKES_IGNORED', message);
   return { kept: withBlanks(values, spikes).subarray(0, last ? -1 : undefined), spikes };
-}
-
-/** A series that has been at 0 more than once, and never below, is taken to be a count or a rate. */
-export function restsOnZero(values: Float64Array): boolean {
-  return !values.some((value) => value < 0) && values.indexOf(0) < values.lastIndexOf(0);
 }
 
 export function checkNonNegative(values: Float64Array): void {

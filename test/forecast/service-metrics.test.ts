@@ -108,25 +108,26 @@ describe('spikes', () => {
 
 describe('counts with many zeros', () => {
   const counts = seasonal(240, 24).map((value) => Math.max(Math.round(value / 2), 0));
+  const floor = { nonNegative: true };
   const least = ({ lower }) => Math.min(...lower);
 
-  test('are not forecast below 0, after a restore or in a backtest', async () => {
-    const model = await fit(counts);
+  test('stop at 0 if asked to, also after a restore or in a backtest', async () => {
+    const model = await fit(counts, floor);
     expect(model.params.nonNegative).toBe(true);
     expect(least(restoreModel(model.snapshot()).forecast(24))).toBe(0);
-    expect(least((await backtest(counts)).forecasts)).toBe(0);
-    expect(least(await forecast(counts, { horizon: 24, nonNegative: false }))).toBeLessThan(0);
+    expect(least((await backtest(counts, floor)).forecasts)).toBe(0);
+    expect(least(await forecast(counts, { horizon: 24 }))).toBeLessThan(0);
   });
 
-  test('leave the other columns free', async () => {
-    const { columns } = await forecast({ columns: { free: noise(240), counts } }, { horizon: 24 });
-    expect(least(columns.counts)).toBe(0);
-    expect(least(columns.free)).toBeLessThan(0);
+  test('stop at 0 in every column', async () => {
+    const input = { columns: { counts, twice: counts.map((count) => 2 * count) } };
+    const { columns } = await forecast(input, { horizon: 24, ...floor });
+    expect(Object.values(columns).map(least)).toEqual([0, 0]);
   });
 
   test('a negative value is refused in a fit, and warned of later', async () => {
     await expectRejection(fit(noise(50), { nonNegative: true }), 'INVALID_INPUT', /below 0/);
-    const model = await fit(counts);
+    const model = await fit(counts, floor);
     model.update([-1]);
     expect(codes(model)).toEqual(['NEGATIVE_VALUES']);
   });
