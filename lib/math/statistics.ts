@@ -1,4 +1,7 @@
 // Summaries of the values that are not NaN. Each is NaN when there are too few.
+import { middleOf, selectInPlace } from '../kernels/ts/select.js';
+
+export { selectInPlace };
 
 export function mean(values: Float64Array): number {
   // Summing distances from one of the values keeps the precision under a large offset.
@@ -37,32 +40,6 @@ export function presentValues(values: Float64Array): Float64Array {
   return present.subarray(0, count);
 }
 
-/** Reorders NaN-free `values` so that index `rank` holds what it would if they were sorted. */
-export function selectInPlace(values: Float64Array, rank: number): number {
-  let low = 0;
-  let high = values.length - 1;
-  // A cheap pseudo-random pivot keeps periodic data from making the search quadratic.
-  let mix = 1;
-  while (low < high) {
-    mix = (Math.imul(mix, 1664525) + 1013904223) >>> 0;
-    const pivot = values[low + Math.floor((mix / 2 ** 32) * (high - low + 1))];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const held = values[left];
-      values[left++] = values[right];
-      values[right--] = held;
-    }
-    if (rank <= right) high = right;
-    else if (rank >= left) low = left;
-    else break;
-  }
-  return values[rank];
-}
-
 /** Quantiles that interpolate between order statistics, as R's do by default, in linear time. */
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
   const present = presentValues(values);
@@ -80,4 +57,16 @@ export function quantiles(values: Float64Array, shares: readonly number[]): numb
 
 export function median(values: Float64Array): number {
   return quantiles(values, [0.5])[0];
+}
+
+let scratch: Float64Array | undefined;
+
+/** The median of every `step`th of `values[from..to)`. A short one allocates nothing. */
+export function medianBetween(values: Float64Array, from: number, to: number, step = 1): number {
+  scratch ??= new Float64Array(256);
+  const work =
+    to - from > step * scratch.length ? new Float64Array(Math.ceil((to - from) / step)) : scratch;
+  let count = 0;
+  for (let i = from; i < to; i += step) if (!Number.isNaN(values[i])) work[count++] = values[i];
+  return count > 0 ? middleOf(work, (count - 1) >> 1, count >> 1, count) : Number.NaN;
 }

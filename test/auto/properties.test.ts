@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { medianBetween } from '../../lib/detectors/auto/order.js';
+import { medianBetween } from '../../lib/math/statistics.js';
 import { noise } from '../support/series.js';
 import { FORMS } from './support.js';
 

@@ -1,5 +1,5 @@
 import type { Progress } from '../../core/progress.js';
-import { medianBetween } from './order.js';
+import { medianBetween } from '../../math/statistics.js';
 import { robustDeviation } from './tails.js';
 
 export const FEWEST_CYCLES = 3;

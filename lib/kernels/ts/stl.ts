@@ -2,6 +2,7 @@
 // A missing value has weight 0. A fit that has nothing to rest on is bridged from its neighbours.
 import { isCancelled, reportProgress } from '../../core/progress.js';
 import { bridge, placeKernel, Smoother } from './loess.js';
+import { middleOf } from './select.js';
 
 const SAMPLE_SIZE = 1024;
 const GOLDEN_RATIO = 1.618033988749895;
@@ -77,31 +78,6 @@ function movingMean(values: Float64Array, width: number, count: number, means: F
   means[count - 1] = sum * scale;
 }
 
-/** The mean of the values at two ranks, by quickselect. */
-function middleOf(values: Float64Array, lowRank: number, highRank: number): number {
-  let low = 0;
-  let high = values.length - 1;
-  // The pivot's place wanders, so that no pattern in the data makes the search quadratic.
-  for (let turn = 1; high - low > 32; turn++) {
-    const pivot = values[low + Math.floor(((turn * GOLDEN_RATIO) % 1) * (high - low))];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const held = values[left];
-      values[left++] = values[right];
-      values[right--] = held;
-    }
-    if (highRank <= right) high = right;
-    else if (lowRank >= left) low = left;
-    else break;
-  }
-  values.subarray(low, high + 1).sort();
-  return (values[lowRank] + values[highRank]) / 2;
-}
-
 /** The median of the `present` sizes that are not NaN. A sample narrows down where it lies. */
 function medianSize(sizes: Float64Array, present: number, scratch: Float64Array): number {
   const ranks = [(present - 1) >> 1, present >> 1];
@@ -127,7 +103,7 @@ function medianSize(sizes: Float64Array, present: number, scratch: Float64Array)
       if (low === 0 && high === Infinity) return Number.NaN;
       continue;
     }
-    return middleOf(scratch.subarray(0, count), ranks[0] - below, ranks[1] - below);
+    return middleOf(scratch, ranks[0] - below, ranks[1] - below, count);
   }
 }
 

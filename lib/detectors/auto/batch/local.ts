@@ -1,9 +1,8 @@
 // Finds what shows against a row's own surroundings: spikes, excursions, and changes of regime.
 import type { Progress } from '../../../core/progress.js';
 import { bridgeGaps } from '../../../math/gaps.js';
-import { quantiles } from '../../../math/statistics.js';
+import { medianBetween, quantiles } from '../../../math/statistics.js';
 import { type Finding, reasons, stretch } from '../findings.js';
-import { medianBetween } from '../order.js';
 import { sample, TAME_TAIL } from '../tails.js';
 import { findBends } from './bends.js';
 import { Incidents, runsOver } from './incidents.js';

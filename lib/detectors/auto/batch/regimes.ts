@@ -1,7 +1,7 @@
 // Turns the steps of a whole series into incidents: stuck stretches, changes of spread and of level.
 import type { Progress } from '../../../core/progress.js';
+import { medianBetween } from '../../../math/statistics.js';
 import { type Finding, LONGEST_EXCURSION, reasons, stretch, undoes } from '../findings.js';
-import { medianBetween } from '../order.js';
 import { despike, findSteps, type Step } from './steps.js';
 
 /** The rows that stand for a change of spread which never ends. */

@@ -1,6 +1,5 @@
 // Tells from the latest rows of a stream whether an alarm is a lasting change, and where it began.
-import { selectInPlace } from '../../../math/statistics.js';
-import { medianBetween } from '../order.js';
+import { medianBetween, selectInPlace } from '../../../math/statistics.js';
 
 const FEWEST_BEFORE = 8;
 const FEWEST_AFTER = 6;

@@ -1,4 +1,4 @@
-import { medianBetween } from '../order.js';
+import { medianBetween } from '../../../math/statistics.js';
 import { TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';

@@ -1,5 +1,5 @@
 import { type nearestWindow, WINDOW } from '../../../kernels/ts/nearest-window.js';
-import { medianBetween } from '../order.js';
+import { medianBetween } from '../../../math/statistics.js';
 import { Gauge, type GaugeSettings } from './gauge.js';
 import { History, type Layout, remainder } from './layout.js';
 
