@@ -41,8 +41,21 @@ function multiple(long: Candidate, short: Candidate): number {
 /** Whether `long` repeats only because `short` does. */
 function isEcho(long: Candidate, short: Candidate): boolean {
   if (multiple(long, short) < 2 || short.strength < MAIN_SHARE * long.strength) return false;
-  const gain = long.band.gainOver(long, short.period);
+  const gain = long.band.sureGainOver(long, short.period);
   return gain < LEAST_GAIN * Math.max(short.strength, long.strength);
+}
+
+/**
+ * Sharp peaks are clipped at their own time scale and not at coarser ones, where their multiples
+ * then look far stronger than they do.
+ */
+function withoutMultiples(candidates: readonly Candidate[]): Candidate[] {
+  const hills = candidates.filter(({ isLine }) => !isLine);
+  const isMultiple = (long: Candidate, short: Candidate): boolean =>
+    multiple(long, short) > 1 &&
+    short.strength < MAIN_SHARE * long.strength &&
+    long.band.gainOver(long, short.period) < LEAST_GAIN * long.strength;
+  return candidates.filter((long) => !hills.some((short) => isMultiple(long, short)));
 }
 
 function isOvertone(short: Candidate, long: Candidate): boolean {
@@ -84,7 +97,7 @@ function distinctSeasons(candidates: readonly Candidate[]): Candidate[] {
 export function periodsOf(values: Float64Array): number[] {
   const series = standardize(values);
   if (!series) return [];
-  const seasons = distinctSeasons(findCandidates(series));
+  const seasons = distinctSeasons(withoutMultiples(findCandidates(series)));
   const strongest = Math.max(...seasons.map(({ strength }) => strength));
   const main = seasons.find(({ strength }) => strength >= MAIN_SHARE * strongest);
   if (!main) return [];

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { findPeriod } from 'oddbeat';
 import { expect, test } from 'vitest';
+import { Random } from '../../lib/core/random.js';
 import { movingMedian } from '../../lib/math/moving-median.js';
 import { spectrumOf } from '../../lib/math/period/spectrum.js';
 import { periodsOf } from '../../lib/math/period.js';
@@ -54,6 +55,8 @@ test.each([
   ['a stronger overtone', 24, seasonal(720, 12).map((value, t) => value + 5 * wave(t, 24))],
   ['a faint season', 24, noise(3000).map((value, t) => value + 0.6 * wave(t, 24))],
   ['an hourly job', 60, noise(2000).map((value, t) => value + (t % 60 === 7 ? 30 : 0))],
+  ['a job of two minutes', 60, noise(1440).map((value, t) => value + (t % 60 < 2 ? 30 : 0))],
+  ['a heavy job', 60, noise(1440).map((value, t) => value + (t % 60 < 5 ? 3000 : 0))],
   ['a noiseless sawtooth', 17, noise(500).map((_, t) => t % 17)],
 ])('finds the period with %s', (_, period, values) => {
   expect(findPeriod(values)).toBe(period);
@@ -72,6 +75,17 @@ test.each([
   ['a constant', (seed) => new Float64Array(100).fill(seed)],
 ])('finds no period in %s', (_, make) => {
   for (let seed = 1; seed <= 15; seed++) expect(findPeriod(make(seed))).toBeUndefined();
+});
+
+test('finds no period in bursts at random times', () => {
+  const found = Array.from({ length: 60 }, (_, seed) => {
+    const random = new Random(seed);
+    const values = noise(8000, seed, { spread: 0.05 });
+    for (let t = 0; t < 7980; t += 20 + Math.floor(-200 * Math.log(1 - random.uniform())))
+      for (let k = 0; k < 20; k++) values[t + k] += wave(k + 0.5, 40);
+    return findPeriod(values);
+  });
+  expect(found.filter((period) => period !== undefined)).toEqual([]);
 });
 
 test('knows the week beside the day', () => {

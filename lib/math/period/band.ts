@@ -63,11 +63,17 @@ export class Band {
     return found;
   }
 
-  /** The variance that `candidate` explains beyond a period that divides it; 0 if it may be chance. */
+  /** The variance that `candidate` explains beyond a period that divides it. */
   gainOver(candidate: Candidate, divisor: number): number {
     const lag = candidate.period / this.#block;
     const count = Math.round(candidate.period / divisor);
-    const gain = count > 8 ? this.#height(lag, lag / count) : this.#lead(lag, count);
+    return count > 8 ? this.#height(lag, lag / count) : this.#lead(lag, count);
+  }
+
+  /** The same, or 0 if it may be chance. */
+  sureGainOver(candidate: Candidate, divisor: number): number {
+    const lag = candidate.period / this.#block;
+    const gain = this.gainOver(candidate, divisor);
     if (candidate.isLine) return gain;
     const { mismatch, samples } = this.#compareCycles(Math.round(lag));
     return gain * Math.sqrt(samples) > HILL_SIGMAS * mismatch ? gain : 0;
@@ -154,9 +160,11 @@ export class Band {
       // A true cycle comes round again. A filter's ringing, or two waves of one beat, do not.
       const hasThird = 4 * lag <= covariance.length;
       if (hasThird && this.#secondHeight(lag) < 0.2 * this.#height(lag)) continue;
-      const { correlation, samples, support } = this.#compareCycles(lag);
+      const { correlation, samples, support, memory } = this.#compareCycles(lag);
       const share = Math.min(correlation, (1.5 * this.#height(lag)) / covariance[0], 1 - 1e-9);
       if (support < 2.3 || Math.atanh(share) * Math.sqrt(samples) < HILL_SIGMAS) continue;
+      // Among scattered bursts a few line up at any lag, so a partial match must rest on many.
+      if (support < HILL_SIGMAS * (1 - share) * Math.sqrt(memory)) continue;
       const [left, top, right] = [this.#at(lag - 1), covariance[lag], this.#at(lag + 1)];
       hills.push(lag + (0.5 * (right - left)) / (2 * top - left - right));
     }
@@ -173,6 +181,8 @@ export class Band {
     samples: number;
     /** The root of the number of pairs that carry the correlation. */
     support: number;
+    /** How many neighbouring pairs count as one. */
+    memory: number;
   } {
     // A mean over exactly one cycle holds none of the season, even at the ends.
     const values = highPass(this.#despiked, Math.min(lag, this.#longest));
@@ -205,6 +215,7 @@ export class Band {
       mismatch: energy / (2 * pairs),
       samples: Math.max(0, pairs / memory - 3),
       support: products.reduce((sum, part) => sum + part) / Math.sqrt(squaredProducts) || 0,
+      memory,
     };
   }
 }
