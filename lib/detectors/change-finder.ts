@@ -134,6 +134,7 @@ export const changeFinder = defineMethod({
   minLength: ({ model, warmup, window, order = 0 }) =>
     model === 'sdar' ? warmup + 1 : 20 + 3 * window + (model === 'ar' ? 4 * order : 0),
   pointCost,
+  streamChoices: ({ model, order = SDAR_ORDER }) => (model === 'sdar' ? { order } : {}),
   scanner(settings) {
     if (settings.model === 'sdar')
       return sdarScanner({ ...settings, order: settings.order ?? SDAR_ORDER });

@@ -5,7 +5,7 @@ import { voteOnWhole } from './ensemble/batch.js';
 import { membersOption } from './ensemble/members.js';
 import { votingScanner } from './ensemble/scanner.js';
 import { defineMethod, type Findings, type Scanner } from './method.js';
-import { findMethod, selectMethod } from './select.js';
+import { findMethod, paramsOf, selectMethod } from './select.js';
 
 const options = {
   methods: membersOption,
@@ -58,6 +58,13 @@ export const ensemble = defineMethod({
   batch({ columns: [values] }, settings, context): Findings {
     const ballot = ballotOf(settings);
     return { ...voteOnWhole(values, ballot, context), chosen: { votes: ballot.votes } };
+  },
+  streamChoices(settings): Partial<ReadOptions<typeof options>> {
+    const { members, votes } = ballotOf(settings);
+    const methods = members.map(({ method, options: given }) =>
+      paramsOf({ method: method.name, options: { ...given, ...method.streamChoices?.(given) } }),
+    );
+    return { methods, votes };
   },
   scanner: (settings, { backend }): Scanner => votingScanner(ballotOf(settings), backend),
 });

@@ -68,3 +68,11 @@ test('a stream names the member that cannot stream', () => {
   const options = { method: 'ensemble', methods: ['ewma', 'discord'] };
   expectError(() => createDetector(options), 'INVALID_OPTION', /item 1.*can stream.*discord/);
 });
+
+test('a stream keeps every automatic choice, so that no later default can alter it', () => {
+  const { params } = createDetector({ method: 'ensemble', methods: ['knn-cad', 'change-finder'] });
+  expect(params).toMatchObject({
+    votes: 2,
+    methods: [{ warmup: expect.any(Number) }, { order: 3 }],
+  });
+});
