@@ -25,7 +25,10 @@ export function typicalSize(sizes: Float64Array): number {
 export function tailLimit(sizes: Float64Array, floor: number): number {
   const present = presentValues(sizes);
   const [cut] = quantiles(present, [present.length > 1000 ? 0.75 : 0]);
-  const sorted = present.filter((size) => size >= cut).sort();
+  // In place, as a typed array's filter boxes every value that it keeps.
+  let kept = 0;
+  for (let i = 0; i < present.length; i++) if (present[i] >= cut) present[kept++] = present[i];
+  const sorted = present.subarray(0, kept).sort();
   const inTail = Math.max(FEWEST_IN_TAIL, Math.round(TAIL_SHARE * present.length));
   let limit = floor;
   for (let count = 0; ; ) {
