@@ -1,4 +1,5 @@
 // How large a statistic must be to stand out from the rest of its own series.
+import { countPresent } from '../../core/series.js';
 import { quantiles, selectInPlace } from '../../math/statistics.js';
 
 /** Errors count as plain noise if their tail reaches fewer standard deviations than this. */
@@ -17,6 +18,11 @@ export function tailCeiling(sizes: Float64Array, power: number): number {
   return inner > 0 ? outer * (outer / inner) ** power : Infinity;
 }
 
+/** How far arithmetic alone can move a value, as it does a mean of equal numbers. */
+export function roundingOf(value: number): number {
+  return 4 * Number.EPSILON * Math.abs(value);
+}
+
 /** An even sample. Golden-ratio steps do not fall in with any season. */
 export function sample(values: Float64Array): Float64Array {
   if (values.length <= LARGEST_SAMPLE) return values;
@@ -30,7 +36,9 @@ export function sample(values: Float64Array): Float64Array {
 
 /** The standard deviation that absolute errors suggest. Two quantiles, as one may fall on a tie. */
 export function robustDeviation(sizes: Float64Array): number {
-  const [half, most] = quantiles(sample(sizes), [0.5, 0.75]);
+  // Among four errors or fewer, the upper quartile would lean on the largest.
+  const isTiny = sizes.length <= 8 && countPresent(sizes) <= 4;
+  const [half, most] = quantiles(sample(sizes), [0.5, isTiny ? 2 / 3 : 0.75]);
   return Math.max(half / 0.6745, most / 1.1503);
 }
 

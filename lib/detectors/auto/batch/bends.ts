@@ -9,6 +9,8 @@ const SHORTEST_PIECE = 4;
 const SHARE_OF_RESIDUAL = 0.15;
 /** And this share of all the variance, so that a nearly straight series has none. */
 const SHARE_OF_TOTAL = 0.003;
+/** About the chance that plain noise gets a turn. */
+const RISK = 0.02;
 
 export interface Bend {
   at: number;
@@ -79,6 +81,13 @@ function partition(lines: Lines, length: number, penalty: number): number[] {
   return edges;
 }
 
+/** What the best of all turns hardly ever gains in plain noise: an F test, once for each place. */
+function gainOfNoise(residuals: Float64Array, pieces: number): number {
+  const freedom = residuals.length - 3 * pieces + 1;
+  const squares = residuals.reduce((sum, residual) => sum + residual * residual, 0);
+  return squares * ((residuals.length / RISK) ** (2 / freedom) - 1);
+}
+
 function bendsOfPiece(
   points: Float64Array,
   penalty: number,
@@ -92,7 +101,11 @@ function bendsOfPiece(
     if (i === edges[piece + 1]) piece++;
     return value - lines.valueAt(i, edges[piece], edges[piece + 1]);
   });
-  const least = Math.max(penalty, longRunVariance(residuals) * doubt ** 2);
+  const least = Math.max(
+    penalty,
+    longRunVariance(residuals) * doubt ** 2,
+    gainOfNoise(residuals, edges.length - 1),
+  );
   return edges.slice(1, -1).map((at, index) => {
     const [from, to] = [edges[index], edges[index + 2]];
     const gain = lines.cost(from, to) - lines.cost(from, at) - lines.cost(at, to);

@@ -66,7 +66,7 @@ export function analyseColumn(
   context.progress.report(0.1);
   const local = analyseLocally(prepared, stuck, threshold, context.progress);
   const shapes = context.progress.stage(0.4, 1, () =>
-    scoreShapes(prepared.filled, prepared.quantum, context),
+    scoreShapes(prepared.filled, Math.max(prepared.quantum, local.blip), context),
   );
   const { strengths, expected, limits } = local;
 

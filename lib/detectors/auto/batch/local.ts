@@ -3,21 +3,17 @@ import type { Progress } from '../../../core/progress.js';
 import { bridgeGaps } from '../../../math/gaps.js';
 import { medianBetween, quantiles } from '../../../math/statistics.js';
 import { type Finding, reasons, stretch } from '../findings.js';
-import { sample, TAME_TAIL } from '../tails.js';
+import { sample } from '../tails.js';
 import { findBends } from './bends.js';
 import { Incidents, runsOver } from './incidents.js';
+import { findLevels, isBridge, type Levels } from './levels.js';
 import type { Prepared } from './prepare.js';
-import { describeSteps, findSpreads } from './regimes.js';
+import { findSpreads } from './regimes.js';
+import { seasonalNoise } from './seasonal-noise.js';
 import { findSpikes } from './spikes.js';
-import { despike, findSteps } from './steps.js';
 
-/** Width 1 finds the jumps of a random walk. Among bursts it would find the edge of each. */
-const STEP_WIDTHS = [4, 1, 16, 64, 256];
-
-export interface LocalAnalysis {
+export interface LocalAnalysis extends Pick<Levels, 'isTame' | 'blip'> {
   incidents: Incidents;
-  /** Whether the errors look like plain noise, as opposed to bursts or a shape of their own. */
-  isTame: boolean;
   /** How far each row stands from its neighbours. */
   strengths: Float64Array;
   /** The adjusted value that the neighbours suggest, and the distance from it that has strength 1. */
@@ -89,6 +85,20 @@ function addStuck(
   }
 }
 
+/** Adds a spike, unless a finding on or next to its rows explains it. A far fainter one does not. */
+function addSpike(incidents: Incidents, spike: Finding, threshold: number): void {
+  const { start, end, peak, strength } = spike;
+  const around = incidents.within(start - 1, end + 1);
+  // Spikes are judged against the local noise, so a noisy stretch does not explain a strong one.
+  if (!around || (around.kind === 'volatility' && strength > 2 * threshold)) incidents.add(spike);
+  else if (strength <= 2 * around.strength) return;
+  else if (around.kind === 'change-point') incidents.add(spike);
+  else if (peak < around.start || peak > around.end) {
+    const rows = { start: Math.min(start, around.start), end: Math.max(end, around.end) };
+    Object.assign(around, spike, rows);
+  }
+}
+
 export function analyseLocally(
   column: Prepared,
   stuck: readonly Finding[],
@@ -96,19 +106,23 @@ export function analyseLocally(
   progress: Progress,
   withBends = true,
 ): LocalAnalysis {
-  const { liveRows, floor, period } = column;
+  const { liveRows, floor } = column;
   const slope = steadySlope(column.adjusted);
   const adjusted = tilt(column.adjusted, -slope);
   const { length } = adjusted;
   const live =
     liveRows.length === length ? adjusted : Float64Array.from(liveRows, (row) => adjusted[row]);
   progress.check();
-  const spreads = findSpreads(live, threshold, floor, progress);
-  const spikes = findSpikes(live, spreads.scales, column, progress);
+  const phases = seasonalNoise(column);
+  const spreads = findSpreads(live, phases, threshold, floor, progress);
+  const { blipScale } = spreads;
+  const liveScales = spreads.scales.map(
+    (scale, i) => Math.max(1, scale / blipScale) * (phases ? phases[i] : 1),
+  );
+  const spikes = findSpikes(live, liveScales, column, blipScale > 1, progress);
   progress.check();
   const { noise } = spikes;
-  const isTame = spikes.limit < TAME_TAIL * noise;
-  const scales = spreadOver(spreads.scales, liveRows, length);
+  const scales = spreadOver(liveScales, liveRows, length);
   const expected = spreadOver(spikes.expected, liveRows, length);
   const strengths = new Float64Array(length);
   const isMadeUp = new Uint8Array(length).fill(1);
@@ -116,21 +130,17 @@ export function analyseLocally(
     strengths[liveRows[i]] = spikes.strengths[i];
     isMadeUp[liveRows[i]] = 0;
   }
+  const gaps = isMadeUp.slice();
+  for (const { start, end } of stuck) gaps.fill(0, start, end + 1);
 
   progress.check();
-  const smooth = despike(adjusted);
-  const smallest = Math.max(0.7 * noise, 1.5 * column.quantum);
-  const steps = findSteps(smooth, {
-    widths: isTame ? STEP_WIDTHS : STEP_WIDTHS.filter((width) => width > 1),
+  const { shifts, smooth, smallest, isTame, blip } = findLevels(adjusted, gaps, column, spikes, {
     threshold,
-    floor,
-    smallest,
-    scales,
+    scales: spreadOver(spreads.scales, liveRows, length),
+    phases: phases && spreadOver(phases, liveRows, length),
     isMadeUp,
     progress,
   });
-  progress.check();
-  const shifts = describeSteps(steps, smooth, period, noise);
 
   // The order is that of precedence: each finding is dropped where an earlier one explains it.
   const incidents = new Incidents(length);
@@ -145,6 +155,7 @@ export function analyseLocally(
   for (const finding of [...turns, ...volatile].sort(
     (left, right) => right.strength - left.strength,
   )) {
+    if (finding.kind === 'change-point' && isBridge(finding, adjusted, gaps, smallest)) continue;
     const near = incidents.within(finding.start - 12, finding.start + 12);
     // A passing anomaly may well be where a trend turns.
     if (!near || (finding.kind === 'change-point' && near.kind === 'anomaly'))
@@ -156,18 +167,11 @@ export function analyseLocally(
       noise * scales[peak],
       end - start + 1,
     );
-    const finding: Finding = {
-      kind: 'anomaly',
-      start,
-      end,
-      peak,
-      strength: strengths[peak],
-      reason,
-    };
-    // Spikes are judged against the local noise, so a noisy stretch does not explain a strong one.
-    const around = incidents.within(start - 1, end + 1);
-    if (!around || (around.kind === 'volatility' && finding.strength > 2 * threshold))
-      incidents.add(finding);
+    addSpike(
+      incidents,
+      { kind: 'anomaly', start, end, peak, strength: strengths[peak], reason },
+      threshold,
+    );
   }
   for (const finding of incidents.findings) {
     if (finding.kind !== 'change-point') finding.peak = farthestRow(adjusted, finding, expected);
@@ -175,6 +179,7 @@ export function analyseLocally(
   return {
     incidents,
     isTame,
+    blip,
     strengths,
     expected: tilt(expected, slope),
     limits: scales.map((scale) => scale * spikes.limit),

@@ -2,9 +2,12 @@ import type { Progress } from '../../../core/progress.js';
 import { bridgeGaps } from '../../../math/gaps.js';
 import { periodsOf } from '../../../math/period.js';
 import { quantiles } from '../../../math/statistics.js';
-import { choosePeriod, seasonalTerms } from '../season.js';
-import { sample } from '../tails.js';
+import { choosePeriod, PROFILE_CYCLES, seasonalTerms } from '../season.js';
+import { roundingOf, sample } from '../tails.js';
+import { despike, findSteps } from './steps.js';
 
+/** Against the usual move. */
+const LEAST_NOISE = 1e-3;
 const SEASON_TOLERANCE = 0.8;
 /** The period is judged on this many rows at most. */
 const LONGEST_PERIOD_SEARCH = 1 << 18;
@@ -54,6 +57,42 @@ function meanMove(values: Float64Array): number {
   return sum / count;
 }
 
+/** A running total falls only when it is reset, and what it has summed up never repeats exactly. */
+function isCounter(values: Float64Array): boolean {
+  let rises = 0;
+  let falls = 0;
+  for (let row = 1; row < values.length; row++) {
+    if (values[row] > values[row - 1]) rises++;
+    else if (values[row] < values[row - 1]) falls++;
+  }
+  return falls > 0 && rises > 100 * falls;
+}
+
+/** With few cycles, a shift of level in one of them leaves its mark on the terms of the others. */
+function termsAcrossShifts(values: Float64Array, period: number, progress: Progress): Float64Array {
+  const terms = seasonalTerms(values, period, progress);
+  if (values.length > PROFILE_CYCLES * period) return terms;
+  const rest = despike(values.map((value, row) => value - terms[row]));
+  const steps = findSteps(rest, {
+    widths: [4],
+    threshold: 1,
+    floor: LEAST_NOISE,
+    smallest: 0,
+    progress,
+  });
+  if (steps.length === 0) return terms;
+  // Those marks are steps too, of half the size at most.
+  const largest = steps.reduce((most, { size }) => Math.max(most, Math.abs(size)), 0);
+  const jumps = new Float64Array(values.length);
+  for (const { at, size } of steps) if (Math.abs(size) > 0.6 * largest) jumps[at] = size;
+  for (let row = 1; row < jumps.length; row++) jumps[row] += jumps[row - 1];
+  return seasonalTerms(
+    values.map((value, row) => value - jumps[row]),
+    period,
+    progress,
+  );
+}
+
 /** `live` is `values` with NaN where they are stuck. */
 export function prepare(values: Float64Array, live: Float64Array, progress: Progress): Prepared {
   const bridged = bridgeGaps(live.slice());
@@ -71,20 +110,21 @@ export function prepare(values: Float64Array, live: Float64Array, progress: Prog
 
   progress.check();
   const searched = gapped.subarray(0, LONGEST_PERIOD_SEARCH);
-  const periods = periodsOf(searched);
+  const periods = isCounter(searched) ? [] : periodsOf(searched);
   progress.check();
   const period = choosePeriod(searched, periods, SEASON_TOLERANCE);
   progress.check();
-  const common = { origin, unit, liveRows, period, floor: 1e-3, quantum: quantumOf(scaled) };
+  const floor = Math.max(LEAST_NOISE, roundingOf(origin) / unit);
+  const common = { origin, unit, liveRows, period, floor, quantum: quantumOf(scaled) };
   if (period === 0) {
     const filled = bridgeGaps(scaled.slice());
     return { ...common, filled, adjusted: filled };
   }
-  let terms = seasonalTerms(bridged, period, progress);
+  let terms = termsAcrossShifts(bridged, period, progress);
   if (count < live.length) {
     // A straight bridge has no season in it, which bends the terms around it. A second pass mends that.
     const rest = bridgeGaps(gapped.map((value, row) => value - terms[row]));
-    terms = seasonalTerms(
+    terms = termsAcrossShifts(
       rest.map((value, row) => value + terms[row]),
       period,
       progress,

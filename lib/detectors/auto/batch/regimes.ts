@@ -1,11 +1,13 @@
 // Turns the steps of a whole series into incidents: stuck stretches, changes of spread and of level.
 import type { Progress } from '../../../core/progress.js';
-import { medianBetween } from '../../../math/statistics.js';
+import { median, medianBetween, quantiles } from '../../../math/statistics.js';
 import { type Finding, LONGEST_EXCURSION, reasons, stretch, undoes } from '../findings.js';
+import { sample } from '../tails.js';
 import { despike, findSteps, type Step } from './steps.js';
 
 /** The rows that stand for a change of spread which never ends. */
 const ONSET = 32;
+const FEWEST_BLIP_MOVES = 8;
 
 /** Runs of one value that are far longer than the series' other runs. */
 export function findStuck(values: Float64Array, threshold: number): Finding[] {
@@ -20,8 +22,15 @@ export function findStuck(values: Float64Array, threshold: number): Finding[] {
   const lengths = Float64Array.from(runs, ({ rows }) => rows).sort();
   const usual = lengths[lengths.length - 1 - Math.floor(3 + changes / 2000)] ?? 1;
   const limit = 6.5 + 4 * usual;
-  return runs
-    .filter(({ rows }) => rows > threshold * limit)
+  const long = runs.filter(({ rows }) => rows > threshold * limit);
+  // Nor is it stuck at the value that it has most of the time, such as 0 errors or 100%.
+  const [middle] = long.length > 0 ? quantiles(sample(values), [0.5]) : [];
+  const restingRows = runs.reduce(
+    (sum, run) => sum + (values[run.start] === middle ? run.rows : 0),
+    0,
+  );
+  return long
+    .filter(({ start }) => values[start] !== middle || 2 * restingRows <= values.length)
     .map(({ start, rows }) =>
       stretch('anomaly', start, start + rows - 1, rows / limit, reasons.stuck(rows)),
     );
@@ -31,10 +40,23 @@ export interface Spreads {
   findings: Finding[];
   /** Each row's noise against the usual, and never under 1. */
   scales: Float64Array;
+  /** If a series rests between blips but has a noisy stretch too, the scale of the blips; else 1. */
+  blipScale: number;
 }
 
+/** The root of the usual move where most rows do not move at all, and several do; otherwise 0. */
+function blipRoot(roots: Float64Array, floor: number): number {
+  const picked = sample(roots);
+  const moving = picked.filter((root) => root * root > 2 * floor);
+  return moving.length >= FEWEST_BLIP_MOVES && 2 * moving.length < picked.length
+    ? median(moving)
+    : 0;
+}
+
+/** `known` is the part of each row's noise that the season explains, and is left out of the result. */
 export function findSpreads(
   values: Float64Array,
+  known: Float64Array | undefined,
   threshold: number,
   floor: number,
   progress: Progress,
@@ -44,11 +66,15 @@ export function findSpreads(
   const drift = medianBetween(changes, 0, length, Math.ceil(length / 10_000));
   progress.check();
   // Roots of the moves are nearly normal, so a change in their mean is easy to judge.
-  const roots = despike(changes.map((change) => Math.sqrt(Math.abs(change - drift) + floor)));
+  const allRoots = changes.map((change, i) =>
+    Math.sqrt(Math.abs(change - drift) / (known ? known[i] : 1) + floor),
+  );
+  const roots = despike(allRoots);
   const steps = findSteps(roots, {
     widths: [16, 64, 256],
     threshold,
-    smallest: 0,
+    // A few blips close together are no change of spread.
+    smallest: blipRoot(allRoots, floor) / 3,
     progress,
     floor: 0.1 * Math.sqrt(floor),
   });
@@ -62,6 +88,9 @@ export function findSpreads(
     return spread;
   });
   const usual = medianBetween(scales, 0, length, Math.ceil(length / 10_000));
+  const calm = (): Float64Array => allRoots.filter((_, row) => scales[row] <= usual);
+  const blip = spreads.some((spread) => spread > 2 * usual) ? blipRoot(calm(), floor) ** 2 : 0;
+  const blipScale = Math.max(1, blip / (3 * usual));
   for (let row = 0; row < length; row++) scales[row] = Math.max(1, scales[row] / usual);
 
   const findings: Finding[] = [];
@@ -78,7 +107,7 @@ export function findSpreads(
     );
     if (ends) index++;
   }
-  return { findings, scales };
+  return { findings, scales, blipScale };
 }
 
 /** Rows back at the old level that end an excursion. */

@@ -6,6 +6,8 @@ import type { Prepared } from './prepare.js';
 
 /** Each side of a row is summed up by the median of 1, 3 or 9 rows: smooth series need few. */
 const REACHES = [0, 1, 4];
+/** The most rows in a row that the widest of those medians outvotes. */
+export const LONGEST_SPIKE = 4;
 /** One side tells less than two. */
 const END_DOUBT = 0.8;
 /** The standard deviations that plain noise does not reach. */
@@ -16,6 +18,7 @@ const MOST_FOREIGN = 0.03;
 interface Resolution {
   floor: number;
   smallest: number;
+  hasBlips: boolean;
 }
 
 export interface Spikes {
@@ -47,6 +50,11 @@ function usualMove(values: Float64Array, scales: Float64Array): number {
   )[0];
 }
 
+/** Spikes of one size that are more than this many are a habit. */
+function mostIncidents(length: number): number {
+  return 3 + length / 400;
+}
+
 /**
  * The size up to which spikes are part of the series' own behaviour; 0 if they are foreign to it.
  * `gate` is the reach of its noise, or 0 if it has none to speak of.
@@ -65,15 +73,25 @@ function habitualSize(
   }
   // A long tail thins out gradually, where foreign values stand alone beyond a gap.
   if (gate > 0 && beyond > 4 * (near + 1) && beyond < MOST_FOREIGN * sizes.length) return 0;
-  const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), 3 + sizes.length / 400);
+  const repeated = 2 * peakAtRank(sizes, peaksOf(sizes, reach + 2), mostIncidents(sizes.length));
   return Math.min(tailCeiling(errors, 2), repeated) || 0;
+}
+
+/**
+ * The same for a series that rests on one value, such as 0 errors or 100%. It has no tail to follow,
+ * so its blips are judged by each other, unless they are rare.
+ */
+function usualBlip(sizes: Float64Array, reach: number, floor: number): number {
+  const blips = peaksOf(sizes, reach + 2).filter((row) => sizes[row] > GATE * floor);
+  if (blips.length <= mostIncidents(sizes.length)) return 0;
+  return 2 * peakAtRank(sizes, blips, Math.min(mostIncidents(sizes.length), 3 + blips.length / 20));
 }
 
 function spikesAtReach(
   values: Float64Array,
   scales: Float64Array,
   reach: number,
-  { floor, smallest }: Resolution,
+  { floor, smallest, hasBlips }: Resolution,
   progress: Progress,
 ): Spikes {
   const { length } = values;
@@ -99,7 +117,9 @@ function spikesAtReach(
   const gate = Math.max(GATE * (1 + 5 / length) * noise, smallest);
   const limit = Math.max(
     gate,
-    habitualSize(errors, sizes, reach, GATE * noise > smallest ? gate : 0),
+    noise > floor && !hasBlips
+      ? habitualSize(errors, sizes, reach, GATE * noise > smallest ? gate : 0)
+      : usualBlip(sizes, reach, floor),
   );
 
   progress.check();
@@ -127,16 +147,22 @@ function spikesAtReach(
 
 /**
  * Scores rows that stand apart from both of their sides. `values` has no gaps, `scales` is the
- * local noise against the usual.
+ * local noise against the usual. `hasBlips` says that the series rests between blips, though a noisy
+ * stretch may hide it.
  */
 export function findSpikes(
   values: Float64Array,
   scales: Float64Array,
   { floor, quantum }: Pick<Prepared, 'floor' | 'quantum'>,
+  hasBlips: boolean,
   progress: Progress,
 ): Spikes {
   // The corners of a smooth curve are far from its noise, but not from its usual move.
-  const resolution = { floor, smallest: Math.max(1.5 * quantum, 3 * usualMove(values, scales)) };
+  const resolution = {
+    floor,
+    hasBlips,
+    smallest: Math.max(1.5 * quantum, 3 * usualMove(values, scales)),
+  };
   let best = spikesAtReach(values, scales, REACHES[0], resolution, progress);
   const { strengths } = best;
   for (const reach of REACHES.slice(1)) {

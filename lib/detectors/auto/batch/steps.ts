@@ -24,6 +24,8 @@ export interface StepSearch {
   smallest: number;
   /** The local noise against the usual. */
   scales?: Float64Array;
+  /** A further factor, for the noise at each row's phase of the season. */
+  phases?: Float64Array | undefined;
   /** Marks the values that stand in for missing or stuck ones, and say nothing of the noise. */
   isMadeUp?: Uint8Array;
 }
@@ -32,6 +34,9 @@ export interface StepSearch {
 const GATE = 5;
 /** The share of a step that must happen close to it, or it is a slope. */
 const ABRUPT = 0.6;
+
+/** Over more rows, the errors of a season outweigh the noise of its quiet phases. */
+const BRIEF = 4;
 
 /** Means of stretches in constant time. */
 class Sums {
@@ -64,12 +69,13 @@ class Sums {
   }
 }
 
-/** Replaces what is far from the median of five, as Hampel's filter does. */
-export function despike(values: Float64Array): Float64Array {
-  const medians = movingMedian(values, 2);
-  // At the ends the window would be too short to outvote two wild values.
+/** Replaces what is far from the median within `reach`, as Hampel's filter does. */
+export function despike(values: Float64Array, reach = 2): Float64Array {
+  const medians = movingMedian(values, reach);
+  // At the ends the window would be too short to outvote as many wild values.
   const last = values.length - 1;
-  if (last >= 4) medians.fill(medians[2], 0, 2).fill(medians[last - 2], last - 1);
+  if (last >= 2 * reach)
+    medians.fill(medians[reach], 0, reach).fill(medians[last - reach], last - reach + 1);
   const distances = values.map((value, i) => Math.abs(value - medians[i]));
   const limit = 4 * robustDeviation(distances);
   return values.map((value, i) => (distances[i] > limit * (1 + 1e-6) ? medians[i] : value));
@@ -94,6 +100,10 @@ function isAbrupt(sums: Sums, at: number, width: number, size: number, drift: nu
   return jump > ABRUPT && Math.max(early, late, early + late) < ABRUPT;
 }
 
+function highestAround(scales: Float64Array | undefined, at: number, width: number): number {
+  return scales ? Math.max(scales[at - width], scales[at], scales[at + width - 1]) : 1;
+}
+
 /**
  * Compares neighbouring windows of one width, away from the `known` steps. A rise is judged by all
  * the others of that width, so a series that wanders or swings sets a high bar for itself.
@@ -104,7 +114,7 @@ function stepsAtWidth(
   known: readonly Step[],
   search: StepSearch,
 ): Step[] {
-  const { scales, isMadeUp, floor, threshold } = search;
+  const { scales, phases, isMadeUp, floor, threshold } = search;
   const { length } = sums;
   const rises = new Float64Array(length).fill(Number.NaN);
   let count = 0;
@@ -119,7 +129,8 @@ function stepsAtWidth(
   const [drift] = quantiles(sample(rises), [0.5]);
   const sizes = new Float64Array(length).fill(Number.NaN);
   for (let at = width; at <= length - width; at++) {
-    const scale = scales ? Math.max(scales[at - width], scales[at], scales[at + width - 1]) : 1;
+    const scale =
+      highestAround(scales, at, width) * (width > BRIEF ? 1 : highestAround(phases, at, width));
     sizes[at] = Math.abs(rises[at] - drift) / scale;
   }
   const real = isMadeUp?.includes(1)
@@ -132,15 +143,17 @@ function stepsAtWidth(
     2 * peakAtRank(sizes, peaks, 4 + Math.sqrt(length / width) / 2),
     tailCeiling(real, 2),
   );
-  const limit = Math.max(GATE * (1 + (2 * width) / count) * noise, repeated, search.smallest);
+  const limit = Math.max(GATE * (1 + (2 * width) / count) * noise, repeated);
 
   const steps: Step[] = [];
   for (const peak of peaks) {
-    if (!(sizes[peak] > threshold * limit)) continue;
-    const at = sums.split(peak - width, peak + width, Math.ceil(width / 2));
     const size = rises[peak] - drift;
+    const smallest = search.smallest * Math.max(1, highestAround(phases, peak, width));
+    const strength = Math.min(sizes[peak] / limit, Math.abs(size) / smallest);
+    if (!(strength > threshold)) continue;
+    const at = sums.split(peak - width, peak + width, Math.ceil(width / 2));
     if (!isAbrupt(sums, at, width, size, drift) || !(rises[peak] / size > 0.5)) continue;
-    steps.push({ at, size, strength: sizes[peak] / limit });
+    steps.push({ at, size, strength });
   }
   return steps;
 }

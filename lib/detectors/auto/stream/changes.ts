@@ -63,13 +63,16 @@ export function likeliestShift(values: Float64Array): number {
 /** The shift at `at`, if it is abrupt, lasts to the end and stands clear of the noise after it. */
 export function shiftAt(values: Float64Array, at: number): Change | undefined {
   const count = values.length - at;
-  if (at < FEWEST_BEFORE || count < FEWEST_AFTER) return undefined;
-  const before = medianBetween(values, Math.max(0, at - 3 * count), at);
+  // A restart leaves a gap, and the old level is the one before it.
+  let until = at;
+  while (until > 0 && Number.isNaN(values[until - 1])) until--;
+  if (until < FEWEST_BEFORE || count < FEWEST_AFTER) return undefined;
+  const before = medianBetween(values, Math.max(0, until - 3 * count), until);
   const after = medianBetween(values, at, values.length);
   const size = after - before;
   const near = Math.max(5, Math.floor(count / 3));
   const jump =
-    medianBetween(values, at, at + near) - medianBetween(values, Math.max(0, at - near), at);
+    medianBetween(values, at, at + near) - medianBetween(values, Math.max(0, until - near), until);
   const left = medianBetween(values, values.length - near, values.length) - before;
   const scatter = values.subarray(at).map((value) => Math.abs(value - after));
   const error = (2 * medianBetween(scatter, 0, count)) / Math.sqrt(count);

@@ -51,13 +51,10 @@ export function stepColumn(
     state[CELL.started] = 1;
     state[CELL.origin] = value;
   }
+  const centred = signals.centre(state, value, state[CELL.origin]);
   if (
     state[CELL.stuckReported] &&
-    signals.skipRepeat(
-      state,
-      value - state[CELL.origin],
-      state[CELL.stuckReported] === AS_NEW_LEVEL,
-    )
+    signals.skipRepeat(state, centred, state[CELL.stuckReported] === AS_NEW_LEVEL)
   ) {
     step.flag = state[CELL.stuckReported] === AS_ANOMALY;
     step.strength = step.flag ? JUST_OVER * threshold : 0;
@@ -68,7 +65,7 @@ export function stepColumn(
     return;
   }
   state[CELL.stuckReported] = 0;
-  signals.observe(state, value - state[CELL.origin], threshold, kernels, step);
+  signals.observe(state, centred, threshold, kernels, step);
   if (Number.isNaN(step.strength)) return;
   // A series that jumps to one value and stays there has been reported for the jump.
   if (

@@ -28,6 +28,11 @@ export class Moves {
     return value === state[this.#last];
   }
 
+  /** `value`, or the last one if they differ by no more than `rounding`. */
+  settle(state: Float64Array, value: number, rounding: number): number {
+    return Math.abs(value - state[this.#last]) <= rounding ? state[this.#last] : value;
+  }
+
   /** `rows` counts this row. */
   add(state: Float64Array, value: number, rows: number): void {
     const move = Math.abs(value - state[this.#last]);
@@ -74,6 +79,8 @@ export class Moves {
   /** The strength of the current run, against the longest before it. */
   stuck(state: Float64Array, rows: number): number {
     const run = state[this.#run];
-    return rows - run > SHORTEST_LIFE ? run / (8 + 3 * state[this.#longestRun]) : 0;
+    const longest = state[this.#longestRun];
+    // One that has rested for much of its life, as a count of errors does, is just resting again.
+    return rows - run > Math.max(SHORTEST_LIFE, 6 * longest) ? run / (8 + 3 * longest) : 0;
   }
 }

@@ -1,5 +1,5 @@
 import { medianBetween } from '../../../math/statistics.js';
-import { TAME_TAIL, tailCeiling } from '../tails.js';
+import { roundingOf, TAME_TAIL, tailCeiling } from '../tails.js';
 import { Baseline } from './baseline.js';
 import { Gauge } from './gauge.js';
 import { Habits } from './habits.js';
@@ -80,6 +80,11 @@ export class Signals {
     this.#gap = layout.take();
     this.#lastGap = layout.take();
     this.#habits = new Habits(layout);
+  }
+
+  /** The value less `origin`, without the jitter of arithmetic. */
+  centre(state: Float64Array, value: number, origin: number): number {
+    return this.#moves.settle(state, value - origin, roundingOf(value));
   }
 
   /** Takes in a value that is not missing, and fills `reading`. */
@@ -185,7 +190,8 @@ export class Signals {
       const measured = isBlind ? Number.NaN : measure(state, kernels);
       // Spreads and shapes are read as roots.
       const root = 0.1 * Math.sqrt(kind === 'shape' ? Math.max(floor, quantum) : floor);
-      const least = kind === 'spread' || kind === 'shape' ? root : floor;
+      // A median of rounded values moves by whole steps of their grid, or not at all.
+      const least = kind === 'spread' || kind === 'shape' ? root : Math.max(floor, 0.3 * quantum);
       // A new level or shape stays far out for long, so only its record can keep it quiet.
       const most = source === this.adjusted ? ceiling : Infinity;
       state[strength] = Number.isNaN(measured) ? 0 : gauge.read(state, measured, least, most);
