@@ -164,6 +164,11 @@ describe('auto as a batch', () => {
     expect(Math.abs(events[0].start - 180)).toBeLessThanOrEqual(12);
   });
 
+  test('seldom finds a turn of trend in a random walk', () => {
+    const walks = Array.from({ length: 30 }, (_, seed) => autoregressive(1000, 1, seed));
+    expect(walks.flatMap((walk) => detectSync(walk).events).length).toBeLessThanOrEqual(8);
+  });
+
   test('gives a band that follows the season', () => {
     const values = add(seasonal(720, 24, 18), 500, 500, 9);
     const { lower, upper } = detectSync(values);

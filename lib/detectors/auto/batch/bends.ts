@@ -1,5 +1,7 @@
 // Finds the few turns of trend that shape a whole series.
 import { blockMeans } from '../../../math/period/filters.js';
+import { difference } from '../../../math/stationarity.js';
+import { standardDeviation } from '../../../math/statistics.js';
 import { longRunVariance, piecesBetween } from './steps.js';
 
 /** The search is quadratic, so a longer series is first reduced to this many means. */
@@ -11,6 +13,9 @@ const SHARE_OF_RESIDUAL = 0.15;
 const SHARE_OF_TOTAL = 0.003;
 /** About the chance that plain noise gets a turn. */
 const RISK = 0.02;
+/** In fewer rows, too much passes for a random walk. */
+const SHORTEST_WALK = 200;
+const WALK_SIGMAS = 3;
 
 export interface Bend {
   at: number;
@@ -116,6 +121,22 @@ function bendsOfPiece(
   });
 }
 
+/**
+ * Whether the variance of the moves grows in line with their lag (Lo and MacKinlay 1988). Then the
+ * turns are chance: around a true trend it grows slower, and across a true turn faster.
+ */
+function isRandomWalk(values: Float64Array): boolean {
+  if (values.length < SHORTEST_WALK) return false;
+  const variancePerRow = (lag: number): number =>
+    standardDeviation(difference(values, lag)) ** 2 / lag;
+  const first = variancePerRow(1);
+  for (let lag = 2; 8 * lag <= values.length; lag *= 2) {
+    const error = Math.sqrt((2 * (2 * lag - 1) * (lag - 1)) / (3 * lag * values.length));
+    if (!(Math.abs(Math.log(variancePerRow(lag) / first)) < WALK_SIGMAS * error)) return false;
+  }
+  return true;
+}
+
 /** Searches between the `known` change points. Departures under `smallest` do not count. */
 export function findBends(
   values: Float64Array,
@@ -135,8 +156,10 @@ export function findBends(
   return piecesBetween(known, values.length).flatMap(([from, to]) => {
     const points = blockMeans(values.subarray(from, to), stride);
     if (points.length < 2 * SHORTEST_PIECE) return [];
-    return bendsOfPiece(points, penalty, threshold, doubt)
-      .filter(({ strength }) => strength > threshold)
-      .map((bend) => ({ ...bend, at: from + bend.at * stride }));
+    const bends = bendsOfPiece(points, penalty, threshold, doubt).filter(
+      ({ strength }) => strength > threshold,
+    );
+    if (bends.length > 0 && isRandomWalk(values.subarray(from, to))) return [];
+    return bends.map((bend) => ({ ...bend, at: from + bend.at * stride }));
   });
 }
