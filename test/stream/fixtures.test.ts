@@ -37,6 +37,7 @@ const FIXTURES = [
     options: { method: name },
   })),
   { name: 'detector-columns', ...detector, feed: twoColumns, options: { method: 'pewma' } },
+  { name: 'detector-auto-columns', ...detector, feed: twoColumns, options: { method: 'auto' } },
   {
     name: 'detector-joint',
     ...detector,
