@@ -28,7 +28,7 @@ function sampledNumerals({ sample }: Head, column: number): Numeral[] {
 }
 
 /** The decimal mark that most of a column's first cells prove. */
-export function sampledMark(head: Head, column: number): DecimalMark | undefined {
+function sampledMark(head: Head, column: number): DecimalMark | undefined {
   const votes = { '.': 0, ',': 0 };
   for (const { cells } of head.sample) {
     const numeral = parseNumeral(cells[column] ?? '');

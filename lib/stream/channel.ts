@@ -20,7 +20,7 @@ export interface PushManyResult<Event = DetectedEvent> {
   events: Event[];
 }
 
-export const NO_EVENTS: readonly never[] = Object.freeze([]);
+const NO_EVENTS: readonly never[] = Object.freeze([]);
 
 // The ledger: the number of points pushed, and whether the last one scanned was flagged. With a
 // lookback there follows a ring: where it is written next, then the row and time of recent points.

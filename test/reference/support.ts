@@ -1,6 +1,6 @@
 import { readCells, readColumn } from '../../bench/datasets.js';
 
-export const WATER_SERIES = ['Tp', 'Cl', 'pH', 'Redox', 'Leit', 'Trueb', 'Cl_2', 'Fm', 'Fm_2'];
+const WATER_SERIES = ['Tp', 'Cl', 'pH', 'Redox', 'Leit', 'Trueb', 'Cl_2', 'Fm', 'Fm_2'];
 const NAB_FILES = { nyc_taxi: 'nyc_taxi', ec2: 'ec2_request_latency_system_failure' };
 export const ALL_SERIES = [...WATER_SERIES, ...Object.keys(NAB_FILES)];
 /** The series that also have a reference file with one row per point. */

@@ -2,7 +2,6 @@
 // output (the hidden units, then its bias). The activation is a / √(1 + a²): it has the shape of
 // tanh, and rounds alike in C++ and JavaScript, so both back ends train the same network.
 
-export const LARGEST_LAYER = 64;
 const TILE = 32;
 
 export function weightCount(window: number, hidden: number): number {
