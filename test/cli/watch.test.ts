@@ -229,3 +229,8 @@ test.each([
   expect(code).toBe(exit);
   expect(readFileSync(state)).toEqual(bytes);
 });
+
+test('rows that are out of order are counted at the end', async () => {
+  const { stderr } = await runCli(WATCH, text(['time,load', rows[0], rows[2], rows[1], rows[2]]));
+  expect(stderr).toContain('4 rows scored so far; 2 rows late or repeated');
+});

@@ -173,11 +173,12 @@ export class WatchSession {
 
   #sumUp(): void {
     const { events, bad } = this.#counts;
-    const { rows = 0, replayed = 0, scorer } = this.#watcher ?? {};
+    const { rows = 0, replayed = 0, late = 0, scorer } = this.#watcher ?? {};
     const evicted = scorer?.evicted() ?? 0;
     const parts = [
       `${countOf(events, 'event')}; ${countOf(rows, 'row')} scored so far`,
       replayed > 0 && `${countOf(replayed, 'row')} passed over as replayed`,
+      late > 0 && `${countOf(late, 'row')} late or repeated (see --late)`,
       bad > 0 && `${countOf(bad, 'line')} skipped`,
       evicted > 0 && `${countOf(evicted, 'key')} evicted by --max-keys`,
     ];

@@ -35,6 +35,8 @@ export class Watcher {
   /** The rows scored in all runs, and those passed over in this one. */
   rows = 0;
   replayed = 0;
+  /** The rows of this run whose time was not after every earlier one of their key. */
+  late = 0;
   #savedRows = 0;
   readonly #marks = new Map<string, Mark>();
 
@@ -108,6 +110,7 @@ export class Watcher {
     const row = mark.rows++;
     this.rows++;
     mark.replayable = -1;
+    if (time !== undefined && time <= mark.newest) this.late++;
     if (time !== undefined) advance(mark, time);
     const names = this.shape.value;
     return events.map((event) => {
