@@ -7,7 +7,7 @@ export const LONG_ROUND_SECONDS = 0.5;
 const WARM_UP_SECONDS = 0.5;
 /** Code that runs once in each call is compiled only after thousands, so quick calls get longer. */
 const QUICK = { callSeconds: 1e-3, warmUpSeconds: 1.5 };
-/** Three rounds of a call that takes this long say no more than two. */
+/** Calls that take this long get two rounds. */
 const LONG_SECONDS = 2;
 
 /** Runs one round, and gives the seconds per call of each sample in it. */
@@ -64,11 +64,14 @@ export function median(samples: readonly number[]): number {
 }
 
 /** The median seconds of each. They take turns, so that a busy moment slows all alike. */
-export async function sampleInTurn(samplers: readonly Sampler[]): Promise<number[]> {
+export async function sampleInTurn(
+  samplers: readonly Sampler[],
+  rounds = ROUNDS,
+): Promise<number[]> {
   const samples = samplers.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [index, sample] of samplers.entries()) {
-      const isLong = round === ROUNDS - 1 && samples[index][0] > LONG_SECONDS;
+      const isLong = round >= 2 && samples[index][0] > LONG_SECONDS;
       if (!isLong) samples[index].push(...(await sample()));
     }
   }

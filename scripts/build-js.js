@@ -48,7 +48,7 @@ function bundle(format, entries, define) {
       format,
       chunkFileNames: '[name]-[hash].js',
       codeSplitting: { groups: [{ name: 'library', test: /lib[\\/]index\.ts$/ }] },
-      // Parsing is most of an import. Lines and function names stay, as stack traces show them.
+      // Parsing is most of an import. Lines and top-level names stay, as stack traces show them.
       minify: {
         compress: false,
         mangle: { toplevel: false, keepNames: true },

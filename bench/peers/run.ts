@@ -19,6 +19,9 @@ import type { Match } from './match.js';
 import { openSession } from './session.js';
 import { matches as streaming } from './streaming.js';
 
+/** With fewer turns, a busy second on the host moves a ratio by a quarter. */
+const ROUNDS = 9;
+
 type Outcome = Result & { peer?: string; version?: string; threads?: number; agreement?: string };
 
 async function play({ name, peer, target, threads = 1, prepare }: Match): Promise<Outcome> {
@@ -27,7 +30,7 @@ async function play({ name, peer, target, threads = 1, prepare }: Match): Promis
   const { version, answer, sample, close } = await openSession(peer, values, threads);
   try {
     const agreement = await check(answer);
-    const seconds = await sampleInTurn([await samplerOf(call), sample]);
+    const seconds = await sampleInTurn([await samplerOf(call), sample], ROUNDS);
     const result = raceResult(name, ['oddbeat', peer.label], seconds, target);
     return { ...result, peer: peer.label, version, threads, agreement };
   } finally {
