@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -10,9 +9,20 @@ function thisFile(): string {
   return typeof __filename === 'string' ? __filename : join(process.cwd(), 'index.js');
 }
 
+// An `import` of either of these loads Node's streams, which takes milliseconds.
+function files(): typeof import('node:fs') {
+  return requireDependency('node:fs');
+}
+
+export function workerThreads(): typeof import('node:worker_threads') {
+  return requireDependency('node:worker_threads');
+}
+
 function holdsPackage(folder: string): boolean {
   try {
-    return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).name === 'oddbeat';
+    return (
+      JSON.parse(files().readFileSync(join(folder, 'package.json'), 'utf8')).name === 'oddbeat'
+    );
   } catch {
     return false;
   }
@@ -28,6 +38,13 @@ export function packageRoot(): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** A script that runs in a thread or process of its own; undefined if it was not shipped. */
+export function programFile(name: string): string | undefined {
+  const root = packageRoot();
+  const file = root && join(root, 'dist', 'esm', `${name}.js`);
+  return file && files().existsSync(file) ? file : undefined;
 }
 
 /** Loads a dependency on first use, and out of the sight of bundlers. */

@@ -1,13 +1,10 @@
-import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import type { BackendName } from '../core/context.js';
 import { aborted, asOddbeatError, OddbeatError } from '../core/errors.js';
 import { integer, readOptions } from '../core/options.js';
-import { packageRoot, requireDependency } from '../core/package-root.js';
+import { programFile, requireDependency, workerThreads } from '../core/package-root.js';
 import { Progress } from '../core/progress.js';
 import type { JobOptions } from '../core/task.js';
 import { onAbort } from './abort.js';
@@ -51,11 +48,7 @@ export function poolSize(): number {
 }
 
 export function workerFile(): string | undefined {
-  if (!located) {
-    const root = packageRoot();
-    const file = root && join(root, 'dist', 'esm', 'worker.js');
-    located = { file: file && existsSync(file) ? file : undefined };
-  }
+  located ??= { file: programFile('worker') };
   return located.file;
 }
 
@@ -109,6 +102,7 @@ export function runInPool(job: PoolJob): Promise<unknown> {
   const { task, payload, backend, threads, signal, onProgress, onMessage } = job;
   const progress = Progress.shared();
   const ender = new AbortController();
+  const { MessageChannel, receiveMessageOnPort } = workerThreads();
   const channel = onMessage && new MessageChannel();
 
   return new Promise((resolve, reject) => {

@@ -1,7 +1,7 @@
-import { isMainThread } from 'node:worker_threads';
 import type { BackendName } from '../core/context.js';
 import { asOddbeatError, OddbeatError } from '../core/errors.js';
 import { choice } from '../core/options.js';
+import { workerThreads } from '../core/package-root.js';
 import { type NativeKernels, nativeKernels, type SimdName } from './native.js';
 
 export interface BackendInfo {
@@ -29,7 +29,7 @@ function inspectBackend(requested: BackendName | undefined): BackendInfo {
   const native = nativeKernels();
   if (native.kernels) return { name: 'native', simd: native.simd };
   if (forced === 'native') throw new OddbeatError('BACKEND_UNAVAILABLE', native.reason);
-  if (!warned && isMainThread) {
+  if (!warned && workerThreads().isMainThread) {
     warned = true;
     process.emitWarning(`${native.reason} Using the slower TypeScript fallback.`, {
       code: 'ODDBEAT_FALLBACK',

@@ -1,17 +1,10 @@
 // Trains in a child process, so that TensorFlow's global handlers, its single back end and any
 // crash of its native library stay out of the host. The calling thread blocks until it is done.
-import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import {
-  MessageChannel,
-  type MessagePort,
-  receiveMessageOnPort,
-  Worker,
-} from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
 import { type Context, warn } from '../../../core/context.js';
 import { OddbeatError } from '../../../core/errors.js';
-import { packageRoot } from '../../../core/package-root.js';
+import { programFile, workerThreads } from '../../../core/package-root.js';
 import type { Progress } from '../../../core/progress.js';
 import type { EpochReport, TrainingReport } from '../../family.js';
 import {
@@ -28,10 +21,9 @@ const IDLE_MS = 10_000;
 /** A blocked thread never hears that the relay failed to start, so it must not wait for ever. */
 const LONGEST_START_MS = 300_000;
 
-function programFile(name: string): string {
-  const root = packageRoot();
-  const file = root && join(root, 'dist', 'esm', `${name}.js`);
-  if (file && existsSync(file)) return file;
+function trainerFile(name: string): string {
+  const file = programFile(name);
+  if (file) return file;
   const message = 'oddbeat was bundled without its trainer; mark it as external in the bundler.';
   throw new OddbeatError('BACKEND_UNAVAILABLE', message);
 }
@@ -40,15 +32,17 @@ class TrainerProcess {
   readonly trainer: Trainer;
   device = 'cpu';
   readonly #port: MessagePort;
+  readonly #take = workerThreads().receiveMessageOnPort;
   readonly #doorbell = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 
   constructor(trainer: Trainer) {
     this.trainer = trainer;
+    const { MessageChannel, Worker } = workerThreads();
     const { port1, port2: port } = new MessageChannel();
     this.#port = port1;
-    const processPath = programFile('trainer');
+    const processPath = trainerFile('trainer');
     const workerData: RelayData = { trainer, processPath, port, doorbell: this.#doorbell };
-    new Worker(programFile('trainer-relay'), {
+    new Worker(trainerFile('trainer-relay'), {
       workerData,
       transferList: [port],
       execArgv: [],
@@ -60,7 +54,7 @@ class TrainerProcess {
   }
 
   poll(): TrainerMessage | undefined {
-    return receiveMessageOnPort(this.#port)?.message;
+    return this.#take(this.#port)?.message;
   }
 
   /** Waits for the next message. `tick` runs meanwhile, and may throw to give up. */
@@ -100,7 +94,7 @@ function takeIdle(trainer: Trainer | undefined): TrainerProcess | undefined {
 }
 
 function isInstalled(trainer: Trainer): boolean {
-  const { resolve } = createRequire(programFile('trainer'));
+  const { resolve } = createRequire(trainerFile('trainer'));
   return TRAINER_PACKAGES[trainer].every((name) => {
     try {
       return Boolean(resolve(name));
