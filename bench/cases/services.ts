@@ -1,8 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { createDetector } from 'oddbeat';
 import type { Case, Figure } from '../case.js';
-import { runProbe } from '../isolated.js';
+import { probePath, runProbe } from '../isolated.js';
 import { metric } from '../series.js';
-import { timeInTurn } from '../timing.js';
+import { median, timeInTurn } from '../timing.js';
 
 const PUSHES = 10_000;
 
@@ -57,8 +58,11 @@ function eventLoop(method: string, length: number): Figure[] {
 }
 
 function importTime(): Figure[] {
-  const runs = Array.from({ length: 9 }, () => runProbe<number>('import')).sort((a, b) => a - b);
-  return [{ name: 'import', value: runs[4], unit: 'ms', atMost: 50 }];
+  // Unlike `runProbe` this sets no V8 flag, which would void Node's cache of its own modules.
+  const once = (): number => Number(execFileSync(process.execPath, [probePath('import.js')]));
+  return [
+    { name: 'import', value: median(Array.from({ length: 21 }, once)), unit: 'ms', atMost: 50 },
+  ];
 }
 
 export const cases: Case[] = [

@@ -1,3 +1,3 @@
 const started = performance.now();
 await import('oddbeat');
-console.log(performance.now() - started);
+process.stdout.write(String(performance.now() - started));

@@ -1,3 +1,5 @@
+import { existsSync, readFileSync } from 'node:fs';
+
 /** A season, noise, and a spike every 2,000 points. */
 export function metric(length) {
   let state = 1;
@@ -21,6 +23,9 @@ export async function residentMegabytes() {
   return process.memoryUsage.rss() / 1e6;
 }
 
+/** On Linux, maxRSS starts at the size of the parent process. */
 export function peakMegabytes() {
-  return (process.resourceUsage().maxRSS * 1024) / 1e6;
+  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+  const kibibytes = /VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS;
+  return (Number(kibibytes) * 1024) / 1e6;
 }
