@@ -4,6 +4,7 @@ A job takes the values and its settings. It gives the call to time, and a functi
 call's result into the numbers to compare.
 """
 
+import itertools
 import math
 import os
 import sys
@@ -49,7 +50,9 @@ def river_scores(values, keys, decay, by_name):
 
     for readings in rounds[:-1]:
         push(readings)
-    return lambda: push(rounds[-1]), np.array
+    # One round, pushed again and again, would drive river's variance below zero.
+    turns = itertools.cycle([rounds[-1], *rounds[:-1]])
+    return lambda: push(next(turns)), np.array
 
 
 def faiss_search(values, size, window, neighbors):
