@@ -15,6 +15,13 @@ function chart(
 
 export const cases: Case[] = [
   chart('ewma', 1e7, 1.5),
+  // After a pause, a virtual machine can be slow to supply huge pages, which only native asks for.
+  backendRace('ewma, 10,000,000 points, ten calls in a row', 1.5, () => {
+    const values = metric(1e7);
+    return (backend) => {
+      for (let call = 0; call < 10; call++) detectSync(values, { method: 'ewma', backend });
+    };
+  }),
   chart('pewma', 1e6, 1.5),
   chart('sd-ewma', 1e6),
   chart('tssd-ewma', 1e6),
