@@ -44,10 +44,15 @@ function repeatsBetter(values: Float64Array, period: number, rival: number): boo
   return ownSum < otherSum * Math.min(Math.exp(-CHANCE / Math.sqrt(count)), WORTHWHILE);
 }
 
+/** Two cycles, and for a short season some values to spare. */
+export function fewestForSeason(period: number): number {
+  return Math.max(2 * period, period + 6);
+}
+
 function calendarPeriod(values: Float64Array): number {
   const count = countPresent(values);
   const shows = (period: number): boolean =>
-    count >= Math.max(2 * period, period + 6) &&
+    count >= fewestForSeason(period) &&
     count <= FEW_CYCLES * period &&
     [1, period - 1].every((rival) => repeatsBetter(values, period, rival));
   return CALENDAR_PERIODS.find(shows) ?? 1;

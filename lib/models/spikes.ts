@@ -1,4 +1,5 @@
 // Finds brief, gross excursions before any model exists, so that they can be left out of a fit.
+import { countPresent } from '../core/series.js';
 import { median, presentValues, selectInPlace } from '../math/statistics.js';
 
 const FEWEST_VALUES = 20;
@@ -50,7 +51,7 @@ function stepsOf(values: Float64Array, period: number): Steps {
 function evenestSteps(values: Float64Array, period: number): Steps {
   const plain = stepsOf(values, period);
   const positive = values.filter((value) => value > 0);
-  if (positive.length < (1 - RARE) * presentValues(values).length) return plain;
+  if (positive.length < (1 - RARE) * countPresent(values)) return plain;
   // A rare zero among positive values is an outage, and far below them all.
   const floor = positive.reduce((least, value) => Math.min(least, value)) / 10;
   const logs = values.map((value) => Math.log(Math.max(value, floor)));
@@ -60,11 +61,11 @@ function evenestSteps(values: Float64Array, period: number): Steps {
 
 /** The rows of each excursion that jumps away and soon back, and a first or last row that stands apart. */
 export function findSpikes(values: Float64Array, period: number): number[] {
-  if (presentValues(values).length < FEWEST_VALUES) return [];
+  if (countPresent(values) < FEWEST_VALUES) return [];
   const { sizes, limit } = evenestSteps(values, period);
   // Where little else moves, as in sparse counts, the spikes are the series.
   const moving = sizes.filter((step) => Math.abs(step) > 1e-9 * limit).length;
-  if (moving <= FEWEST_MOVING * presentValues(sizes).length) return [];
+  if (moving <= FEWEST_MOVING * countPresent(sizes)) return [];
   const recurs = (t: number, other: number): boolean =>
     period > 1 && Math.abs(sizes[t] - sizes[other]) <= Math.max(limit, Math.abs(sizes[t]) / 2);
   const isJump = (t: number): boolean =>

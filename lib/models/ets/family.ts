@@ -5,7 +5,7 @@ import { quantiles } from '../../math/statistics.js';
 import { criteria, type Likelihood } from '../criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../family.js';
 import { freedomLeft } from '../intervals.js';
-import { periodOption, resolveLongPeriod } from '../period-choice.js';
+import { fewestForSeason, periodOption, resolveLongPeriod } from '../period-choice.js';
 import { transformed } from '../running.js';
 import { safeguardOptions, withoutSpikes } from '../safeguards.js';
 import { savedFinite, savedNumber, savedOption, savedPositive } from '../saved.js';
@@ -43,7 +43,7 @@ export function rememberedValues(period: number): number {
 }
 
 export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
-  return Math.max(FEWEST_VALUES, 2 * period, period + 6);
+  return Math.max(FEWEST_VALUES, fewestForSeason(period));
 }
 
 /** Whether a slope in logarithms may carry the forecasts far beyond all that the values suggest. */
