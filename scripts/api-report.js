@@ -3,13 +3,13 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { ENTRY_POINTS } from './entry-points.js';
 
-const ENTRIES = { oddbeat: 'index', io: 'io/index', report: 'report/index', queue: 'queue/index' };
 const write = process.argv.includes('--write');
 
 mkdirSync('api', { recursive: true });
-for (const [name, entry] of Object.entries(ENTRIES)) {
-  const types = resolve(`dist/esm/types/${entry}.d.ts`);
+for (const { name, declarations } of ENTRY_POINTS) {
+  const types = resolve(declarations);
   const silent = { default: { logLevel: 'none' } };
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: resolve('package.json'),

@@ -4,14 +4,10 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 import { buildBench } from './build-bench.js';
+import { ENTRY_POINTS } from './entry-points.js';
 import { run } from './run.js';
 
-const LIBRARY = {
-  index: 'lib/index.ts',
-  io: 'lib/io/index.ts',
-  report: 'lib/report/index.ts',
-  queue: 'lib/queue/index.ts',
-};
+const LIBRARY = Object.fromEntries(ENTRY_POINTS.map(({ bundle, source }) => [bundle, source]));
 const PROGRAMS = {
   worker: 'lib/jobs/worker.ts',
   cli: 'lib/cli/main.ts',

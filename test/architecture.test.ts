@@ -5,13 +5,16 @@ import { INSTRUCTION_SETS } from './support/kernels.js';
 
 const LAYERS = [
   ['core'],
+  ['time'],
   ['kernels'],
   ['math'],
+  ['analysis'],
   ['models'],
   ['detectors'],
   ['repair', 'evaluation', 'stream'],
-  ['jobs'],
-  ['io', 'report', 'queue'],
+  ['alerts'],
+  ['jobs', 'io', 'report'],
+  ['adapters'],
   ['api', 'index.ts', 'index.js'],
   ['cli'],
 ];

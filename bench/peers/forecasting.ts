@@ -6,7 +6,7 @@ import {
   RESCALE,
 } from '../../lib/kernels/ts/arma-likelihood.js';
 import { difference } from '../../lib/math/stationarity.js';
-import { gaussianLikelihood } from '../../lib/models/criteria.js';
+import { gaussianLikelihood } from '../../lib/models/forecasting/criteria.js';
 import { sales } from '../series.js';
 import { type Entry, largestGap, type Match, within } from './match.js';
 

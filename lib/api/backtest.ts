@@ -9,7 +9,6 @@ import {
   type UnivariateInput,
   type Values,
 } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import { type CallOptions, openCall } from '../jobs/call.js';
 import {
   type Backtest,
@@ -17,22 +16,23 @@ import {
   backtestOptions,
   backtestTask,
   type MultivariateBacktest,
-} from '../models/backtest.js';
-import { isIsolatedModel } from '../models/fitting.js';
+} from '../models/forecasting/backtest.js';
+import { isIsolatedModel } from '../models/forecasting/fitting.js';
 import {
   type ForecastErrors,
   meanAbsoluteChange,
   measureErrors,
-} from '../models/forecast-metrics.js';
+} from '../models/forecasting/forecast-metrics.js';
 import { type ModelOptions, selectModel } from '../models/select.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export type {
   Backtest,
   BacktestForecasts,
   ColumnBacktest,
   MultivariateBacktest,
-} from '../models/backtest.js';
-export type { ForecastErrors } from '../models/forecast-metrics.js';
+} from '../models/forecasting/backtest.js';
+export type { ForecastErrors } from '../models/forecasting/forecast-metrics.js';
 
 export type BacktestOptions = ModelOptions &
   GivenOptions<typeof backtestOptions> &

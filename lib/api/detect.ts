@@ -2,18 +2,18 @@ import type { Detection } from '../core/detection.js';
 import { mismatch, OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';
 import { readSeries, type SeriesInput } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import {
   type DetectionSettings,
   detectionCost,
   detectSeries,
   detectTask,
   isIsolated,
-} from '../detectors/batch.js';
+} from '../detectors/engine/batch.js';
 import { type MethodOptions, selectMethod } from '../detectors/select.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
 import { detectFleet } from '../jobs/fleet.js';
 import { rangeCheck } from '../kernels/allocate.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export type { GarchModel, Pattern, Span } from '../core/details.js';
 export type {

@@ -8,4 +8,4 @@ export {
   ljungBox,
   pacf,
   type UnitRootOptions,
-} from '../models/diagnostics.js';
+} from '../models/forecasting/diagnostics.js';

@@ -6,13 +6,12 @@ import {
   type SeriesInput,
   type UnivariateInput,
 } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import { type CallOptions, openCall } from '../jobs/call.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
-import type { EpochReport } from '../models/family.js';
-import { fitTask } from '../models/fit-task.js';
-import { shapeOf } from '../models/fitted.js';
-import { fitCost, isIsolatedModel } from '../models/fitting.js';
+import type { EpochReport } from '../models/forecasting/family.js';
+import { fitTask } from '../models/forecasting/fit-task.js';
+import { shapeOf } from '../models/forecasting/fitted.js';
+import { fitCost, isIsolatedModel } from '../models/forecasting/fitting.js';
 import {
   type AnyModel,
   createModel,
@@ -21,19 +20,25 @@ import {
   levelOption,
   type Model,
   type MultivariateForecast,
-} from '../models/model.js';
+} from '../models/forecasting/model.js';
+import { loadModel } from '../models/forecasting/snapshot.js';
 import { type ModelOptions, type ModelParams, modelParams, selectModel } from '../models/select.js';
-import { loadModel } from '../models/snapshot.js';
 import type { BackendOptions } from '../stream/settings.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export type {
   Coefficients,
   EpochReport,
   FitStatistics,
   TrainingReport,
-} from '../models/family.js';
-export type { Band } from '../models/fitted.js';
-export type { Forecast, Model, ModelSummary, MultivariateForecast } from '../models/model.js';
+} from '../models/forecasting/family.js';
+export type { Band } from '../models/forecasting/fitted.js';
+export type {
+  Forecast,
+  Model,
+  ModelSummary,
+  MultivariateForecast,
+} from '../models/forecasting/model.js';
 export type { ModelName, ModelOptions, ModelParams } from '../models/select.js';
 
 export type FitOptions = ModelOptions &

@@ -7,7 +7,6 @@ import {
   type SeriesInput,
   type UnivariateInput,
 } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
 import {
   autoencoderCost,
@@ -31,6 +30,7 @@ import {
   repairTask,
 } from '../repair/repair.js';
 import { trainAutoencoderTask } from '../repair/training.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export type { RepairChange } from '../repair/repair.js';
 export type { RepairReason } from '../repair/verdict.js';

@@ -2,8 +2,6 @@ import { type Context, type Warning, warn } from '../core/context.js';
 import { mismatch, tooShort } from '../core/errors.js';
 import { flag, readOptions } from '../core/options.js';
 import { countPresent, readSeries, type UnivariateInput } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
-import { gridTimeline, type Timeline, toPositions, toRows } from '../core/timeline.js';
 import { openSyncCall, type SyncCallOptions } from '../jobs/call.js';
 import { periodOf } from '../math/period.js';
 import {
@@ -13,6 +11,8 @@ import {
   seasonOptions,
 } from '../math/seasons.js';
 import { stl } from '../math/stl.js';
+import { gridTimeline, type Timeline, toPositions, toRows } from '../time/timeline.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export interface FindPeriodOptions {
   /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */

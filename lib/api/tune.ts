@@ -7,10 +7,9 @@ import {
   type SeriesInput,
   type UnivariateInput,
 } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import { type CallOptions, openCall } from '../jobs/call.js';
 import { copyForTransfer } from '../jobs/transfer.js';
-import { backtestOptions } from '../models/backtest.js';
+import { backtestOptions } from '../models/forecasting/backtest.js';
 import type { ModelOptions } from '../models/select.js';
 import { readGrid } from '../models/tuning/grid.js';
 import {
@@ -20,6 +19,7 @@ import {
   tuneGrid,
   tuneOptions,
 } from '../models/tuning/tune.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export type { MultivariateTrialErrors, Trial, TrialErrors, Tuning } from '../models/tuning/tune.js';
 

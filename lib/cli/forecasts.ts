@@ -1,8 +1,8 @@
 // Shows forecasts and backtests.
 import { columnsOf, type Table } from '../io/table.js';
-import type { Backtest, MultivariateBacktest } from '../models/backtest.js';
-import type { Band } from '../models/fitted.js';
-import type { AnyModel, Forecast, MultivariateForecast } from '../models/model.js';
+import type { Backtest, MultivariateBacktest } from '../models/forecasting/backtest.js';
+import type { Band } from '../models/forecasting/fitted.js';
+import type { AnyModel, Forecast, MultivariateForecast } from '../models/forecasting/model.js';
 import type { ModelParams } from '../models/select.js';
 import { drawChart } from './chart.js';
 import type { Success } from './each-series.js';

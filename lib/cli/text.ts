@@ -1,6 +1,7 @@
 // Text for a terminal.
 
-export { countOf, formatNumber, inert, timeFormatter } from '../core/text.js';
+export { countOf, formatNumber, inert } from '../core/text.js';
+export { timeFormatter } from '../time/format.js';
 
 const WIDE =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u30fc\uff01-\uff60]/gu;

@@ -1,20 +1,20 @@
-import { adaptiveNormalization } from './adaptive-normalization.js';
-import { auto } from './auto.js';
-import { autoencoder } from './autoencoder.js';
-import { cAmdats } from './c-amdats.js';
-import { changeFinder } from './change-finder.js';
-import { decomposition } from './decomposition.js';
-import { discord } from './discord.js';
-import { ensemble } from './ensemble.js';
-import { ewma, pewma } from './ewma.js';
-import { extremeValue } from './extreme-value.js';
-import { garch } from './garch.js';
-import { knnCad, knnLdcd } from './knn.js';
-import { pelt } from './pelt.js';
-import { predictionError } from './prediction-error.js';
-import { sdEwma } from './sd-ewma.js';
-import { seminalChangePoint } from './seminal-change-point.js';
-import { tssdEwma } from './tssd-ewma.js';
+import { adaptiveNormalization } from './methods/adaptive-normalization.js';
+import { auto } from './methods/auto/index.js';
+import { autoencoder } from './methods/autoencoder.js';
+import { cAmdats } from './methods/c-amdats.js';
+import { changeFinder } from './methods/change-finder/index.js';
+import { decomposition } from './methods/decomposition.js';
+import { discord } from './methods/discord.js';
+import { ensemble } from './methods/ensemble/index.js';
+import { ewma, pewma } from './methods/ewma.js';
+import { extremeValue } from './methods/extreme-value.js';
+import { garch } from './methods/garch.js';
+import { knnCad, knnLdcd } from './methods/knn/index.js';
+import { pelt } from './methods/pelt.js';
+import { predictionError } from './methods/prediction-error/index.js';
+import { sdEwma } from './methods/sd-ewma.js';
+import { seminalChangePoint } from './methods/seminal-change-point.js';
+import { tssdEwma } from './methods/tssd-ewma.js';
 
 /** Every method. Validation, types, CLI flags, the reference and the common tests derive from it. */
 export const CATALOG = [

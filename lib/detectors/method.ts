@@ -2,7 +2,7 @@ import type { BackendName, Context } from '../core/context.js';
 import type { GarchModel, Pattern } from '../core/details.js';
 import type { DetectedEvent, EventKind, RowResults } from '../core/detection.js';
 import type { OptionSpecs, ReadOptions } from '../core/options.js';
-import type { Timeline } from '../core/timeline.js';
+import type { Timeline } from '../time/timeline.js';
 
 /** An event at a method's own positions, which the driver turns into rows and times. */
 export type Finding = Omit<DetectedEvent, 'time'>;

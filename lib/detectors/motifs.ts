@@ -4,10 +4,10 @@ import { tooShort } from '../core/errors.js';
 import { integer, type ReadOptions, real } from '../core/options.js';
 import { countPresent, type Series } from '../core/series.js';
 import { defineTask } from '../core/task.js';
-import { gridTimeline, toPositions } from '../core/timeline.js';
 import { type Match, pickMotifs } from '../math/subsequences/motifs.js';
 import { prepareWindows, shortestSearch, windowSpecs } from '../math/subsequences/prepare.js';
-import { RowMap } from './rows.js';
+import { gridTimeline, toPositions } from '../time/timeline.js';
+import { RowMap } from './engine/rows.js';
 
 export interface MotifOccurrence extends Span {
   /** From the motif's first occurrence. */

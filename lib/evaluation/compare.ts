@@ -3,13 +3,13 @@ import type { Warning } from '../core/context.js';
 import { type ErrorCode, OddbeatError } from '../core/errors.js';
 import { choice, type ReadOptions } from '../core/options.js';
 import { defineTask, type Executor, mapConcurrently } from '../core/task.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import {
   type DetectionRequest,
   detectionCost,
   detectSeries,
   isIsolated,
-} from '../detectors/batch.js';
+} from '../detectors/engine/batch.js';
+import { timeZoneOption } from '../time/zone.js';
 import { type Contender, type Dataset, withoutConstants } from './entries.js';
 import { type MetricSettings, type Metrics, measure, metricSpecs } from './metrics.js';
 

@@ -11,7 +11,7 @@ import {
   type Values,
 } from '../core/series.js';
 import type { Times } from '../core/times.js';
-import { isIsolated } from '../detectors/batch.js';
+import { isIsolated } from '../detectors/engine/batch.js';
 import {
   allMethods,
   type MethodName,

@@ -1,5 +1,5 @@
 // Dates as people and spreadsheets write them. Date.parse would guess, and in the machine's zone.
-import { DAY } from '../core/time-zone.js';
+import { DAY } from '../time/zone.js';
 import type { DateOrder } from './options.js';
 
 /** Wall-clock milliseconds under each order of day and month: NaN under one that is impossible. */

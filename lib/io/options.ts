@@ -1,5 +1,5 @@
 import { choice, flag, integer, option, type ReadOptions } from '../core/options.js';
-import { timeZoneOption } from '../core/time-zone.js';
+import { timeZoneOption } from '../time/zone.js';
 import type { DecimalMark } from './table.js';
 
 /** Columns by name, in any letter case, or by position from 1. */

@@ -1,7 +1,7 @@
 import { warn } from '../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
-import { timeFormatter } from '../core/text.js';
-import { DAY, WallClock } from '../core/time-zone.js';
+import { timeFormatter } from '../time/format.js';
+import { DAY, WallClock } from '../time/zone.js';
 import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
 import { commonKind } from './kinds.js';
 import { isMissing, parseNumeral } from './numbers.js';

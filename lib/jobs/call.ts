@@ -7,8 +7,8 @@ import { Progress } from '../core/progress.js';
 import type { Executor } from '../core/task.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
 import { localExecutor } from './local.js';
-import { redisExecutor } from './redis-executor.js';
-import { redisOption } from './redis-link.js';
+import { redisExecutor } from './redis/executor.js';
+import { redisOption } from './redis/link.js';
 
 export interface SyncCallOptions {
   /** Forces the native kernels or the TypeScript fallback. */

@@ -8,7 +8,7 @@ import {
   detectionCost,
   detectSeries,
   isIsolated,
-} from '../detectors/batch.js';
+} from '../detectors/engine/batch.js';
 import { errorOf, type Outcome, outcomeOf } from './outcome.js';
 
 /** Short series travel together, in jobs of about this many nanoseconds or this many series. */

@@ -1,9 +1,9 @@
 import type { Task } from '../core/task.js';
-import { detectTask } from '../detectors/batch.js';
+import { detectTask } from '../detectors/engine/batch.js';
 import { motifsTask } from '../detectors/motifs.js';
 import { trialTask } from '../evaluation/compare.js';
-import { backtestTask } from '../models/backtest.js';
-import { fitTask } from '../models/fit-task.js';
+import { backtestTask } from '../models/forecasting/backtest.js';
+import { fitTask } from '../models/forecasting/fit-task.js';
 import { repairTask } from '../repair/repair.js';
 import { trainAutoencoderTask } from '../repair/training.js';
 import { detectGroupTask } from './fleet.js';

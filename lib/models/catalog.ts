@@ -1,4 +1,4 @@
-import { automatic } from './automatic.js';
+import { automatic } from './auto/family.js';
 import { ets } from './ets/family.js';
 import { NETWORKS } from './neural/family.js';
 import { sarima } from './sarima/family.js';

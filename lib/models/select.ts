@@ -8,7 +8,7 @@ import {
   text,
 } from '../core/options.js';
 import { MODELS } from './catalog.js';
-import type { Family } from './family.js';
+import type { Family } from './forecasting/family.js';
 
 type Listed = (typeof MODELS)[number];
 

@@ -7,8 +7,8 @@ import {
   real,
   takeOptions,
 } from '../core/options.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import { autoencoderOptions, checkAutoencoder } from '../models/autoencoder/options.js';
+import { timeZoneOption } from '../time/zone.js';
 
 export const methodOption = choice(['auto', 'autoencoder', 'interpolate', 'previous', 'mask'], {
   default: 'auto',

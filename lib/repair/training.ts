@@ -2,14 +2,14 @@ import type { Context } from '../core/context.js';
 import { tooShort } from '../core/errors.js';
 import { countPresent, type Series } from '../core/series.js';
 import { defineTask } from '../core/task.js';
-import { gridTimeline, toPositions } from '../core/timeline.js';
 import type { TrainedNetwork } from '../models/autoencoder/network.js';
 import {
   type AutoencoderSettings,
   fewestValues,
   networkFor,
 } from '../models/autoencoder/options.js';
-import { trainInSteps } from '../models/train-rows.js';
+import { trainInSteps } from '../models/forecasting/train-rows.js';
+import { gridTimeline, toPositions } from '../time/timeline.js';
 
 export interface TrainingRequest {
   readonly series: Series;

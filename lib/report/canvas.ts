@@ -1,8 +1,8 @@
 import type { Span } from '../core/details.js';
 import { tooShort } from '../core/errors.js';
 import type { Series } from '../core/series.js';
-import { timeFormatter } from '../core/text.js';
-import { sortRows } from '../core/timeline.js';
+import { timeFormatter } from '../time/format.js';
+import { sortRows } from '../time/timeline.js';
 import { type ReportOptions, resultArray } from './content.js';
 import type { Axis, Chart, Layer, Section } from './figure.js';
 

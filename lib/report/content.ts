@@ -2,11 +2,11 @@ import type { Detection } from '../core/detection.js';
 import { mismatch } from '../core/errors.js';
 import { choice, isRecord, oneOf, text } from '../core/options.js';
 import { isList, readValues, type SeriesInput } from '../core/series.js';
-import { timeZoneOption } from '../core/time-zone.js';
 import type { Comparison } from '../evaluation/compare.js';
 import type { Labels } from '../evaluation/labels.js';
-import type { Forecast, MultivariateForecast } from '../models/model.js';
+import type { Forecast, MultivariateForecast } from '../models/forecasting/model.js';
 import type { MultivariateRepairResult, RepairResult } from '../repair/repair.js';
+import { timeZoneOption } from '../time/zone.js';
 
 /** One part of a report: a series with any results that belong to it, or a comparison. */
 export interface ReportContent {

@@ -1,4 +1,4 @@
-import { DAY, WallClock } from '../core/time-zone.js';
+import { DAY, WallClock } from '../time/zone.js';
 import type { Axis, Chart } from './figure.js';
 
 export interface Tick {

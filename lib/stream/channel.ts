@@ -1,8 +1,8 @@
 import type { BackendName } from '../core/context.js';
 import type { DetectedEvent, EventKind } from '../core/detection.js';
-import { toRows } from '../core/timeline.js';
+import { createTrack } from '../detectors/engine/scan.js';
 import type { Finding, Scanner, StreamingMethod, Track } from '../detectors/method.js';
-import { createTrack } from '../detectors/scan.js';
+import { toRows } from '../time/timeline.js';
 
 /** What one point gave. */
 export interface PushResult<Event = DetectedEvent> {

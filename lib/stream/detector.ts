@@ -12,7 +12,7 @@ import {
 } from '../core/series.js';
 import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../core/snapshot.js';
 import { readTime, type Time, type Times } from '../core/times.js';
-import { mergeColumn } from '../detectors/batch.js';
+import { mergeColumn } from '../detectors/engine/batch.js';
 import { backendOption } from '../kernels/backend.js';
 import type { Channel, Cursor, PushManyResult, PushResult } from './channel.js';
 import {

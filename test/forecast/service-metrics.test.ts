@@ -2,9 +2,9 @@
 import { backtest, detect, fit, forecast, forecastErrors, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
 import { periodOf } from '../../lib/math/period.js';
-import { sigmasFor } from '../../lib/models/intervals.js';
-import { resolveLongPeriod } from '../../lib/models/period-choice.js';
-import { findSpikes } from '../../lib/models/spikes.js';
+import { sigmasFor } from '../../lib/models/forecasting/intervals.js';
+import { resolveLongPeriod } from '../../lib/models/forecasting/period-choice.js';
+import { findSpikes } from '../../lib/models/forecasting/spikes.js';
 import { expectClose } from '../support/expect.js';
 import { hourly, noise, seasonal } from '../support/series.js';
 import { autoregressive, expectRejection, growing } from './support.js';

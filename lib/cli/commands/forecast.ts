@@ -4,8 +4,8 @@ import { type FitOptions, fit } from '../../api/forecast.js';
 import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
 import { flagName } from '../../io/options.js';
 import type { Table } from '../../io/table.js';
-import { backtestOptions } from '../../models/backtest.js';
-import { horizonOption, levelOption } from '../../models/model.js';
+import { backtestOptions } from '../../models/forecasting/backtest.js';
+import { horizonOption, levelOption } from '../../models/forecasting/model.js';
 import { allFamilies, findFamily, selectModel, targetOption } from '../../models/select.js';
 import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import {

@@ -5,7 +5,7 @@ import {
   startWorker,
   type WorkerOptions,
   workerOptions,
-} from '../../jobs/redis-worker.js';
+} from '../../jobs/redis/worker.js';
 import { addExamples, addFlags, readFlags, usageError } from '../flags.js';
 import { onStop } from '../lifetime.js';
 import { note, print, printJson } from '../output.js';

@@ -1,9 +1,9 @@
 // What the input of a state must go on looking like.
 import { damagedSnapshot } from '../../core/snapshot.js';
-import { timeZoneOption } from '../../core/time-zone.js';
 import type { TableSettings } from '../../io/options.js';
 import type { Head } from '../../io/rows.js';
 import type { TableLayout } from '../../io/table.js';
+import { timeZoneOption } from '../../time/zone.js';
 import { usageError } from '../flags.js';
 
 const ROLES = ['time', 'value', 'key'] as const;

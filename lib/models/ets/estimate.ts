@@ -4,7 +4,7 @@ import type { Context } from '../../core/context.js';
 import { LeastSquares } from '../../math/linear-algebra.js';
 import { minimize } from '../../math/optimize.js';
 import { mean } from '../../math/statistics.js';
-import { gaussianLikelihood } from '../criteria.js';
+import { gaussianLikelihood } from '../forecasting/criteria.js';
 import type { LongSeason } from './long-season.js';
 import { LEVEL, SEASON, SLOPE, type Smoothing, smooth } from './smoother.js';
 

@@ -1,6 +1,6 @@
-import type { Forecaster, Projection } from '../family.js';
-import { isCount } from '../saved.js';
-import type { Scaling } from '../scaling.js';
+import type { Forecaster, Projection } from '../forecasting/family.js';
+import { isCount } from '../forecasting/saved.js';
+import type { Scaling } from '../forecasting/scaling.js';
 import { EXCESS, GAP, nextValue, PHASE, SEASON, type Smoothing, smooth } from './smoother.js';
 
 /** All in standard units. */

@@ -1,6 +1,6 @@
 // Measures a trained network's errors, which give the width of its intervals.
 import type { Context } from '../../core/context.js';
-import { replay } from '../running.js';
+import { replay } from '../forecasting/running.js';
 import { paddedWindow } from './architectures.js';
 import {
   LONGEST_GAP,

@@ -1,8 +1,8 @@
 // The options that are chosen from the data.
 import type { Context } from '../../core/context.js';
 import { mean, presentValues, standardDeviation } from '../../math/statistics.js';
-import { leastDeviation, standardize } from '../scaling.js';
-import { seasonalStrength, withGapsFilled } from '../seasons.js';
+import { leastDeviation, standardize } from '../forecasting/scaling.js';
+import { seasonalStrength, withGapsFilled } from '../forecasting/seasons.js';
 import { differenced } from './preparation.js';
 
 const LONGEST_WINDOW = 48;

@@ -1,8 +1,14 @@
 import { types } from 'node:util';
 import type { BackendName } from '../../core/context.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
-import { defineFamily, type Family, type Forecaster, type Shape } from '../family.js';
-import { isCount, savedFinite, savedNumber, savedOption, savedPositives } from '../saved.js';
+import { defineFamily, type Family, type Forecaster, type Shape } from '../forecasting/family.js';
+import {
+  isCount,
+  savedFinite,
+  savedNumber,
+  savedOption,
+  savedPositives,
+} from '../forecasting/saved.js';
 import { type Architecture, countWeights } from './architectures.js';
 import { checkNetworkSize, FEWEST_SAMPLES, fitNetwork } from './fit.js';
 import { LONGEST_GAP, NetworkForecaster } from './forecaster.js';

@@ -1,10 +1,10 @@
 import type { Context } from '../../core/context.js';
 import { mismatch } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import type { Estimate, TrainingData, Transform } from '../family.js';
-import { resolvePeriod } from '../period-choice.js';
-import { transformed } from '../running.js';
-import { resolveTransform } from '../transform.js';
+import type { Estimate, TrainingData, Transform } from '../forecasting/family.js';
+import { resolvePeriod } from '../forecasting/period-choice.js';
+import { transformed } from '../forecasting/running.js';
+import { resolveTransform } from '../forecasting/transform.js';
 import {
   type Architecture,
   countProducts,

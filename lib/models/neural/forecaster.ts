@@ -1,7 +1,7 @@
 import type { BackendName } from '../../core/context.js';
 import { checkLimit } from '../../core/limits.js';
-import type { Forecaster, Projection } from '../family.js';
-import { isCount } from '../saved.js';
+import type { Forecaster, Projection } from '../forecasting/family.js';
+import { isCount } from '../forecasting/saved.js';
 import { countProducts, type NetworkShape, paddedWindow } from './architectures.js';
 import { ForwardPass } from './forward-pass.js';
 import { clampScaled, pastTerms, spanOf } from './preparation.js';

@@ -9,8 +9,8 @@ import {
   real,
   seedOption,
 } from '../../core/options.js';
-import { periodOption } from '../period-choice.js';
-import { transformOption } from '../transform.js';
+import { periodOption } from '../forecasting/period-choice.js';
+import { transformOption } from '../forecasting/transform.js';
 import type { Architecture } from './architectures.js';
 
 const LONGEST_LAG = 100_000;

@@ -2,7 +2,11 @@
 import type { Context } from '../../core/context.js';
 import { type Minimum, minimize } from '../../math/optimize.js';
 import { fromInverseRoots, inverseRoots, reciprocal } from '../../math/polynomial.js';
-import { type Likelihood as Criteria, criteria, gaussianLikelihood } from '../criteria.js';
+import {
+  type Likelihood as Criteria,
+  criteria,
+  gaussianLikelihood,
+} from '../forecasting/criteria.js';
 import { completeLikelihood, gappyLikelihood, type Likelihood } from './likelihood.js';
 import { armaCount, blockSizes, blocksOf, type Orders } from './orders.js';
 import type { SarimaSample } from './sample.js';

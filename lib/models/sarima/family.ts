@@ -3,14 +3,20 @@ import { mismatch, OddbeatError, tooShort } from '../../core/errors.js';
 import { choice, flag, integers, type ReadOptions } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { quantiles } from '../../math/statistics.js';
-import { defineFamily, type Estimate, type TrainingData } from '../family.js';
-import { freedomLeft } from '../intervals.js';
-import { periodOption, resolvePeriod } from '../period-choice.js';
-import { replay, transformed } from '../running.js';
-import { safeguardOptions, withoutSpikes } from '../safeguards.js';
-import { savedFinite, savedNumber, savedOption, savedPositive, savedRecord } from '../saved.js';
-import { startOfLast } from '../seasons.js';
-import { resolveTransform, transformOption } from '../transform.js';
+import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
+import { freedomLeft } from '../forecasting/intervals.js';
+import { periodOption, resolvePeriod } from '../forecasting/period-choice.js';
+import { replay, transformed } from '../forecasting/running.js';
+import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
+import {
+  savedFinite,
+  savedNumber,
+  savedOption,
+  savedPositive,
+  savedRecord,
+} from '../forecasting/saved.js';
+import { startOfLast } from '../forecasting/seasons.js';
+import { resolveTransform, transformOption } from '../forecasting/transform.js';
 import { estimateSarima, type SarimaFit } from './estimate.js';
 import { type SarimaParameters, sarimaForecaster } from './forecaster.js';
 import { coefficientsAt } from './likelihood.js';

@@ -2,10 +2,10 @@ import type { BackendName } from '../../core/context.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { arimaFilter, FORECASTS_AT, filterStateSize } from '../../kernels/ts/arima-filter.js';
-import type { Forecaster, Projection } from '../family.js';
+import type { Forecaster, Projection } from '../forecasting/family.js';
 
-import { isCount } from '../saved.js';
-import type { Scaling } from '../scaling.js';
+import { isCount } from '../forecasting/saved.js';
+import type { Scaling } from '../forecasting/scaling.js';
 import { blocksOf, type Orders } from './orders.js';
 import type { Head } from './sample.js';
 import { StateSpace, vagueVariance } from './state-space.js';

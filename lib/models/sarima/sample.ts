@@ -1,8 +1,8 @@
 import type { Context } from '../../core/context.js';
 import { difference } from '../../math/stationarity.js';
 import { mean } from '../../math/statistics.js';
-import { leastDeviation, type Scaling, standardize } from '../scaling.js';
-import { withGapsFilled } from '../seasons.js';
+import { leastDeviation, type Scaling, standardize } from '../forecasting/scaling.js';
+import { withGapsFilled } from '../forecasting/seasons.js';
 import { type Differencing, headLength } from './orders.js';
 
 /** The values that differencing uses up, from which the filter starts. */

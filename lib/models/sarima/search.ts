@@ -4,9 +4,9 @@ import { countPresent } from '../../core/series.js';
 import { inverseRoots } from '../../math/polynomial.js';
 import { difference, kpssTest } from '../../math/stationarity.js';
 import { standardDeviation } from '../../math/statistics.js';
-import type { Criterion } from '../criteria.js';
-import { leastDeviation, standardize } from '../scaling.js';
-import { seasonalStrength, withGapsFilled } from '../seasons.js';
+import type { Criterion } from '../forecasting/criteria.js';
+import { leastDeviation, standardize } from '../forecasting/scaling.js';
+import { seasonalStrength, withGapsFilled } from '../forecasting/seasons.js';
 import { estimateSarima, type SarimaFit } from './estimate.js';
 import {
   armaCount,

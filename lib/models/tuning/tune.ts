@@ -11,9 +11,9 @@ import {
   backtestTask,
   type ColumnBacktest,
   type MultivariateBacktest,
-} from '../backtest.js';
-import { isIsolatedModel } from '../fitting.js';
-import type { ForecastErrors } from '../forecast-metrics.js';
+} from '../forecasting/backtest.js';
+import { isIsolatedModel } from '../forecasting/fitting.js';
+import type { ForecastErrors } from '../forecasting/forecast-metrics.js';
 import type { ModelOptions, ModelParams, ModelSelection } from '../select.js';
 import type { Candidate } from './grid.js';
 

@@ -2,10 +2,10 @@ import { type Context, warn } from '../../core/context.js';
 import { mismatch } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { choice, integer, type ReadOptions } from '../../core/options.js';
-import { criteria, gaussianLikelihood } from '../criteria.js';
-import { defineFamily, type Estimate, type TrainingData } from '../family.js';
-import { savedFinite, savedOption, savedPositive, savedPositives } from '../saved.js';
-import { leastDeviation, standardize } from '../scaling.js';
+import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
+import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
+import { savedFinite, savedOption, savedPositive, savedPositives } from '../forecasting/saved.js';
+import { leastDeviation, standardize } from '../forecasting/scaling.js';
 import {
   flooredLogDeterminant,
   regress,

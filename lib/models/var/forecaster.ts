@@ -1,6 +1,6 @@
-import type { Coefficients, Forecaster, Projection, Shape } from '../family.js';
+import type { Coefficients, Forecaster, Projection, Shape } from '../forecasting/family.js';
 
-import { isCount } from '../saved.js';
+import { isCount } from '../forecasting/saved.js';
 
 export interface VarParameters {
   readonly origins: Float64Array;

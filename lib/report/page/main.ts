@@ -1,5 +1,5 @@
 // The script of the HTML report.
-import { timeFormatter } from '../../core/text.js';
+import { timeFormatter } from '../../time/format.js';
 import { mapArrays, type Section } from '../figure.js';
 import { type PackedArray, unpackArray } from '../packed-array.js';
 import { button, element } from './dom.js';

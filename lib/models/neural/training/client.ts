@@ -6,7 +6,7 @@ import { type Context, warn } from '../../../core/context.js';
 import { OddbeatError } from '../../../core/errors.js';
 import { programFile, workerThreads } from '../../../core/package-root.js';
 import type { Progress } from '../../../core/progress.js';
-import type { EpochReport, TrainingReport } from '../../family.js';
+import type { EpochReport, TrainingReport } from '../../forecasting/family.js';
 import {
   TRAINER_PACKAGES,
   type Trainer,

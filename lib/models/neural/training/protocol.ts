@@ -1,4 +1,4 @@
-import type { EpochReport } from '../../family.js';
+import type { EpochReport } from '../../forecasting/family.js';
 import type { NetworkShape } from '../architectures.js';
 
 /** The packages that can train a network, best first. */

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Optimizer, Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
 import type { layers, Sequential } from '@tensorflow/tfjs-layers';
 import { Random } from '../../../core/random.js';
-import type { EpochReport } from '../../family.js';
+import type { EpochReport } from '../../forecasting/family.js';
 import { paddedWindow } from '../architectures.js';
 import { consecutiveBatches, cutWindows, evenBatches, mirrorAlternate } from './batches.js';
 import { buildNetwork, readWeights, runNetwork } from './network.js';

@@ -1,0 +1,6 @@
+export {
+  type FinishedJob,
+  type QueueWorker,
+  startWorker,
+  type WorkerOptions,
+} from '../../jobs/redis/worker.js';

@@ -1,0 +1,46 @@
+import { mismatch, naming } from '../../../core/errors.js';
+import { isRecord, type OptionSpec } from '../../../core/options.js';
+import { findMethod, paramsOf, selectMethod } from '../../select.js';
+
+const MOST_MEMBERS = 32;
+const EXPECTED = `a list of 1 to ${MOST_MEMBERS} methods, each a name or { method, ...options }`;
+
+/** A method and its options. */
+export interface Member {
+  readonly method: string;
+  readonly [option: string]: unknown;
+}
+
+function readMember(given: unknown, subject: string): Member {
+  if (typeof given !== 'string' && !isRecord(given)) {
+    throw mismatch('INVALID_OPTION', subject, 'a name or { method, ...options }', given);
+  }
+  const options = typeof given === 'string' ? { method: given } : given;
+  if (options.method === 'ensemble') {
+    throw mismatch('INVALID_OPTION', subject, 'a method other than ensemble', options.method);
+  }
+  const selection = naming(subject, () => selectMethod(options));
+  if (findMethod(selection.method).isIsolated?.(selection.options)) {
+    throw mismatch(
+      'INVALID_OPTION',
+      subject,
+      'a method that trains no neural network',
+      selection.method,
+    );
+  }
+  return paramsOf(selection);
+}
+
+export const membersOption: OptionSpec<readonly (string | Member)[], readonly (string | Member)[]> =
+  {
+    kind: 'json',
+    expected: EXPECTED,
+    help: 'The methods that vote, each a name or an object with its options.',
+    default: ['auto', { method: 'pewma', sigmas: 4 }, { method: 'sd-ewma', sigmas: 4 }],
+    read(value, subject): Member[] {
+      if (!Array.isArray(value) || value.length === 0 || value.length > MOST_MEMBERS) {
+        throw mismatch('INVALID_OPTION', subject, EXPECTED, value);
+      }
+      return Array.from(value, (given, index) => readMember(given, `${subject}, item ${index}`));
+    },
+  };

@@ -1,0 +1,81 @@
+import type { BackendName } from '../../core/context.js';
+import { integer, real } from '../../core/options.js';
+import { kernelsFor } from '../../kernels/backend.js';
+import { CHART_SLOTS, ewmaScan } from '../../kernels/ts/ewma.js';
+import { ewmaScanKeyed } from '../../kernels/ts/ewma-keyed.js';
+import { defineMethod, type Scanner } from '../method.js';
+
+/** Below this many points, crossing into the addon costs more than it saves. */
+export const SHORTEST_NATIVE_SCAN = 64;
+
+export const warmupOption = integer({
+  min: 2,
+  max: 1_000_000,
+  default: 50,
+  help: 'Points to learn from before any is scored.',
+});
+
+export const sigmasOption = real({
+  above: 0,
+  default: 3,
+  help: 'Distance of the limits from the mean, in standard deviations.',
+});
+
+const decayOption = real({
+  above: 0,
+  below: 1,
+  default: 0.97,
+  help: 'Weight of the past in the moving mean and variance.',
+});
+
+interface EwmaSettings {
+  warmup: number;
+  decay: number;
+  beta: number;
+  sigmas: number;
+}
+
+function ewmaScanner({ warmup, decay, beta, sigmas }: EwmaSettings, backend: BackendName): Scanner {
+  const bulk = kernelsFor({ ewmaScan, ewmaScanKeyed }, backend);
+  return {
+    stateSize: CHART_SLOTS,
+    hasBand: true,
+    scan(state, columns, { scores, flags, expected, lower, upper }): void {
+      const values = columns[0];
+      const scan = values.length < SHORTEST_NATIVE_SCAN ? ewmaScan : bulk.ewmaScan;
+      scan(state, warmup, decay, beta, sigmas, values, scores, flags, expected, lower, upper);
+    },
+    scanKeyed: (table, slots, values, scores, flags, opened) =>
+      bulk.ewmaScanKeyed(table, warmup, decay, beta, sigmas, slots, values, scores, flags, opened),
+  };
+}
+
+export const ewma = defineMethod({
+  name: 'ewma',
+  summary: 'Points far from an exponentially weighted moving mean.',
+  source: 'Roberts 1959',
+  options: { warmup: warmupOption, decay: decayOption, sigmas: sigmasOption },
+  minLength: ({ warmup }) => warmup + 1,
+  pointCost: () => 10,
+  scanner: (options, { backend }) => ewmaScanner({ ...options, beta: 0 }, backend),
+});
+
+export const pewma = defineMethod({
+  name: 'pewma',
+  summary: 'Like ewma, but it learns less from unlikely points, so one outlier hides no other.',
+  source: 'Carter and Streilein 2012',
+  options: {
+    warmup: warmupOption,
+    decay: decayOption,
+    beta: real({
+      min: 0,
+      max: 1,
+      default: 0.05,
+      help: 'How much more a likely point counts than an unlikely one.',
+    }),
+    sigmas: sigmasOption,
+  },
+  minLength: ({ warmup }) => warmup + 1,
+  pointCost: () => 25,
+  scanner: (options, { backend }) => ewmaScanner(options, backend),
+});

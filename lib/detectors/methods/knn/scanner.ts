@@ -1,0 +1,204 @@
+// The metric is fitted twice per `warmup` points, and the time between two fits is an epoch. The
+// references lag by a whole `warmup`, so all those of an epoch are whitened when it begins.
+import { checkLimit } from '../../../core/limits.js';
+import { kernelsFor } from '../../../kernels/backend.js';
+import { knnCountBelow, knnSearch, knnWhiten } from '../../../kernels/ts/knn.js';
+import {
+  HOLD,
+  IN_RUN,
+  type Memory,
+  memorySize,
+  openMemory,
+  SEEN,
+  type Shape,
+  shapeOf,
+} from '../../../models/knn/memory.js';
+import {
+  adoptFirstMoves,
+  distanceByColumn,
+  fitMahalanobis,
+  fitSecondMoment,
+} from '../../../models/knn/metric.js';
+import { blame } from '../../engine/blame.js';
+import type { Scanner, ScannerSetup, Track } from '../../method.js';
+
+export interface KnnSettings {
+  readonly warmup: number;
+  readonly window: number;
+  readonly neighbors: number;
+  readonly threshold: number;
+  readonly holdOff: boolean;
+  readonly metric: 'mahalanobis' | 'second-moment';
+  /** Whether a window counts itself in its rank, as in LDCD. */
+  readonly countsItself: boolean;
+}
+
+export const MOST_DIMENSIONS = 512;
+const HOLD_OFF_FROM = 0.9965;
+const HELD_SCORE = 0.5;
+/** Repeated windows give sums that differ only by rounding. Those this close count as ties. */
+const TIE = 1e-12;
+/** In squared usual steps: a smaller strangeness is the rounding of a noiseless series. */
+const NEGLIGIBLE = 1e-12;
+const NO_INDICES = new Int32Array(0);
+const FALLBACK = { knnWhiten, knnSearch, knnCountBelow };
+
+export class KnnScanner implements Scanner {
+  readonly stateSize: number;
+  readonly lookback?: number;
+  readonly #settings: KnnSettings;
+  readonly #names: readonly string[] | undefined;
+  readonly #shape: Shape;
+  readonly #kernels: typeof FALLBACK;
+  readonly #queries: Float64Array;
+  readonly #nearest: Int32Array;
+  #opened: { state: Float64Array; memory: Memory } | undefined;
+
+  constructor(settings: KnnSettings, { backend, names }: ScannerSetup) {
+    const shape = shapeOf(names?.length ?? 1, settings.warmup, settings.window);
+    checkLimit('option window times the joint columns', shape.dims, MOST_DIMENSIONS);
+    this.stateSize = memorySize(shape);
+    // Joint events name their columns, so they cannot be left to the driver.
+    if (names) this.lookback = 0;
+    this.#settings = settings;
+    this.#names = names;
+    this.#shape = shape;
+    this.#kernels = kernelsFor(FALLBACK, backend);
+    this.#queries = new Float64Array(shape.dims * shape.epoch);
+    this.#nearest = names ? new Int32Array(shape.epoch) : NO_INDICES;
+  }
+
+  scan(state: Float64Array, columns: readonly Float64Array[], track: Track): void {
+    if (this.#opened?.state !== state) {
+      this.#opened = { state, memory: openMemory(this.#shape, state) };
+    }
+    const { memory } = this.#opened;
+    const { warmup } = this.#shape;
+    const half = warmup >> 1;
+    for (let from = 0; from < columns[0].length; ) {
+      const now = memory.counters[SEEN];
+      const phase = (now + 1) % warmup;
+      const age = phase < half ? phase : phase - half;
+      const warming = now < warmup - 1;
+      const left = (phase < half && !warming ? half : warmup) - phase;
+      const to = Math.min(columns[0].length, from + left);
+      if (warming) {
+        this.#remember(memory, columns, from, to, now);
+        track.scores.fill(Number.NaN, from, to);
+        track.flags.fill(0, from, to);
+      } else {
+        if (age === 0) this.#beginEpoch(memory, now, phase === 0 ? warmup - half : half);
+        const place = Math.min(now, 2 * warmup - 1 + age);
+        this.#remember(memory, columns, from, to, place);
+        this.#score(memory, track, from, to, place);
+      }
+      memory.counters[SEEN] += to - from;
+      from = to;
+    }
+  }
+
+  accepts(state: Float64Array): boolean {
+    const { counters } = openMemory(this.#shape, state);
+    const counted = counters.every((count) => Number.isSafeInteger(count) && count >= 0);
+    return counted && counters[HOLD] <= this.#shape.warmup;
+  }
+
+  #remember(
+    { history }: Memory,
+    columns: readonly Float64Array[],
+    from: number,
+    to: number,
+    place: number,
+  ): void {
+    for (let column = 0; column < columns.length; column++) {
+      const values = columns[column];
+      const shift = column * this.#shape.capacity + place - from;
+      for (let i = from; i < to; i++) history[shift + i] = values[i];
+    }
+  }
+
+  /** `elapsed` is the length of the epoch before. */
+  #beginEpoch(memory: Memory, now: number, elapsed: number): void {
+    const shape = this.#shape;
+    const { warmup, window, dims, size, epoch } = shape;
+    const { history, origins, whitening, references, queue } = memory;
+    const { knnWhiten: whiten, knnSearch: search } = this.#kernels;
+    const isFirst = now === warmup - 1;
+    if (now >= 2 * warmup) history.copyWithin(0, elapsed);
+    if (this.#settings.metric === 'mahalanobis') fitMahalanobis(shape, memory);
+    else fitSecondMoment(shape, memory, isFirst);
+    const count = now >= 2 * warmup - 1 ? size + epoch - 1 : size;
+    whiten(history, origins, window, whitening, 0, count, references);
+    if (!isFirst) return;
+    // Each reference finds itself at distance 0, so one more neighbour leaves it out.
+    const neighbors = this.#settings.neighbors + 1;
+    search(references, references, dims, 0, size, false, neighbors, queue, NO_INDICES);
+  }
+
+  /** Scores the points `from..to` of the chunk, which stand in history from `place` on. */
+  #score(memory: Memory, track: Track, from: number, to: number, place: number): void {
+    const shape = this.#shape;
+    const { warmup, window, dims, size } = shape;
+    const { neighbors, threshold, metric } = this.#settings;
+    const { counters, history, origins, whitening, references } = memory;
+    const { knnWhiten: whiten, knnSearch: search } = this.#kernels;
+    const { scores, flags, events } = track;
+    const nearest = this.#nearest;
+    const start = place - window + 1;
+    const lead = place - (2 * warmup - 1);
+    if (metric === 'mahalanobis') adoptFirstMoves(shape, memory, place, place + to - from);
+    whiten(history, origins, window, whitening, start, to - from, this.#queries);
+    const found = to - from === scores.length ? scores : scores.subarray(from, to);
+    const first = Math.max(0, lead);
+    search(references, this.#queries, dims, first, size, lead >= 0, neighbors, found, nearest);
+
+    // As a small integer, since the remainder of a double is slow.
+    const oldest = ((counters[SEEN] - (warmup - 1)) % size) | 0;
+    for (let i = 0, at = from; at < to; i++, at++) {
+      const score = this.#holdOff(
+        counters,
+        this.#rank(memory.queue, (oldest + i) % size, found[i]),
+      );
+      scores[at] = score;
+      flags[at] = score >= threshold ? 1 : 0;
+      if (this.#names && flags[at] === 1 && counters[IN_RUN] === 0) {
+        const culprits = blame(this.#names, distanceByColumn(shape, memory, start + i, nearest[i]));
+        events.push({ kind: 'anomaly', start: at, end: at, peak: at, score, ...culprits });
+      }
+      counters[IN_RUN] = flags[at];
+    }
+  }
+
+  /** Scores a strangeness against the queue, in which it then takes the place of the oldest. */
+  #rank(queue: Float64Array, oldest: number, strangeness: number): number {
+    const { threshold, window, metric, countsItself } = this.#settings;
+    const size = queue.length;
+    const negligible = metric === 'mahalanobis' ? NEGLIGIBLE : 0;
+    const bar = strangeness * (1 - TIE) - negligible;
+    const below = this.#kernels.knnCountBelow(queue, bar);
+    // The latest entries overlap this window, and would hide an anomaly that builds up.
+    const apart = size - (window - 1);
+    let record = Infinity;
+    if (threshold > 1 && below >= apart) {
+      record = 0;
+      for (let i = 0; i < apart; i++) record = Math.max(record, queue[(oldest + i) % size]);
+    }
+    queue[oldest] = strangeness;
+    if (record >= bar) return countsItself ? (below + 1) / (size + 1) : below / size;
+    // It is kept as just strange enough to flag, so that a large anomaly hides no smaller one.
+    if (record > negligible) queue[oldest] = Math.min(strangeness, record / (2 - threshold));
+    return 2 - record / strangeness;
+  }
+
+  #holdOff(counters: Float64Array, score: number): number {
+    const { holdOff, threshold, warmup } = this.#settings;
+    if (counters[HOLD] > 0) {
+      counters[HOLD]--;
+      return HELD_SCORE;
+    }
+    if (holdOff && score >= (threshold > 1 ? threshold : HOLD_OFF_FROM)) {
+      counters[HOLD] = Math.floor(warmup / 5);
+    }
+    return score;
+  }
+}

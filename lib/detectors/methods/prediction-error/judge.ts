@@ -1,0 +1,143 @@
+// Scores each point by the error of its one-step prediction, and decides what the model gets.
+import type { RunningModel } from '../../../models/forecasting/fitted.js';
+import { fromModelScale, toModelScale } from '../../../models/forecasting/running.js';
+import { isCount } from '../../../models/forecasting/saved.js';
+import type { Scanner, Track } from '../../method.js';
+import type { Settings } from './options.js';
+import { Recovery } from './recovery.js';
+
+// The state: the points seen, up to one more than are skipped; the recovery's; then the model's.
+const SEEN = 0;
+const OWN_SLOTS = 1;
+const LARGEST_SCORE = 1e100;
+
+/** One row's errors, with an entry for each output. NaN where there is none. */
+export interface Verdict {
+  /** On the model's scale. */
+  readonly errors: Float64Array;
+  /** In the data's unit. */
+  readonly misses: Float64Array;
+  /** In the standard deviations that training led to expect. */
+  readonly sizes: Float64Array;
+  /** Above `limit`, the output is flagged. */
+  readonly scores: Float64Array;
+  readonly limit: number;
+}
+
+export interface Judge extends Scanner {
+  /** How much of the state comes before the model's. */
+  readonly modelAt: number;
+  /** Like `scan`, and writes to `fed` what the model got, in the data's unit. */
+  scanInto(
+    state: Float64Array,
+    columns: readonly Float64Array[],
+    track: Track,
+    fed: readonly Float64Array[] | undefined,
+  ): void;
+}
+
+/** The first `skipped` points are those that the model has seen. */
+export function createJudge(running: RunningModel, settings: Settings, skipped: number): Judge {
+  const { threshold, sigmas, feedback } = settings;
+  const { forecaster, transforms, fitted } = running;
+  const { inputs, outputs } = running.shape;
+  const list = (): Float64Array => new Float64Array(outputs.length);
+  const [mean, deviation] = [list(), list()];
+  const limit = threshold === 'sigmas' ? sigmas : 1;
+  const verdict = { errors: list(), misses: list(), sizes: list(), scores: list(), limit };
+  const row = new Float64Array(inputs);
+  const trained = running.gather('state');
+  const errorScale = running.gather('errorScale');
+  const largestError = running.gather('largestError');
+  const outputNames = fitted.names && outputs.map((output) => fitted.names?.[output] as string);
+  const recovery = new Recovery(OWN_SLOTS, outputs.length, outputNames, settings.confirm);
+  const recovers = feedback === 'recovering';
+  const modelAt = OWN_SLOTS + recovery.stateSize;
+
+  /** Fills in the verdict on output `k`, and its entry of `row`. */
+  function assess(state: Float64Array, k: number, value: number, track: Track, t: number): void {
+    const transform = transforms[outputs[k]];
+    const [offset, lift] = [recovery.offset(state, k), recovery.lift(state, k)];
+    const centre = mean[k] + offset;
+    const expected = fromModelScale(transform, centre) + lift;
+    const scaled = toModelScale(transform, value - lift);
+    const spread = deviation[k] * errorScale[k];
+    // A value with no logarithm is as far below as any can be.
+    const error = Number.isNaN(scaled) && value < expected ? -Infinity : scaled - centre;
+    const miss = value - expected;
+    const size =
+      error === -Infinity
+        ? Math.max(-miss / (expected - lift) / spread, 2 * sigmas)
+        : Math.abs(error) / spread;
+    const widening = recovery.widening(state, k);
+    // A model that never erred in training would otherwise flag its own rounding.
+    const trainedError = Math.max(
+      largestError[k],
+      1e-3 * (fromModelScale(transform, centre + spread) + lift - expected),
+    );
+    const allowed = typeof threshold === 'number' ? threshold : trainedError;
+    const score = threshold === 'sigmas' ? size / widening : Math.abs(miss) / allowed;
+    verdict.errors[k] = error;
+    verdict.misses[k] = miss;
+    verdict.sizes[k] = Math.min(size, LARGEST_SCORE);
+    verdict.scores[k] = miss === 0 ? 0 : Math.min(score, LARGEST_SCORE);
+    row[outputs[k]] = feedback === 'corrected' && score > limit ? mean[k] : scaled - offset;
+
+    if (track.expected.length === 0) return;
+    const margin = sigmas * spread * widening;
+    const bySigmas = threshold === 'sigmas';
+    track.expected[t] = expected;
+    track.lower[t] = bySigmas
+      ? fromModelScale(transform, centre - margin) + lift
+      : expected - allowed;
+    track.upper[t] = bySigmas
+      ? fromModelScale(transform, centre + margin) + lift
+      : expected + allowed;
+  }
+
+  const scanInto: Judge['scanInto'] = (state, columns, track, fed) => {
+    const model = state.subarray(modelAt);
+    const { length } = columns[0];
+    if (state[SEEN] === 0) model.set(trained);
+    const from = Math.min(Math.max(skipped - state[SEEN], 0), length);
+    for (const blank of [track.scores, track.expected, track.lower, track.upper]) {
+      blank.fill(Number.NaN, 0, from);
+    }
+    track.flags.fill(0, 0, from);
+    state[SEEN] = Math.min(state[SEEN] + length, skipped + 1);
+
+    for (let t = from; t < length; t++) {
+      forecaster.predict(model, mean, deviation);
+      for (let i = 0; i < inputs; i++) row[i] = toModelScale(transforms[i], columns[i][t]);
+      let worst = Number.NaN;
+      for (let k = 0; k < outputs.length; k++) {
+        assess(state, k, columns[outputs[k]][t], track, t);
+        if (verdict.scores[k] > worst || Number.isNaN(worst)) worst = verdict.scores[k];
+      }
+      track.scores[t] = worst;
+      track.flags[t] = worst > limit ? 1 : 0;
+      if (recovers) recovery.review(state, verdict, t, track.events);
+      else recovery.note(state, verdict, t, track.events);
+      for (let k = 0; k < outputs.length; k++) {
+        if (recovery.withheld[k] === 1) row[outputs[k]] = Number.NaN;
+      }
+      for (let i = 0; fed && i < inputs; i++) fed[i][t] = fromModelScale(transforms[i], row[i]);
+      forecaster.advance(model, row);
+    }
+  };
+
+  return {
+    stateSize: modelAt + forecaster.stateSize,
+    modelAt,
+    hasBand: outputs.length === 1,
+    lookback: recovery.lookback,
+    names: fitted.names,
+    scan: (state, columns, track) => scanInto(state, columns, track, undefined),
+    scanInto,
+    flush: (state) => recovery.flush(state),
+    accepts: (state) =>
+      isCount(state[SEEN], skipped + 1) &&
+      recovery.accepts(state) &&
+      (state[SEEN] === 0 || forecaster.accepts(state.subarray(modelAt))),
+  };
+}

@@ -1,0 +1,147 @@
+// What a kind of forecasting model has to supply. fitting.ts and fitted.ts do the rest: times,
+// logarithms, residuals, intervals, snapshots, and one model per column where it is not joint.
+import type { BackendName, Context } from '../../core/context.js';
+import type { OptionSpecs, ReadOptions } from '../../core/options.js';
+import type { Doubt } from './intervals.js';
+
+export type Transform = 'none' | 'log';
+
+/** Which columns go in and which come out. */
+export interface Shape {
+  /** The number of columns that go in. */
+  readonly inputs: number;
+  /** The indices of those that are forecast: all of them, or the `target`. */
+  readonly outputs: readonly number[];
+}
+
+/** Evenly spaced values, NaN where missing. The first and last rows have a value. Never write to them. */
+export interface TrainingData extends Shape {
+  readonly columns: readonly Float64Array[];
+  /** Undefined for one series. */
+  readonly names: readonly string[] | undefined;
+}
+
+/** What a network passes to `context.emit` after each epoch, and `onEpoch` receives. */
+export interface EpochReport {
+  /** Counts from 1. */
+  epoch: number;
+  loss: number;
+  /** NaN where no rows are held back. */
+  validationLoss: number;
+}
+
+/** How a network was trained. */
+export interface TrainingReport {
+  /** The TensorFlow.js back end that ran. */
+  trainer: string;
+  device: string;
+  /** The epoch whose weights were kept. */
+  bestEpoch: number;
+  epochs: EpochReport[];
+}
+
+/** How well a model fits. Under a log transform the figures are those of the logarithms. */
+export interface FitStatistics {
+  logLikelihood?: number;
+  aic?: number;
+  aicc?: number;
+  bic?: number;
+  /** Whether the optimiser reached a maximum. */
+  converged?: boolean;
+  training?: TrainingReport;
+}
+
+/** The outcome of fitting, as plain data. */
+export interface Estimate {
+  /** All that `open` needs besides the options. It goes into snapshots, so its layout is for ever. */
+  readonly parameters: Record<string, unknown>;
+  readonly statistics: FitStatistics;
+  /** The values that it chose for options that have no default. */
+  readonly chosen?: Record<string, unknown>;
+  /** Set by a family that hands over to another, whose options `chosen` then holds. */
+  readonly model?: string;
+  /** With `log`, the forecaster is fed logarithms and predicts them. */
+  readonly transform?: Transform;
+  /** The first row that the forecaster is to be fed, if it is not row 0. */
+  readonly from?: number;
+  /** Rows whose values the forecaster is not to be fed. Only a model of one series has any. */
+  readonly spikes?: readonly number[];
+  /** How many numbers were estimated, where that says how much the fit flatters itself. */
+  readonly estimated?: number;
+  /** Left out, intervals take the model's deviation as exact. */
+  readonly doubt?: Doubt;
+}
+
+/** For each output, the forecast and the standard deviation of its error at each step ahead. */
+export type Projection = { mean: Float64Array; deviation: Float64Array }[];
+
+export type Coefficients = Record<string, number | number[] | number[][] | number[][][]>;
+
+/**
+ * A fitted model at work. It keeps nothing between calls but `state`, and gives the same bits on
+ * either back end. After fitting it is fed the training rows, which gives its state and residuals.
+ */
+export interface Forecaster {
+  /** The number of doubles in the state. */
+  readonly stateSize: number;
+  readonly coefficients?: Coefficients;
+  /** Multiplications in one step without a value, where they are many. Limits follow from it. */
+  readonly stepWork?: number;
+  /** Sets the state before the first training row. Left out, that is all zeros. */
+  start?(state: Float64Array): void;
+  /**
+   * Writes, for each output, the next value and the standard deviation of its error, which is above
+   * zero. Both are NaN until it has seen enough rows.
+   */
+  predict(state: Float64Array, mean: Float64Array, deviation: Float64Array): void;
+  /** Takes the next row, one value per input. Any may be NaN. `predict` need not come first. */
+  advance(state: Float64Array, row: Float64Array): void;
+  /** `predict` and `advance` over many values of one series, where that is faster. */
+  filter?(
+    state: Float64Array,
+    values: Float64Array,
+    mean: Float64Array,
+    deviation: Float64Array,
+  ): void;
+  /** Leaves `state` as it is. */
+  project(state: Float64Array, horizon: number): Projection;
+  /** Whether a restored state is possible. */
+  accepts(state: Float64Array): boolean;
+}
+
+export interface Family<Name extends string = string, Specs extends OptionSpecs = OptionSpecs> {
+  readonly name: Name;
+  /** What it is, in one sentence. */
+  readonly summary: string;
+  /** Its authors and year. */
+  readonly source: string;
+  readonly options: Specs;
+  /** Whether it takes all columns at once. Otherwise each gets a model of its own. */
+  readonly joint?: boolean;
+  /** Whether fitting must stay off the calling thread. */
+  readonly isolated?: boolean;
+  /** Throws if options that are each valid do not go together. */
+  check?(options: ReadOptions<Specs>): void;
+  /** The fewest values that each column needs. */
+  minLength(options: ReadOptions<Specs>, inputs: number): number;
+  /** Rough nanoseconds for one fit on the fallback. It picks the thread. */
+  cost(options: ReadOptions<Specs>, length: number, inputs: number): number;
+  fit(data: TrainingData, options: ReadOptions<Specs>, context: Context): Estimate;
+  /**
+   * `options` include the chosen ones, and have been checked. `parameters` may come from a damaged
+   * snapshot: check every field, as saved.ts helps to.
+   */
+  open(
+    parameters: Record<string, unknown>,
+    options: ReadOptions<Specs>,
+    shape: Shape,
+    backend: BackendName,
+  ): Forecaster;
+}
+
+/** Keeps the literal name and the option types. */
+export function defineFamily<const Name extends string, Specs extends OptionSpecs>(
+  family: Family<Name, Specs>,
+): Family<Name, Specs> {
+  return family;
+}

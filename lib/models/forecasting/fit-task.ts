@@ -1,0 +1,50 @@
+import { type Context, type Warning, warn } from '../../core/context.js';
+import type { Series } from '../../core/series.js';
+import { defineTask } from '../../core/task.js';
+import { gridTimeline, type Timeline, toPositions, toRows } from '../../time/timeline.js';
+import type { ModelSelection } from '../select.js';
+import type { FittedModel } from './fitted.js';
+import { fitTable, type Table } from './fitting.js';
+import { findAxis, type TimeAxis } from './time-axis.js';
+
+export interface FitRequest {
+  readonly series: Series;
+  readonly selection: ModelSelection;
+  readonly timeZone?: string | undefined;
+}
+
+export interface FitOutcome {
+  readonly fitted: FittedModel;
+  readonly axis: TimeAxis | undefined;
+  /** For each output, one per row of the input. */
+  readonly residuals: Float64Array[] | undefined;
+  readonly warnings: Warning[];
+}
+
+/** The series with one row per time step. */
+export function onGrid(
+  { series, timeZone }: Omit<FitRequest, 'selection'>,
+  context: Context,
+): { timeline: Timeline; table: Table } {
+  const timeline = gridTimeline(series.length, series.times, timeZone, context);
+  const columns = series.columns.map((values) => toPositions(timeline, values));
+  return { timeline, table: { columns, names: series.names } };
+}
+
+function fitSeries(request: FitRequest, context: Context): FitOutcome {
+  const { timeline, table } = onGrid(request, context);
+  const { fitted, residuals } = fitTable(table, request.selection, context);
+  if (fitted.parts.some(({ statistics }) => statistics.converged === false)) {
+    warn(context, 'NOT_CONVERGED', 'The fit stopped short of a maximum. Try a simpler model.');
+  }
+  const { warnings } = context;
+  const even = !warnings.some(({ code }) => code === 'UNEVEN_TIMES');
+  return {
+    fitted,
+    axis: request.series.times && findAxis(request.series.times, request.timeZone, even),
+    residuals: residuals.map((errors) => toRows(timeline, errors)),
+    warnings,
+  };
+}
+
+export const fitTask = defineTask('fit', fitSeries);

@@ -1,0 +1,45 @@
+// Two options that keep a textbook model sensible on operational data.
+import { type Context, warn } from '../../core/context.js';
+import { mismatch } from '../../core/errors.js';
+import { flag } from '../../core/options.js';
+import { findSpikes } from './spikes.js';
+
+export const safeguardOptions = {
+  robust: flag({
+    help: 'Whether brief, gross spikes in the values count as missing.',
+    automatic: "only under the model 'auto'",
+  }),
+  nonNegative: flag({
+    help: 'Whether forecasts and their intervals stop at 0.',
+    automatic: 'off',
+  }),
+};
+
+export function withBlanks(values: Float64Array, rows: readonly number[]): Float64Array {
+  if (rows.length === 0) return values;
+  const kept = values.slice();
+  for (const row of rows) kept[row] = Number.NaN;
+  return kept;
+}
+
+/** The values to fit on, which end with one that is there, and the rows that were left out. */
+export function withoutSpikes(
+  values: Float64Array,
+  period: number,
+  robust: boolean | undefined,
+  context: Context,
+): { kept: Float64Array; spikes: number[] } {
+  const spikes = robust ? findSpikes(values, period) : [];
+  if (spikes.length === 0) return { kept: values, spikes };
+  const last = spikes.at(-1) === values.length - 1;
+  const which = last ? 'The last value, as it looks like a spike, was' : 'Spikes were';
+  const message = `${which} left out of the fit. To keep every value, set robust to false.`;
+  warn(context, 'SPIKES_IGNORED', message);
+  return { kept: withBlanks(values, spikes).subarray(0, last ? -1 : undefined), spikes };
+}
+
+export function checkNonNegative(values: Float64Array): void {
+  const negative = values.find((value) => value < 0);
+  if (negative === undefined) return;
+  throw mismatch('INVALID_INPUT', 'values under nonNegative', 'none below 0', negative);
+}
