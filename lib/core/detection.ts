@@ -21,6 +21,12 @@ export interface DetectedEvent {
   columns?: string[];
   /** What happened, in a few words. */
   reason?: string;
+  /** The side of the expected value on which the series departed, where the method can tell. */
+  direction?: 'up' | 'down';
+  /** The value at the peak. For a counter it is the rate per second. */
+  value?: number;
+  /** What that value was expected to be. */
+  expected?: number;
 }
 
 /** The results that have one entry per input row. */
