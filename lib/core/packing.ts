@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { mismatch } from './errors.js';
 import { isRecord } from './options.js';
 
-const ARRAY_TYPES = { Float64Array, Float32Array, Int32Array, Uint32Array, Uint8Array };
+const ARRAY_TYPES = { Float64Array, Float32Array, Int32Array, Uint32Array, Int16Array, Uint8Array };
 type ArrayName = keyof typeof ARRAY_TYPES;
 const DEEPEST = 64;
 

@@ -6,7 +6,7 @@ import { pack, unpack } from './packing.js';
 
 // docs/snapshots.md describes the format.
 const MAGIC = Buffer.from('oddbeat\0', 'latin1');
-const FORMAT = 1;
+const FORMAT = 2;
 const HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 32;
 
@@ -21,6 +21,11 @@ function checksum(bytes: Uint8Array): Buffer {
 
 export function damagedSnapshot(problem: string, cause?: unknown): OddbeatError {
   return new OddbeatError('INVALID_SNAPSHOT', `The snapshot is damaged: ${problem}`, { cause });
+}
+
+function tooNew(subject: string, saved: number, known: number): OddbeatError {
+  const message = `The snapshot has ${subject} ${saved}, and this oddbeat reads up to ${known}. Upgrade oddbeat.`;
+  return new OddbeatError('SNAPSHOT_TOO_NEW', message);
 }
 
 /** `body` is plain data: objects, arrays, primitives and typed arrays. */
@@ -55,10 +60,7 @@ function openEnvelope(given: unknown): Buffer {
   }
   if (bytes.length < HEADER_BYTES + CHECKSUM_BYTES) throw damagedSnapshot('it is truncated');
   const format = bytes.readUInt32LE(8);
-  if (format > FORMAT) {
-    const message = `The snapshot has format ${format}, and this oddbeat reads up to ${FORMAT}. Upgrade oddbeat.`;
-    throw new OddbeatError('SNAPSHOT_TOO_NEW', message);
-  }
+  if (format > FORMAT) throw tooNew('format', format, FORMAT);
   const size = bytes.readUInt32LE(12);
   if (size !== bytes.length) {
     const problem = size > bytes.length ? 'it is truncated' : 'it has bytes past its end';
@@ -92,6 +94,29 @@ export function readSnapshot<Restored>(
     if (error instanceof OddbeatError && passed.includes(error.code)) throw error;
     throw damagedSnapshot(error instanceof Error ? error.message : String(error), error);
   }
+}
+
+/** A part of a snapshot, such as one method's state, whose layout changes apart from all others. */
+export interface Versioned<Saved> {
+  /** Counts from 1. Raise it with any change to what is saved, or to what that means. */
+  readonly version: number;
+  /** Turns what an earlier `version` saved, which may be damaged, into what this one saves. */
+  migrate?(saved: Saved, version: number): Saved;
+}
+
+/** Brings what was saved up to the version of `part`. Format 1 names no versions: all were 1. */
+export function upToDate<Saved>(
+  name: string,
+  part: Versioned<Saved>,
+  saved: Saved,
+  version: unknown = 1,
+): Saved {
+  if (version === part.version) return saved;
+  if (typeof version === 'number' && Number.isInteger(version) && version >= 1) {
+    if (version > part.version) throw tooNew(`${name} of version`, version, part.version);
+    if (part.migrate) return part.migrate(saved, version);
+  }
+  throw damagedSnapshot(`${name} has no version ${describeValue(version)}`);
 }
 
 /** A field of a snapshot's body that must hold doubles, `length` of them if that is given. */

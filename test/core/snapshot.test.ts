@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { createDetector, restoreDetector } from 'oddbeat';
 import { expect, test } from 'vitest';
 import { pack, unpack } from '../../lib/core/packing.js';
+import { upToDate } from '../../lib/core/snapshot.js';
 import { expectError } from '../support/expect.js';
 
 const snapshot = createDetector({ method: 'ewma' }).snapshot();
@@ -49,4 +50,15 @@ test('packs any plain data without loss', () => {
     expect(unpack(Buffer.concat(pack(data)))).toEqual(data);
   };
   fc.assert(fc.property(value, roundTrip), { seed: 1, numRuns: 300 });
+});
+
+test('migrates a part from each earlier version, and refuses a later one', () => {
+  const part = { version: 3, migrate: (saved, version) => `${saved} from ${version}` };
+  expect(upToDate('x', part, 'kept', 3)).toBe('kept');
+  expect(upToDate('x', part, 'moved', 2)).toBe('moved from 2');
+  expect(upToDate('x', part, 'moved', undefined)).toBe('moved from 1');
+  const refusal = (version, code) =>
+    expect(() => upToDate('x', part, '', version)).toThrow(expect.objectContaining({ code }));
+  refusal(4, 'SNAPSHOT_TOO_NEW');
+  for (const version of [0, 1.5, '2', null]) refusal(version, 'INVALID_SNAPSHOT');
 });
