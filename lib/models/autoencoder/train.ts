@@ -1,10 +1,11 @@
 import type { Context } from '../../core/context.js';
-import { mismatch, OddbeatError } from '../../core/errors.js';
+import { OddbeatError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
 import { weightCount } from '../../kernels/ts/autoencoder.js';
 import { bridgeGaps } from '../../math/gaps.js';
 import { stepSizes, tailLimit, typicalSize, withoutStrays } from '../../math/screening.js';
 import { median, quantiles, standardDeviation } from '../../math/statistics.js';
+import { checkTrain } from '../forecasting/train-rows.js';
 import { Draft } from './draft.js';
 import { fitNetwork } from './levenberg-marquardt.js';
 import { type Network, standardise, type TrainedNetwork, windowErrors } from './network.js';
@@ -98,9 +99,7 @@ function cleanPart(values: Float64Array, { train, window }: TrainingSettings): F
     const screened = SCREEN_REACHES.reduce(withoutStrays, withoutExcursions(values));
     return completeWindows(screened, window).length >= FEWEST_WINDOWS ? screened : values;
   }
-  if (train > values.length) {
-    throw mismatch('TOO_SHORT', `train ${train}`, `at least ${train} rows`, values.length);
-  }
+  checkTrain(train, values.length);
   return values.subarray(0, train);
 }
 

@@ -1,6 +1,5 @@
 // Walk-forward validation: each forecast uses only the rows before its origin.
 import type { Context, Warning } from '../../core/context.js';
-import { mismatch } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { integer, type ReadOptions } from '../../core/options.js';
 import { defineTask } from '../../core/task.js';
@@ -11,6 +10,7 @@ import { type Band, MOST_FORECASTS, RunningModel, shapeOf } from './fitted.js';
 import { fitCost, fitTable, leadingRows, MOST_FITS, type Table } from './fitting.js';
 import { type ForecastErrors, meanAbsoluteChange, measureErrors } from './forecast-metrics.js';
 import { horizonOption, levelOption } from './model.js';
+import { checkTrain } from './train-rows.js';
 
 export const backtestOptions = {
   train: integer({
@@ -79,9 +79,7 @@ interface Schedule {
 
 function trainingLength({ plan, series }: BacktestRequest, timeline: Timeline): number {
   const train = plan.train ?? Math.floor(0.8 * series.length);
-  if (train >= series.length && plan.train !== undefined) {
-    throw mismatch('TOO_SHORT', `train ${train}`, `at least ${train + 1} rows`, series.length);
-  }
+  checkTrain(plan.train, series.length, 1);
   // `train` counts rows, so time steps without one do not shorten the training.
   return timeline.positions ? timeline.positions.slice().sort()[train] : train;
 }

@@ -1,3 +1,4 @@
+import type * as Core from '@tensorflow/tfjs-core';
 import type {
   BatchMatMulAttrs,
   Conv2DBackpropFilterAttrs,
@@ -5,8 +6,8 @@ import type {
   Tensor,
   TensorInfo,
 } from '@tensorflow/tfjs-core';
-import type { TensorFlow } from './tensorflow.js';
 
+type TensorFlow = typeof Core;
 type KernelCall = Parameters<KernelFunc>[0];
 
 function wasmKernel(tf: TensorFlow, name: string): (call: KernelCall) => TensorInfo {
