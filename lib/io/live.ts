@@ -1,15 +1,15 @@
 // Reads a stream that may never end, one row at a time.
 import { warn } from '../core/context.js';
 import { describeValue } from '../core/errors.js';
-import { describeLayout } from './builder.js';
-import { joinKey, keyText } from './keys.js';
-import { parseNumeral } from './numbers.js';
+import { parseNumeral } from './cells/numbers.js';
+import { joinKey, keyText } from './columns/keys.js';
+import { assignRoles, type Roles } from './columns/roles.js';
+import { describeLayout } from './columns/table-builder.js';
+import { TimeColumn } from './columns/time-column.js';
+import { type ValueColumn, valueColumns } from './columns/value-column.js';
 import { setting } from './options.js';
-import { assignRoles, type Roles } from './roles.js';
 import type { Cell, Head, Reading, Row } from './rows.js';
 import type { TableLayout } from './table.js';
-import { TimeColumn } from './time-column.js';
-import { type ValueColumn, valueColumns } from './value-column.js';
 
 export interface LivePoint {
   /** Empty if the stream has no key. */
@@ -28,7 +28,7 @@ export class PointReader {
   readonly #time: TimeColumn | undefined;
   readonly #values: readonly ValueColumn[];
   /** Columns that have had no number yet. They may be for text, such as an error's message. */
-  readonly #onTrial: Set<ValueColumn>;
+  readonly #provisional: Set<ValueColumn>;
   #last: { point: LivePoint; row: Row } | undefined;
   #mayLackKey = true;
 
@@ -47,7 +47,7 @@ export class PointReader {
     const hasNumber = ({ index }: ValueColumn): boolean =>
       head.sample.some(({ cells }) => parseNumeral(cells[index] ?? ''));
     const chosen = settings.value !== undefined || this.#values.length === 1;
-    this.#onTrial = new Set(chosen ? [] : this.#values.filter((column) => !hasNumber(column)));
+    this.#provisional = new Set(chosen ? [] : this.#values.filter((column) => !hasNumber(column)));
     this.layout = describeLayout(head, encoding, roles, this.#values, this.#time);
   }
 
@@ -64,9 +64,9 @@ export class PointReader {
   }
 
   #readValue(column: ValueColumn, cell: Cell, line: number): number {
-    if (this.#onTrial.has(column)) {
+    if (this.#provisional.has(column)) {
       if (!parseNumeral(cell)) return Number.NaN;
-      this.#onTrial.delete(column);
+      this.#provisional.delete(column);
     }
     return column.read(cell, line);
   }

@@ -1,16 +1,13 @@
 import { aborted, OddbeatError } from '../core/errors.js';
 import { controlOptions, readOptions } from '../core/options.js';
-import { TableBuilder } from './builder.js';
+import { TableBuilder } from './columns/table-builder.js';
 import { type ReadTableOptions, tableSpecs } from './options.js';
 import { RowReader } from './row-reader.js';
 import type { Reading, Row } from './rows.js';
 import { chunksOf, sizeOf } from './source.js';
 import type { Source, Table } from './table.js';
 
-const readSpecs = {
-  ...tableSpecs,
-  ...controlOptions,
-};
+const readSpecs = { ...tableSpecs, ...controlOptions };
 
 function noRows(): OddbeatError {
   return new OddbeatError('INVALID_FILE', 'There are no rows of data');

@@ -1,10 +1,11 @@
 // Changes single cells of delimited text, and no other byte.
-import { mismatch, OddbeatError } from '../core/errors.js';
+import { mismatch } from '../core/errors.js';
 import { oneOf } from '../core/options.js';
 import type { ReadTableOptions } from './options.js';
 import { scanTable } from './read.js';
-import { NO_SEPARATOR, splitCells, type TextRecord } from './records.js';
+import { fileError } from './rows.js';
 import type { DecimalMark } from './table.js';
+import { NO_SEPARATOR, splitCells, type TextRecord } from './text/records.js';
 
 export interface CellChange {
   /** A name from `layout.value`. */
@@ -16,7 +17,7 @@ export interface CellChange {
 }
 
 /** A file as code units, in which separators, quotes, digits and line ends are plain to see. */
-class Units {
+class CodeUnits {
   readonly #bytes: Buffer;
   readonly #size: 1 | 2;
   readonly #bigEndian: boolean;
@@ -81,7 +82,7 @@ function withUnit(number: string, old: string, unit: string): string {
 }
 
 /** Puts a number into the written form of a cell, keeping its padding, quotes and unit. */
-function respell(written: string, value: number, { mark, unit, separator }: CellStyle): string {
+function formatCell(written: string, value: number, { mark, unit, separator }: CellStyle): string {
   const [, before, content, after] = /^([ \t]*"?)(.*?)("?[ \t]*)$/s.exec(written) as string[];
   let text = Number.isNaN(value) ? '' : String(value).replace('.', mark);
   // 1,234 would leave the next reader in doubt, and 1,2340 does not.
@@ -99,8 +100,7 @@ function writtenCells(written: string, { text, line }: TextRecord, separator: st
   if (separator === NO_SEPARATOR) return [written];
   const pieces = written.split(separator);
   if (pieces.length !== text.split(separator).length) {
-    const message = `line ${line}: in this encoding, the separator is also a part of other characters`;
-    throw new OddbeatError('INVALID_FILE', message);
+    throw fileError(line, 'in this encoding, the separator is also a part of other characters');
   }
   const cells = splitCells(text, separator, line) ?? [];
   return cells.map((cell) => pieces.splice(0, cell.split(separator).length).join(separator));
@@ -129,7 +129,7 @@ export async function rewriteCells(
     if (stray) throw mismatch('INVALID_INPUT', 'column', oneOf(value), stray.column);
   }
 
-  const units = new Units(Buffer.from(file.buffer, file.byteOffset, file.length), encoding);
+  const units = new CodeUnits(Buffer.from(file.buffer, file.byteOffset, file.length), encoding);
   const parts: Buffer[] = [];
   let copied = 0;
   let start = /^(\ufeff|\xef\xbb\xbf)?/.exec(units.text(0, 3))?.[0].length ?? 0;
@@ -145,7 +145,7 @@ export async function rewriteCells(
       const index = builder.head.names.indexOf(change.column);
       while (written.length <= index) written.push('');
       const { mark = decimal, unit = '' } = builder.styleOf(index) ?? {};
-      written[index] = respell(written[index], change.value, { mark, unit, separator });
+      written[index] = formatCell(written[index], change.value, { mark, unit, separator });
     }
     parts.push(units.bytes(copied, start), units.encode(written.join(separator)));
     copied = end;

@@ -1,7 +1,7 @@
-import { Decoder } from './decode.js';
-import { DelimitedReader } from './delimited.js';
-import { JsonReader } from './json.js';
+import { JsonReader } from './json/json-reader.js';
 import { FILE_LIMITS, type Reading, type RowSink, type TextReader } from './rows.js';
+import { Decoder } from './text/decoder.js';
+import { DelimitedReader } from './text/delimited-reader.js';
 
 const JSON_OPENING = /^(\{|\[\s*([-\d"[\]{]|null|NaN))/;
 
@@ -44,10 +44,8 @@ export class RowReader {
     const undecided = /^(\/|\[\s*(n|nu|nul|N|Na)?)?$/.test(start);
     if (undecided && !ended && this.#opening.length < FILE_LIMITS.line) return;
     const format = this.#reading.settings.format ?? (JSON_OPENING.test(start) ? 'json' : 'csv');
-    this.#reader = new (format === 'json' ? JsonReader : DelimitedReader)(
-      this.#reading,
-      this.#sink,
-    );
+    const Reader = format === 'json' ? JsonReader : DelimitedReader;
+    this.#reader = new Reader(this.#reading, this.#sink);
     this.#reader.push(format === 'json' ? bare : this.#opening);
   }
 }

@@ -19,7 +19,7 @@ export const SAMPLE_ROWS = 1000;
 export const SAMPLE_CHARACTERS = 4_194_304;
 
 /** A live stream that has shown no layout in this many lines is warned of, as it seems to hang. */
-export const PATIENT_LINES = 10;
+export const LINES_BEFORE_WARNING = 10;
 
 /** Trimmed text, or a number of JSON. */
 export type Cell = string | number;
@@ -64,10 +64,8 @@ export function fileError(
   problem: string,
   code: ErrorCode = 'INVALID_FILE',
 ): OddbeatError {
-  return new OddbeatError(
-    code,
-    `${typeof place === 'number' ? `line ${place}` : place}: ${problem}`,
-  );
+  const where = typeof place === 'number' ? `line ${place}` : place;
+  return new OddbeatError(code, `${where}: ${problem}`);
 }
 
 export function overLimit(line: number, what: string, limit: number): OddbeatError {

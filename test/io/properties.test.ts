@@ -2,8 +2,8 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { readTable } from 'oddbeat/io';
 import { expect, test } from 'vitest';
-import { parseStamp, stampParser } from '../../lib/io/dates.js';
-import { parsePlain } from '../../lib/io/numbers.js';
+import { parseStamp, stampParser } from '../../lib/io/cells/dates.js';
+import { parsePlain } from '../../lib/io/cells/numbers.js';
 import { rewriteCells } from '../../lib/io/rewrite.js';
 import { ENCODERS, inChunks, read } from './support.js';
 

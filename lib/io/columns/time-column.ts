@@ -1,20 +1,20 @@
-import { warn } from '../core/context.js';
-import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
-import { timeFormatter } from '../time/format.js';
-import { DAY, WallClock } from '../time/zone.js';
-import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from './dates.js';
-import { commonKind } from './kinds.js';
-import { isMissing, parseNumeral } from './numbers.js';
-import { setting, type TableSettings, type TimeUnit } from './options.js';
-import { wordsOf } from './roles.js';
-import type { Cell, Head, Reading, Row } from './rows.js';
+import { warn } from '../../core/context.js';
+import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
+import { timeFormatter } from '../../time/format.js';
+import { DAY, WallClock } from '../../time/zone.js';
+import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
+import { commonKind } from '../cells/kinds.js';
+import { isMissing, parseNumeral } from '../cells/numbers.js';
 import {
   DAY_NAME,
   FROM_UNIT,
   isSpreadsheetDay,
   LAST_GUESSED_TIME,
   unitOfSize,
-} from './time-units.js';
+} from '../cells/time-units.js';
+import { setting, type TableSettings, type TimeUnit } from '../options.js';
+import type { Cell, Head, Reading, Row } from '../rows.js';
+import { wordsOf } from './roles.js';
 import { cellError, ValueColumn } from './value-column.js';
 
 function guessUnit(cells: readonly Cell[], name: string, reading: Reading): TimeUnit {
@@ -54,7 +54,7 @@ export class TimeColumn {
   readonly #unit: TimeUnit = 'plain';
   readonly #clockOnly: boolean;
   readonly #byQuarter: boolean;
-  #doubt: Row | undefined;
+  #firstAmbiguous: Row | undefined;
   #hasOffsets: boolean | undefined;
   #lastClock: number | undefined;
 
@@ -86,8 +86,8 @@ export class TimeColumn {
   }
 
   /** Whether some date so far reads two ways. */
-  get inDoubt(): boolean {
-    return this.#doubt !== undefined && this.order === undefined;
+  get ambiguous(): boolean {
+    return this.#firstAmbiguous !== undefined && this.order === undefined;
   }
 
   read(row: Row): number {
@@ -113,7 +113,7 @@ export class TimeColumn {
     }
     const stamp = this.#parse(String(cell));
     if (!stamp) throw this.#unreadable(row, 'a date such as 2024-03-31 or 2024-03-31 14:30:00');
-    if (stamp.yearInDoubt && !this.#settings.dateOrder) {
+    if (stamp.yearAmbiguous && !this.#settings.dateOrder) {
       const problem = `${describeValue(cell)} may have its year first or last. Give ${setting('dateOrder', 'dmy', 'mdy', 'ymd')}`;
       throw this.#error(row, problem, 'AMBIGUOUS_FILE');
     }
@@ -125,16 +125,16 @@ export class TimeColumn {
         `a date with the ${this.order === 'mdy' ? 'month' : 'day'} first`,
       );
     }
-    if (!this.order && stamp.dmy !== stamp.mdy) this.#doubt ??= row;
-    if (this.inDoubt) this.monthFirst = this.#place(stamp.mdy, stamp.offset, row);
+    if (!this.order && stamp.dmy !== stamp.mdy) this.#firstAmbiguous ??= row;
+    if (this.ambiguous) this.monthFirst = this.#place(stamp.mdy, stamp.offset, row);
     return this.#place(wall, stamp.offset, row);
   }
 
   /** Throws if the order of day and month matters and is still open. */
   checkOrder(): void {
-    if (!this.#doubt || this.order) return;
-    const problem = `${describeValue(this.#cellOf(this.#doubt))} may have the day or the month first, and no other date tells. Give ${setting('dateOrder', 'dmy', 'mdy')}`;
-    throw this.#error(this.#doubt, problem, 'AMBIGUOUS_FILE');
+    if (!this.#firstAmbiguous || this.order) return;
+    const problem = `${describeValue(this.#cellOf(this.#firstAmbiguous))} may have the day or the month first, and no other date tells. Give ${setting('dateOrder', 'dmy', 'mdy')}`;
+    throw this.#error(this.#firstAmbiguous, problem, 'AMBIGUOUS_FILE');
   }
 
   /**

@@ -1,6 +1,6 @@
 // Cuts JSON text into pieces that JSON.parse can take one at a time.
-import { describeValue, type OddbeatError } from '../core/errors.js';
-import { FILE_LIMITS, fileError, overLimit } from './rows.js';
+import { describeValue, type OddbeatError } from '../../core/errors.js';
+import { FILE_LIMITS, fileError, overLimit } from '../rows.js';
 
 export interface JsonItem {
   readonly text: string;
@@ -10,14 +10,14 @@ export interface JsonItem {
 }
 
 /** `array` cuts at the commas of one outer array, `values` between values, `lines` at each line. */
-export type Cutting = 'array' | 'values' | 'lines';
+export type SplitMode = 'array' | 'values' | 'lines';
 
 const [TAB, LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [9, 10, 13, 32, 34, 44, 92];
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 
-export class JsonCutter {
+export class JsonSplitter {
   line = 1;
-  readonly #cutting: Cutting;
+  readonly #mode: SplitMode;
   readonly #take: (item: JsonItem) => void;
   #column = 0;
   #previous = 0;
@@ -28,13 +28,13 @@ export class JsonCutter {
   #count = 0;
   #item: { text: string; line: number; column: number } | undefined;
 
-  constructor(cutting: Cutting, take: (item: JsonItem) => void) {
-    this.#cutting = cutting;
+  constructor(mode: SplitMode, take: (item: JsonItem) => void) {
+    this.#mode = mode;
     this.#take = take;
   }
 
   push(text: string): void {
-    const inArray = this.#cutting === 'array';
+    const inArray = this.#mode === 'array';
     let start = 0;
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
@@ -42,7 +42,7 @@ export class JsonCutter {
       this.#previous = code;
       this.#column++;
       if (code === LF || code === CR) {
-        if (!inArray && (this.#depth <= 0 || this.#cutting === 'lines'))
+        if (!inArray && (this.#depth <= 0 || this.#mode === 'lines'))
           this.#cut(text.slice(start, i));
         if (code === CR || previous !== CR) this.line++;
         this.#column = 0;
@@ -80,14 +80,14 @@ export class JsonCutter {
   end(): void {
     const { line } = this;
     this.#cut('');
-    if (this.#cutting === 'array' && !this.#closed) {
+    if (this.#mode === 'array' && !this.#closed) {
       throw fileError(`line ${line}, column ${this.#column + 1}`, 'the JSON ends too soon');
     }
   }
 
   #extend(item: { text: string; line: number }, text: string): void {
     item.text += text;
-    const whole = this.#cutting === 'values' && this.#count === 0;
+    const whole = this.#mode === 'values' && this.#count === 0;
     const limit = whole ? FILE_LIMITS.document : FILE_LIMITS.line;
     if (item.text.length <= limit) return;
     throw overLimit(item.line, `characters in ${whole ? 'a JSON object' : 'a row'}`, limit);
@@ -141,14 +141,16 @@ function syntaxError({ text, line, column }: JsonItem, parsed: string): OddbeatE
 }
 
 /** Python writes NaN and Infinity bare, and people leave a last comma. Lengths must not change. */
-const MENDS: Record<string, string> = { NaN: '"" ', Infinity: '1e999   ', ',': ' ' };
+const REPLACEMENTS: Record<string, string> = { NaN: '"" ', Infinity: '1e999   ', ',': ' ' };
 
 export function parseItem(item: JsonItem): unknown {
   try {
     return JSON.parse(item.text);
   } catch {
     const strays = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity|,(?=\s*[\]}])/g;
-    const mended = item.text.replace(strays, (found) => (found[0] === '"' ? found : MENDS[found]));
+    const mended = item.text.replace(strays, (found) =>
+      found[0] === '"' ? found : REPLACEMENTS[found],
+    );
     try {
       return JSON.parse(mended);
     } catch {

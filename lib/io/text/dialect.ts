@@ -1,9 +1,9 @@
 // Finds the separator of delimited text from its first lines.
-import { describeValue, OddbeatError } from '../core/errors.js';
-import { isCounter, isData, kindOf } from './kinds.js';
-import { setting, type TableSettings } from './options.js';
+import { describeValue, OddbeatError } from '../../core/errors.js';
+import { isCounter, isData, kindOf } from '../cells/kinds.js';
+import { setting, type TableSettings } from '../options.js';
+import { FILE_LIMITS, fileError } from '../rows.js';
 import { NO_SEPARATOR, splitCells } from './records.js';
-import { FILE_LIMITS, fileError } from './rows.js';
 
 export interface Line {
   readonly text: string;

@@ -1,9 +1,9 @@
-import { describeValue, type ErrorCode, type OddbeatError } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
-import { isMissing, type Numeral, parseNumeral, parsePlain, provenMark } from './numbers.js';
-import { listOf, setting, type TableSettings } from './options.js';
-import { type Cell, fileError, type Head } from './rows.js';
-import type { DecimalMark } from './table.js';
+import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
+import { isMissing, type Numeral, parseNumeral, parsePlain, provenMark } from '../cells/numbers.js';
+import { listOf, setting, type TableSettings } from '../options.js';
+import { type Cell, fileError, type Head } from '../rows.js';
+import type { DecimalMark } from '../table.js';
 
 /** Units that scale a number, so that 900 and 1.2 k cannot stand side by side. */
 const SCALE = /^([%‰kmbgt]|mio|mn|mln|bn|mrd|tsd|thousand|million|billion)$/i;
@@ -67,14 +67,14 @@ export class ValueColumn {
     let value = typeof cell === 'number' ? cell : parsePlain(cell, this.mark?.charCodeAt(0) ?? -1);
     if (Number.isNaN(value)) {
       if (isMissing(cell)) return Number.NaN;
-      value = this.#readSpelt(cell, line);
+      value = this.#readFormatted(cell, line);
     } else if (!this.#sawBare && value !== 0) this.#checkUnit('', cell, line);
     if (missing.size > 0 && missing.has(String(value))) return Number.NaN;
     if (Math.abs(value) <= LIMITS.magnitude) return value;
     throw this.#notNumber(`a finite number within ±${LIMITS.magnitude}`, cell, line);
   }
 
-  #readSpelt(cell: Cell, line: number): number {
+  #readFormatted(cell: Cell, line: number): number {
     const numeral = parseNumeral(cell);
     if (!numeral) throw this.#notNumber('a number', cell, line);
     if (numeral['.'] !== 0) this.#checkUnit(numeral.unit, cell, line);

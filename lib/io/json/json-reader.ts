@@ -1,17 +1,15 @@
-import { warn } from '../core/context.js';
-import { describeValue, OddbeatError } from '../core/errors.js';
-import { isRecord } from '../core/options.js';
-import { findTable } from './json-document.js';
-import { JsonCutter, type JsonItem, parseItem } from './json-items.js';
-import { kindOf } from './kinds.js';
-import { lookUp } from './roles.js';
+import { warn } from '../../core/context.js';
+import { describeValue, OddbeatError } from '../../core/errors.js';
+import { isRecord } from '../../core/options.js';
+import { kindOf } from '../cells/kinds.js';
+import { lookUp } from '../columns/roles.js';
 import {
   type Cell,
   distinctNames,
   FILE_LIMITS,
   fileError,
+  LINES_BEFORE_WARNING,
   overLimit,
-  PATIENT_LINES,
   type Reading,
   type Row,
   type RowSink,
@@ -19,8 +17,10 @@ import {
   SAMPLE_ROWS,
   type TextReader,
   warnOfWait,
-} from './rows.js';
-import type { FileFormat } from './table.js';
+} from '../rows.js';
+import type { FileFormat } from '../table.js';
+import { findTable } from './document.js';
+import { type JsonItem, JsonSplitter, parseItem } from './splitter.js';
 
 /** A first line that is a whole array, with more to follow, is a row of JSON lines. */
 const ARRAY_LINES = /^\s*\[[^[\]\r\n]*\][ \t]*[\r\n]\s*\[/;
@@ -66,7 +66,7 @@ export class JsonReader implements TextReader {
   readonly #reading: Reading;
   readonly #sink: RowSink;
   #opening = '';
-  #cutter: JsonCutter | undefined;
+  #splitter: JsonSplitter | undefined;
   #format: FileFormat = 'jsonl';
   #waiting: { value: unknown; line: number }[] = [];
   #take: ((row: Row) => void) | undefined;
@@ -80,20 +80,20 @@ export class JsonReader implements TextReader {
   }
 
   get line(): number {
-    return this.#cutter?.line ?? 1;
+    return this.#splitter?.line ?? 1;
   }
 
   push(text: string): void {
-    if (this.#cutter) this.#cutter.push(text);
+    if (this.#splitter) this.#splitter.push(text);
     else {
       this.#opening += text;
-      if (this.#reading.onBadRow || this.#opening.length > ROW_LOOKAHEAD) this.#startCutting();
+      if (this.#reading.onBadRow || this.#opening.length > ROW_LOOKAHEAD) this.#startSplitting();
     }
     if (this.#reading.onBadRow && !this.#take && this.#hasAwaited()) this.#open();
   }
 
   end(): void {
-    (this.#cutter ?? this.#startCutting()).end();
+    (this.#splitter ?? this.#startSplitting()).end();
     if (!this.#take) this.#unpackDocument();
     if (!this.#take) this.#open();
   }
@@ -103,7 +103,7 @@ export class JsonReader implements TextReader {
     if (!isRecord(this.#waiting[0]?.value)) return true;
     const names = distinctNames(this.#fieldNames());
     const absent = this.#reading.awaited?.find((list) => lookUp(names, list).includes(-1));
-    if (absent && this.#waiting.length >= PATIENT_LINES) {
+    if (absent && this.#waiting.length >= LINES_BEFORE_WARNING) {
       warnOfWait(this.#reading, absent.map(describeValue).join(' and '));
     }
     return absent === undefined;
@@ -135,7 +135,7 @@ export class JsonReader implements TextReader {
     }
   }
 
-  #startCutting(): JsonCutter {
+  #startSplitting(): JsonSplitter {
     const text = this.#opening;
     const live = this.#reading.onBadRow !== undefined;
     if (live && /^\s*\[\s*[[{\r\n]/.test(text)) {
@@ -146,10 +146,10 @@ export class JsonReader implements TextReader {
     }
     const isArray = !live && text.trimStart().startsWith('[') && !ARRAY_LINES.test(text);
     if (isArray) this.#format = 'json';
-    const cutting = isArray ? 'array' : live ? 'lines' : 'values';
-    this.#cutter = new JsonCutter(cutting, (item) => this.#addItem(item));
-    this.#cutter.push(text);
-    return this.#cutter;
+    const mode = isArray ? 'array' : live ? 'lines' : 'values';
+    this.#splitter = new JsonSplitter(mode, (item) => this.#addItem(item));
+    this.#splitter.push(text);
+    return this.#splitter;
   }
 
   #addItem(item: JsonItem): void {

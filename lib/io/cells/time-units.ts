@@ -1,5 +1,5 @@
 // What times that are numbers count.
-import type { TimeUnit } from './options.js';
+import type { TimeUnit } from '../options.js';
 
 /** Day 25569 of a spreadsheet is 1 January 1970. */
 export const FROM_UNIT: Record<TimeUnit, (count: number) => number> = {

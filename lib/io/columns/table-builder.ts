@@ -1,7 +1,10 @@
-import { warn } from '../core/context.js';
-import { describeValue, OddbeatError } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
-import { countOf } from '../core/text.js';
+import { warn } from '../../core/context.js';
+import { describeValue, OddbeatError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
+import { countOf } from '../../core/text.js';
+import { isMissing, parseNumeral } from '../cells/numbers.js';
+import { FILE_LIMITS, type Head, overLimit, type Reading, type Row } from '../rows.js';
+import type { Table, TableLayout, TableSeries } from '../table.js';
 import {
   extendKey,
   type Grouping,
@@ -13,10 +16,7 @@ import {
   splitList,
 } from './keys.js';
 import { NumberList } from './number-list.js';
-import { isMissing, parseNumeral } from './numbers.js';
 import { assignRoles, noValues, parseLabel, type Roles } from './roles.js';
-import { FILE_LIMITS, type Head, overLimit, type Reading, type Row } from './rows.js';
-import type { Table, TableLayout, TableSeries } from './table.js';
 import { TimeColumn } from './time-column.js';
 import { cellError, type ValueColumn, valueColumns } from './value-column.js';
 
@@ -29,7 +29,7 @@ interface Values {
   present: number;
   firstMissing: number;
   /** It had nothing in the sample, so its first cell decides whether it holds numbers. */
-  onTrial: boolean;
+  provisional: boolean;
 }
 
 export function describeLayout(
@@ -78,9 +78,9 @@ export class TableBuilder {
     this.#roles = roles;
     this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
     this.#values = valueColumns(head, roles.value, settings).map((column) => {
-      const onTrial =
+      const provisional =
         !settings.value && head.sample.every(({ cells }) => isMissing(cells[column.index]));
-      return { column, list: new NumberList(), present: 0, firstMissing: 0, onTrial };
+      return { column, list: new NumberList(), present: 0, firstMissing: 0, provisional };
     });
     this.#keys = [...roles.key, ...roles.possibleKey].map((index) => new KeyColumn(index));
   }
@@ -98,8 +98,8 @@ export class TableBuilder {
     if (this.#time) this.#addTime(this.#time, row);
     for (const values of this.#values) {
       const cell = cells[values.column.index];
-      if (values.onTrial && !isMissing(cell)) {
-        values.onTrial = false;
+      if (values.provisional && !isMissing(cell)) {
+        values.provisional = false;
         if (!parseNumeral(cell)) {
           this.#values = this.#values.filter((other) => other !== values);
           continue;
@@ -142,13 +142,8 @@ export class TableBuilder {
     const labels = labelled ? splitList(this.#labels, grouping, Uint8Array) : undefined;
     const parts = values.map(({ list }) => splitList(list, grouping, Float64Array));
     const roles = { ...this.#roles, key: grouping.columns.map(({ index }) => index) };
-    const layout = describeLayout(
-      head,
-      encoding,
-      roles,
-      values.map(({ column }) => column),
-      time,
-    );
+    const columns = values.map(({ column }) => column);
+    const layout = describeLayout(head, encoding, roles, columns, time);
     const series = grouping.parts.map(
       (cells, group): TableSeries => ({
         ...(rows && { key: joinKey(cells), rows: rows[group] }),
@@ -166,7 +161,7 @@ export class TableBuilder {
 
   #addTime(column: TimeColumn, row: Row): void {
     const time = column.read(row);
-    if (column.inDoubt) {
+    if (column.ambiguous) {
       if (!this.#monthFirst) {
         const copy = new NumberList();
         this.#times.forEachBlock((block) => {

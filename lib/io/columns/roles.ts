@@ -1,11 +1,11 @@
 // Decides what each column is for, from the options, its name and its first cells.
-import { describeValue, mismatch, OddbeatError } from '../core/errors.js';
-import { parseStamp } from './dates.js';
-import { commonKind, isCounter, type Kind } from './kinds.js';
-import { isMissing } from './numbers.js';
-import { type ColumnNames, listOf, setting, type TableSettings } from './options.js';
-import type { Cell, Head } from './rows.js';
-import { DAY_NAME, isSpreadsheetDay } from './time-units.js';
+import { describeValue, mismatch, OddbeatError } from '../../core/errors.js';
+import { parseStamp } from '../cells/dates.js';
+import { commonKind, isCounter, type Kind } from '../cells/kinds.js';
+import { isMissing } from '../cells/numbers.js';
+import { DAY_NAME, isSpreadsheetDay } from '../cells/time-units.js';
+import { type ColumnNames, listOf, setting, type TableSettings } from '../options.js';
+import type { Cell, Head } from '../rows.js';
 
 /** Columns by index. */
 export interface Roles {

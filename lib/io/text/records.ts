@@ -1,7 +1,7 @@
 // Delimited text to lines, and lines to cells.
 import type * as CsvParse from 'csv-parse/sync';
-import { requireDependency } from '../core/package-root.js';
-import { FILE_LIMITS, fileError, overLimit } from './rows.js';
+import { requireDependency } from '../../core/package-root.js';
+import { FILE_LIMITS, fileError, overLimit } from '../rows.js';
 
 /** Cuts text at LF, CRLF or CR, and hands on each line as soon as its end has come. */
 export class LineSplitter {

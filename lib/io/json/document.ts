@@ -1,7 +1,7 @@
 // JSON objects that hold a whole table.
-import { describeValue } from '../core/errors.js';
-import { isRecord } from '../core/options.js';
-import { fileError } from './rows.js';
+import { describeValue } from '../../core/errors.js';
+import { isRecord } from '../../core/options.js';
+import { fileError } from '../rows.js';
 
 type Fields = Record<string, unknown>;
 

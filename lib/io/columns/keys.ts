@@ -1,6 +1,7 @@
 // Splits a long table into its series.
+
+import type { Cell } from '../rows.js';
 import { NumberList } from './number-list.js';
-import type { Cell } from './rows.js';
 
 /** A column of text, kept as one code for each distinct cell. */
 export class KeyColumn {

@@ -1,6 +1,6 @@
 // Dates as people and spreadsheets write them. Date.parse would guess, and in the machine's zone.
-import { DAY } from '../time/zone.js';
-import type { DateOrder } from './options.js';
+import { DAY } from '../../time/zone.js';
+import type { DateOrder } from '../options.js';
 
 /** Wall-clock milliseconds under each order of day and month: NaN under one that is impossible. */
 export interface Stamp {
@@ -9,7 +9,7 @@ export interface Stamp {
   /** Milliseconds ahead of UTC, if the text says. */
   offset: number | undefined;
   /** Whether a two-digit year could as well be the day, as in 24-03-04. */
-  yearInDoubt?: boolean;
+  yearAmbiguous?: boolean;
 }
 
 const MONTHS =
@@ -79,7 +79,7 @@ function parseDay(text: string, order: DateOrder | undefined): Omit<Stamp, 'offs
   // Nobody who writes dates with dots puts the month first.
   if (mark === '.' && order !== 'mdy') return { dmy, mdy: Number.NaN };
   const mdy = startOfDay(fullYear(last), Number(first), Number(second));
-  return { dmy, mdy, yearInDoubt: mark === '-' && last.length === 2 && first.length === 2 };
+  return { dmy, mdy, yearAmbiguous: mark === '-' && last.length === 2 && first.length === 2 };
 }
 
 function sinceMidnight([, hours, minutes, seconds, fraction, half]: RegExpExecArray): number {
@@ -119,7 +119,7 @@ export function parseStamp(given: string, order?: DateOrder): Stamp | undefined 
     if (hours > 23 || minutes > 59) return undefined;
     offset = (clock[7] === '-' ? -60_000 : 60_000) * (hours * 60 + minutes);
   }
-  return { dmy: day.dmy + time, mdy: day.mdy + time, offset, yearInDoubt: day.yearInDoubt };
+  return { dmy: day.dmy + time, mdy: day.mdy + time, offset, yearAmbiguous: day.yearAmbiguous };
 }
 
 /**
@@ -145,8 +145,8 @@ export function stampParser(order: DateOrder | undefined): (text: string) => Sta
     const alike = text.length === before.length + 8 + after.length;
     if (midnight && alike && text.startsWith(before) && text.endsWith(after)) {
       const time = clockAt(text, before.length);
-      const { dmy, mdy, offset, yearInDoubt } = midnight;
-      if (time >= 0) return { dmy: dmy + time, mdy: mdy + time, offset, yearInDoubt };
+      const { dmy, mdy, offset, yearAmbiguous } = midnight;
+      if (time >= 0) return { dmy: dmy + time, mdy: mdy + time, offset, yearAmbiguous };
     }
     const stamp = parseStamp(text, order);
     const at = text.indexOf(':') - 2;

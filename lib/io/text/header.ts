@@ -1,6 +1,6 @@
 // Finds the header of delimited text among its first records.
-import { commonKind, isData, type Kind, kindOf } from './kinds.js';
-import type { TableSettings } from './options.js';
+import { commonKind, isData, type Kind, kindOf } from '../cells/kinds.js';
+import type { TableSettings } from '../options.js';
 import type { TextRecord } from './records.js';
 
 const UNIT =
@@ -21,7 +21,7 @@ function filled({ cells }: TextRecord): number {
   return cells.filter((cell) => cell !== '').length;
 }
 
-export interface Opening {
+export interface HeaderPosition {
   readonly header: TextRecord | undefined;
   /** The index of the first record of data. */
   readonly start: number;
@@ -29,7 +29,10 @@ export interface Opening {
 }
 
 /** Tells titles, the header and a row of units from the data. No record may be blank. */
-export function findOpening(records: readonly TextRecord[], settings: TableSettings): Opening {
+export function findHeader(
+  records: readonly TextRecord[],
+  settings: TableSettings,
+): HeaderPosition {
   const width = commonWidth(records);
   if (settings.header === true) return { header: records[0], start: 1, width };
   if (settings.header === false) return { header: undefined, start: 0, width };

@@ -1,6 +1,6 @@
 // Numbers as people and spreadsheets write them.
-import type { Cell } from './rows.js';
-import type { DecimalMark } from './table.js';
+import type { Cell } from '../rows.js';
+import type { DecimalMark } from '../table.js';
 
 const MISSING =
   /^(|[-–—.?]|--+|n[/.]?a\.?|<na>|[+-]?nan|nat|null|\(null\)|\\n|nil|none|missing|undefined|#(n\/a|na|div\/0!|value!|ref!|num!|null!|name\?|nv|n\/d))$/i;
@@ -22,7 +22,7 @@ const DIGITS = {
 };
 const LONGEST_NUMERAL = 400;
 
-function worth(digits: string, mark: DecimalMark, exponent: string): number {
+function valueUnder(digits: string, mark: DecimalMark, exponent: string): number {
   const match = DIGITS[mark].exec(digits);
   if (!match) return Number.NaN;
   const whole = match[2] ? match[1].replaceAll(match[2], '') : match[1];
@@ -44,8 +44,8 @@ export function parseNumeral(cell: Cell): Numeral | undefined {
   const signs = before + after + trailing;
   if (signs.length > 1) return undefined;
   const sign = signs === '-' ? -1 : 1;
-  const point = sign * worth(digits, '.', exponent);
-  const comma = sign * worth(digits, ',', exponent);
+  const point = sign * valueUnder(digits, '.', exponent);
+  const comma = sign * valueUnder(digits, ',', exponent);
   if (Number.isNaN(point) && Number.isNaN(comma)) return undefined;
   return { '.': point, ',': comma, unit: currency + suffix.trim() };
 }

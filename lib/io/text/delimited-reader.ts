@@ -1,14 +1,11 @@
-import { warn } from '../core/context.js';
-import { describeValue } from '../core/errors.js';
-import { countOf } from '../core/text.js';
-import { findSeparator, givenSeparator, holdsData, type Line } from './dialect.js';
-import { findOpening } from './header.js';
-import { setting } from './options.js';
-import { LineSplitter, NO_SEPARATOR, RecordJoiner, type TextRecord } from './records.js';
+import { warn } from '../../core/context.js';
+import { describeValue } from '../../core/errors.js';
+import { countOf } from '../../core/text.js';
+import { setting } from '../options.js';
 import {
   distinctNames,
   fileError,
-  PATIENT_LINES,
+  LINES_BEFORE_WARNING,
   type Reading,
   type Row,
   type RowSink,
@@ -17,7 +14,10 @@ import {
   SAMPLE_ROWS,
   type TextReader,
   warnOfWait,
-} from './rows.js';
+} from '../rows.js';
+import { findSeparator, givenSeparator, holdsData, type Line } from './dialect.js';
+import { findHeader } from './header.js';
+import { LineSplitter, NO_SEPARATOR, RecordJoiner, type TextRecord } from './records.js';
 
 const TOTAL = /^(grand )?(totals?|sum|summe|gesamt):?$/i;
 const COMMENT = /^#(\s|$)/;
@@ -62,7 +62,7 @@ export class DelimitedReader implements TextReader {
     if (!onBadRow || this.#take) return;
     const rows = this.#waiting.slice(settings.header ? 1 : 0);
     if (rows.some((row) => holdsData(row.text, settings))) this.#open();
-    else if (rows.length >= PATIENT_LINES) {
+    else if (rows.length >= LINES_BEFORE_WARNING) {
       warnOfWait(
         this.#reading,
         `a number or a time. Give ${setting('separator')} or ${setting('format')}`,
@@ -85,7 +85,8 @@ export class DelimitedReader implements TextReader {
 
   #addLine(text: string, line: number): void {
     if (this.#take) {
-      this.#addData(text, line);
+      const record = this.#join(text, line);
+      if (record) this.#tryRecord(record);
       return;
     }
     if (line <= (this.#reading.settings.skip ?? 0)) return;
@@ -108,7 +109,7 @@ export class DelimitedReader implements TextReader {
     const records = all.filter((record) => firstFilled(record) !== undefined);
     if (records.length === 0) return;
 
-    const { header, start, width } = findOpening(records, settings);
+    const { header, start, width } = findHeader(records, settings);
     for (const record of records.slice(0, start)) {
       if (record !== header) this.#skip('above the data', record);
     }
@@ -145,11 +146,6 @@ export class DelimitedReader implements TextReader {
       refuseRow(this.#reading, error);
       return undefined;
     }
-  }
-
-  #addData(text: string, line: number): void {
-    const record = this.#join(text, line);
-    if (record) this.#tryRecord(record);
   }
 
   #tryRecord(record: TextRecord): void {

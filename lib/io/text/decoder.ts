@@ -1,9 +1,9 @@
 import { isAscii } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { warn } from '../core/context.js';
-import { OddbeatError } from '../core/errors.js';
-import { setting } from './options.js';
-import { fileError, type Reading } from './rows.js';
+import { warn } from '../../core/context.js';
+import { OddbeatError } from '../../core/errors.js';
+import { setting } from '../options.js';
+import { fileError, type Reading } from '../rows.js';
 
 const MARKS = { 'utf-8': 'efbbbf', 'utf-16le': 'fffe', 'utf-16be': 'feff' };
 const NOT_TEXT = {

@@ -1,7 +1,7 @@
+import { listOf, type TableSettings } from '../options.js';
+import type { Cell } from '../rows.js';
 import { parseClock, parseStamp } from './dates.js';
 import { isMissing, parseNumeral } from './numbers.js';
-import { listOf, type TableSettings } from './options.js';
-import type { Cell } from './rows.js';
 
 export type Kind = 'missing' | 'number' | 'date' | 'clock' | 'text';
 
