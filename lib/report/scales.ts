@@ -1,4 +1,5 @@
-import { DAY, WallClock } from '../time/zone.js';
+import { DAY } from '../time/duration.js';
+import { WallClock } from '../time/zone.js';
 import type { Axis, Chart } from './figure.js';
 
 export interface Tick {

@@ -1,4 +1,5 @@
-import { DAY, WallClock } from './zone.js';
+import { DAY } from './duration.js';
+import { WallClock } from './zone.js';
 
 /** Writes times as finely as `times` need, on the wall clock of `timeZone` or else in UTC. */
 export function timeFormatter(

@@ -1,7 +1,8 @@
 import { type Context, warn } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import { countOf } from '../core/text.js';
-import { DAY, WallClock } from './zone.js';
+import { DAY } from './duration.js';
+import { WallClock } from './zone.js';
 
 /** Says which of a method's evenly spaced positions each of the caller's rows stands at. */
 export interface Timeline {

@@ -1,7 +1,25 @@
-import { option } from '../core/options.js';
+import { mismatch } from '../core/errors.js';
+import { type OptionSpec, option } from '../core/options.js';
+import { DAY } from './duration.js';
 
-export const DAY = 86_400_000;
+export { DAY };
+
 const LAST_DATE = 8.64e15 - 2 * DAY;
+/** Some years' worth, so that a stream that runs for good does not grow. */
+const MOST_CACHED_DAYS = 2048;
+
+/** Abbreviations that stand for several zones. Intl picks one silently, as Dhaka for BST. */
+const AMBIGUOUS: Readonly<Record<string, string>> = {
+  ACT: "'Australia/Darwin' or 'America/Rio_Branco'",
+  ART: "'America/Argentina/Buenos_Aires' or 'Africa/Cairo'",
+  AST: "'America/Halifax', 'Asia/Riyadh' or 'America/Anchorage'",
+  BST: "'Europe/London' or 'Asia/Dhaka'",
+  CST: "'America/Chicago', 'Asia/Shanghai' or 'America/Havana'",
+  ECT: "'America/Guayaquil' or 'Europe/Paris'",
+  IST: "'Asia/Kolkata', 'Europe/Dublin' or 'Asia/Jerusalem'",
+  NST: "'America/St_Johns' or 'Pacific/Auckland'",
+  SST: "'Pacific/Pago_Pago', 'Asia/Singapore' or 'Pacific/Guadalcanal'",
+};
 
 function offsetFormat(timeZone: string): Intl.DateTimeFormat {
   return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
@@ -17,9 +35,27 @@ function isTimeZone(value: unknown): value is string {
   }
 }
 
-export const timeZoneOption = option('text', "a time zone such as 'Europe/Berlin'", isTimeZone, {
+const anyZone = option('text', "a time zone such as 'Europe/Berlin'", isTimeZone, {
   help: 'The zone whose wall clock the seasons follow.',
 });
+
+export const timeZoneOption: OptionSpec<string, string | undefined> = {
+  ...anyZone,
+  read(value: string, subject: string): string {
+    anyZone.read(value, subject);
+    const meanings = AMBIGUOUS[value.toUpperCase()];
+    if (meanings === undefined) return value;
+    const expected = `the full name of a zone, such as ${meanings}, as this abbreviation stands for several`;
+    throw mismatch('INVALID_OPTION', subject, expected, value);
+  },
+};
+
+/** The zone of a saved model or state. An ambiguous one becomes the zone that it was taken for. */
+export function savedTimeZone(value: unknown, subject: string): string | undefined {
+  if (value === undefined) return undefined;
+  const zone = anyZone.read(value as string, subject) as string;
+  return zone.toUpperCase() in AMBIGUOUS ? offsetFormat(zone).resolvedOptions().timeZone : zone;
+}
 
 /** Converts between instants and a zone's wall-clock times, both in milliseconds since 1970. */
 export class WallClock {
@@ -53,6 +89,7 @@ export class WallClock {
         if (this.#lookUp(middle) === day.before) unchanged = middle;
         else day.change = middle;
       }
+      if (this.#days.size === MOST_CACHED_DAYS) this.#days.clear();
       this.#days.set(start, day);
     }
     return instant < day.change ? day.before : day.after;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { DAY } from '../../lib/time/duration.js';
 import { gridTimeline, sequenceTimeline, toPositions } from '../../lib/time/timeline.js';
-import { DAY, WallClock } from '../../lib/time/zone.js';
+import { WallClock } from '../../lib/time/zone.js';
 import { HOUR, hourly } from '../support/series.js';
 
 function grid(times, timeZone) {

@@ -2,8 +2,9 @@
 
 import { mismatch } from '../../core/errors.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
+import { DAY } from '../../time/duration.js';
 import { usualStep } from '../../time/timeline.js';
-import { DAY, timeZoneOption, WallClock } from '../../time/zone.js';
+import { savedTimeZone, WallClock } from '../../time/zone.js';
 import { savedChoice, savedNumber, savedPositive, savedRecord } from './saved.js';
 
 const UNITS = ['fixed', 'uneven', 'weekday', 'month'] as const;
@@ -151,8 +152,7 @@ export function savedAxis(value: unknown): TimeAxis {
     unit: savedChoice(unit, 'axis.unit', UNITS),
     size: savedPositive(size, 'axis.size'),
     day: savedChoice(day, 'axis.day', [...new Array(32).keys()]),
-    timeZone:
-      timeZone === undefined ? undefined : timeZoneOption.read(timeZone as string, 'axis.timeZone'),
+    timeZone: savedTimeZone(timeZone, 'axis.timeZone'),
   };
   if (axis.unit !== 'month' || Number.isInteger(axis.size)) return axis;
   throw damagedSnapshot('axis.size is not a whole number of months');
