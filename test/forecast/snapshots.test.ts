@@ -39,7 +39,19 @@ describe.each(models)('the format-1 snapshot of $name', ({ name, params, next, t
     });
   });
 
-  test('is refused with any one field damaged', () => {
+  test('is saved again with named fields and a version, and forecasts the same', () => {
+    const model = restoreModel(snapshot);
+    const [part] = readSnapshot('model', model.snapshot(), (same) => same).parts;
+    expect(part.version).toBe(1);
+    expect(Object.keys(part.state).length).toBeGreaterThan(2);
+    expect(restoreModel(model.snapshot()).forecast(5)).toEqual(model.forecast(5));
+    const later = altered(model.snapshot(), ['parts', 0, 'version'], () => 2);
+    expectError(() => restoreModel(later), 'SNAPSHOT_TOO_NEW', /version 2/);
+  });
+
+  test.each([1, 2])('is refused with any one field of format %i damaged', (format) => {
+    const snapshot =
+      format === 1 ? saved(`model-${name}`) : restoreModel(saved(`model-${name}`)).snapshot();
     for (const path of leaves(readSnapshot('model', snapshot, (same) => same))) {
       const damages = [() => ({}), () => null];
       if (!path.includes('statistics')) {

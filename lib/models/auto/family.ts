@@ -144,6 +144,7 @@ function fit(data: TrainingData, given: Options, context: Context): Estimate {
 
 export const automatic = defineFamily({
   name: 'auto',
+  version: 1,
   summary: 'Finds the period and the transform, fits sarima and ets, and keeps the better.',
   source: 'Hyndman and Khandakar 2008',
   options,

@@ -1,7 +1,14 @@
 import { types } from 'node:util';
 import { mismatch, naming } from '../../core/errors.js';
 import type { OptionSpec } from '../../core/options.js';
-import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../../core/snapshot.js';
+import {
+  damagedSnapshot,
+  readSnapshot,
+  savedDoubles,
+  upToDate,
+  type Versioned,
+  writeSnapshot,
+} from '../../core/snapshot.js';
 import { weightCount } from '../../kernels/ts/autoencoder.js';
 import type { TrainedNetwork } from './network.js';
 
@@ -9,6 +16,7 @@ export const WINDOW_RANGE = { min: 3, max: 48 };
 export const HIDDEN_RANGE = { min: 1, max: 32 };
 /** No training gives a larger weight or bound, and sums of these stay finite. */
 const LARGEST_NUMBER = 1e31;
+const SAVED: Versioned<Record<string, unknown>> = { version: 1 };
 
 /** A trained autoencoder. Pass it as the option `model` of `detect` or `repair`. */
 export interface Autoencoder {
@@ -23,11 +31,12 @@ export interface Autoencoder {
 function saveNetwork(network: TrainedNetwork): Uint8Array {
   const { window, hidden, weights, low, high, threshold, centre, scale } = network;
   const body = { window, hidden, weights, low, high, threshold, centre, scale };
-  return writeSnapshot('autoencoder', body);
+  return writeSnapshot('autoencoder', { version: SAVED.version, ...body });
 }
 
 export function loadNetwork(bytes: unknown): TrainedNetwork {
-  return readSnapshot('autoencoder', bytes, (body) => {
+  return readSnapshot('autoencoder', bytes, (saved) => {
+    const body = upToDate('the autoencoder', SAVED, saved, saved.version);
     function field(name: string, min: number, max: number, isValid = Number.isFinite): number {
       const value = body[name];
       if (typeof value === 'number' && isValid(value) && value >= min && value <= max) return value;

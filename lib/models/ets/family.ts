@@ -73,8 +73,8 @@ export function fitEts(
   const long = period > LONGEST_ESTIMATED_SEASON;
   const season = long ? longSeason(standard, period, context) : undefined;
   // One step ahead a slope passes for a long season, so AICc cannot be asked whether there is one.
-  const doubtful = optional && period > 1 && !long;
-  const seasons = [...(doubtful ? [{ period: 1 }] : []), { period, season }];
+  const competes = optional && period > 1 && !long;
+  const seasons = [...(competes ? [{ period: 1 }] : []), { period, season }];
   const trends = settings.trend ? [settings.trend] : TRENDS;
   const forms = seasons.flatMap((seasonal) => trends.map((trend) => ({ ...seasonal, trend })));
 
@@ -99,7 +99,7 @@ export function fitEts(
     transform,
     from,
     estimated: (estimated - seasonal) / 2,
-    doubt: { freedom: freedomLeft(count, estimated), widening: 1 },
+    smallSample: { freedom: freedomLeft(count, estimated), widening: 1 },
   };
 }
 
@@ -111,6 +111,7 @@ function savedShare(value: unknown, field: string): number {
 
 export const ets = defineFamily({
   name: 'ets',
+  version: 1,
   summary: 'Exponential smoothing of level, trend and season. It takes seasons of any length.',
   source: 'Holt 1957; Winters 1960; Hyndman, Koehler, Snyder and Grose 2002',
   options,

@@ -1,7 +1,16 @@
 import type { Forecaster, Projection } from '../forecasting/family.js';
 import { isCount } from '../forecasting/saved.js';
 import type { Scaling } from '../forecasting/scaling.js';
-import { EXCESS, GAP, nextValue, PHASE, SEASON, type Smoothing, smooth } from './smoother.js';
+import {
+  EXCESS,
+  GAP,
+  nextValue,
+  PHASE,
+  SEASON,
+  type Smoothing,
+  smooth,
+  stateFields,
+} from './smoother.js';
 
 /** All in standard units. */
 export interface EtsParameters extends Scaling, Smoothing {
@@ -33,6 +42,7 @@ export function etsForecaster(parameters: EtsParameters): Forecaster {
 
   return {
     stateSize: start.length,
+    fields: stateFields(start.length - SEASON),
     coefficients: { ...smoothing, sigma },
     start: (state) => state.set(start),
     predict(state, mean, deviation): void {

@@ -26,6 +26,11 @@ export const SLOPE = 6;
 const PASSING = 7;
 export const SEASON = 8;
 
+export function stateFields(period: number): Record<string, number> {
+  const gap = { gap: 1, excess: 1, damped: 1, faded: 1 };
+  return { phase: 1, ...gap, level: 1, slope: 1, passing: 1, season: period };
+}
+
 export function nextValue(state: Float64Array, { phi, rho }: Smoothing): number {
   return state[LEVEL] + phi * state[SLOPE] + state[SEASON + state[PHASE]] + rho * state[PASSING];
 }

@@ -2,7 +2,8 @@
 // logarithms, residuals, intervals, snapshots, and one model per column where it is not joint.
 import type { BackendName, Context } from '../../core/context.js';
 import type { OptionSpecs, ReadOptions } from '../../core/options.js';
-import type { Doubt } from './intervals.js';
+import type { Versioned } from '../../core/snapshot.js';
+import type { SmallSample } from './intervals.js';
 
 export type Transform = 'none' | 'log';
 
@@ -53,7 +54,7 @@ export interface FitStatistics {
 
 /** The outcome of fitting, as plain data. */
 export interface Estimate {
-  /** All that `open` needs besides the options. It goes into snapshots, so its layout is for ever. */
+  /** All that `open` needs besides the options. It goes into snapshots, under the family's version. */
   readonly parameters: Record<string, unknown>;
   readonly statistics: FitStatistics;
   /** The values that it chose for options that have no default. */
@@ -69,7 +70,7 @@ export interface Estimate {
   /** How many numbers were estimated, where that says how much the fit flatters itself. */
   readonly estimated?: number;
   /** Left out, intervals take the model's deviation as exact. */
-  readonly doubt?: Doubt;
+  readonly smallSample?: SmallSample;
 }
 
 /** For each output, the forecast and the standard deviation of its error at each step ahead. */
@@ -84,6 +85,8 @@ export type Coefficients = Record<string, number | number[] | number[][] | numbe
 export interface Forecaster {
   /** The number of doubles in the state. */
   readonly stateSize: number;
+  /** The names under which the state is saved, in order, each with its number of doubles. */
+  readonly fields: Readonly<Record<string, number>>;
   readonly coefficients?: Coefficients;
   /** Multiplications in one step without a value, where they are many. Limits follow from it. */
   readonly stepWork?: number;
@@ -109,7 +112,12 @@ export interface Forecaster {
   accepts(state: Float64Array): boolean;
 }
 
-export interface Family<Name extends string = string, Specs extends OptionSpecs = OptionSpecs> {
+/**
+ * A family's `migrate` gets a saved part with its `options`, `parameters` and `state`. That is a
+ * record of the named fields, or from a snapshot of format 1 the same doubles in one row.
+ */
+export interface Family<Name extends string = string, Specs extends OptionSpecs = OptionSpecs>
+  extends Versioned<Record<string, unknown>> {
   readonly name: Name;
   /** What it is, in one sentence. */
   readonly summary: string;

@@ -4,7 +4,7 @@ import { checkLimit } from '../../core/limits.js';
 import { oneOf } from '../../core/options.js';
 import { findFamily } from '../select.js';
 import type { FitStatistics, Forecaster, Shape, Transform } from './family.js';
-import { type Doubt, sigmasFor } from './intervals.js';
+import { type SmallSample, sigmasFor } from './intervals.js';
 import { fromModelScale, toModelScale } from './running.js';
 
 /** One family's model of one column, or of all if it is joint. */
@@ -14,7 +14,7 @@ export interface FittedPart {
   readonly transform: Transform;
   readonly parameters: Record<string, unknown>;
   readonly statistics: FitStatistics;
-  readonly doubt: Doubt | undefined;
+  readonly smallSample: SmallSample | undefined;
   readonly state: Float64Array;
   /** For each output, what its deviation is to be multiplied by to judge a new error. */
   readonly errorScale: Float64Array;
@@ -45,7 +45,11 @@ export function shapeOf(names: FittedModel['names'], target: string | undefined)
   throw mismatch('INVALID_OPTION', 'option target', expected, target);
 }
 
-function openPart(part: FittedPart, whole: Shape, backend: BackendName): Forecaster {
+export function openPart(
+  part: Pick<FittedPart, 'model' | 'options' | 'parameters'>,
+  whole: Shape,
+  backend: BackendName,
+): Forecaster {
   const family = findFamily(part.model);
   return family.open(part.parameters, part.options, family.joint ? whole : ONE_SERIES, backend);
 }
@@ -58,6 +62,7 @@ function sideBySide(members: readonly Forecaster[], { outputs }: Shape): Forecas
     state.subarray(starts[k], starts[k + 1]);
   return {
     stateSize: starts[members.length],
+    fields: Object.fromEntries(members.map(({ stateSize }, k) => [`column${k}`, stateSize])),
     predict(state, mean, deviation): void {
       members.forEach((member, k) => {
         member.predict(own(state, k), mean.subarray(k, k + 1), deviation.subarray(k, k + 1));
@@ -74,7 +79,7 @@ function sideBySide(members: readonly Forecaster[], { outputs }: Shape): Forecas
   };
 }
 
-function joined(lists: readonly Float64Array[]): Float64Array {
+export function joined(lists: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(lists.reduce((sum, list) => sum + list.length, 0));
   let at = 0;
   for (const list of lists) {
@@ -125,16 +130,6 @@ export class RunningModel {
     return joined(this.fitted.parts.map((part) => part[field]));
   }
 
-  /** The same model, having reached `state`. */
-  at(state: Float64Array): FittedModel {
-    let end = 0;
-    const parts = this.fitted.parts.map((part) => {
-      end += part.state.length;
-      return { ...part, state: state.slice(end - part.state.length, end) };
-    });
-    return { ...this.fitted, parts };
-  }
-
   /** Feeds the rows from `from` up to `to`, which are in the data's unit. */
   feed(state: Float64Array, columns: readonly Float64Array[], from: number, to: number): void {
     const row = new Float64Array(columns.length);
@@ -150,7 +145,7 @@ export class RunningModel {
     return this.forecaster.project(state, horizon).map(({ mean, deviation }, k) => {
       const transform = this.transforms[this.shape.outputs[k]];
       const { parts } = this.fitted;
-      const sigmas = sigmasFor(level, (parts[k] ?? parts[0]).doubt);
+      const sigmas = sigmasFor(level, (parts[k] ?? parts[0]).smallSample);
       const floor = this.floors[this.shape.outputs[k]];
       const at = (distance: number): Float64Array =>
         mean.map((centre, step) =>

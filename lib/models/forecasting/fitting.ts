@@ -62,7 +62,7 @@ function finish(
   const {
     parameters,
     statistics,
-    doubt,
+    smallSample,
     transform = 'none',
     from = 0,
     model = selection.model,
@@ -102,7 +102,7 @@ function finish(
       transform,
       parameters,
       statistics,
-      doubt,
+      smallSample,
       state,
       errorScale,
       largestError,

@@ -1,8 +1,8 @@
 // How far from a forecast its bounds lie.
 import { normalQuantile } from '../../math/distributions.js';
 
-/** What a fit on few values leaves unknown. */
-export interface Doubt {
+/** The small-sample correction of an interval. */
+export interface SmallSample {
   /** The degrees of freedom of the error variance. */
   readonly freedom: number;
   /** The factor by which errors on new values pass the model's own deviation. */
@@ -17,11 +17,11 @@ export function freedomLeft(count: number, estimated: number): number {
 }
 
 /** The deviations on either side that hold the share `level` of the errors. */
-export function sigmasFor(level: number, doubt: Doubt | undefined): number {
+export function sigmasFor(level: number, smallSample: SmallSample | undefined): number {
   const normal = -normalQuantile((1 - level) / 2);
-  if (!doubt) return normal;
+  if (!smallSample) return normal;
   // Student's quantile in closed form. At 95% it is within 2.5% from three degrees of freedom on.
-  const { freedom, widening } = doubt;
+  const { freedom, widening } = smallSample;
   const exponent = (normal ** 2 * (freedom - 1.5)) / (freedom - 1) ** 2;
   return widening * Math.sqrt(freedom * Math.expm1(exponent));
 }

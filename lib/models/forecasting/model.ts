@@ -172,7 +172,7 @@ export function createModel(
     for (const { code, message } of notes.warnings) warn({ warnings }, code, message);
   }
 
-  const snapshot = (): Uint8Array => saveModel(running.at(state), axis);
+  const snapshot = (): Uint8Array => saveModel(running, state, axis);
   // Not enumerable, so that a model prints and serialises as what it found.
   return Object.defineProperties(
     { ...summarize(running, outcome, asked), warnings },

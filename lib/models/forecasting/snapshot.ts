@@ -1,9 +1,16 @@
 import type { BackendName } from '../../core/context.js';
-import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../../core/snapshot.js';
+import { isRecord } from '../../core/options.js';
+import {
+  damagedSnapshot,
+  readSnapshot,
+  savedDoubles,
+  upToDate,
+  writeSnapshot,
+} from '../../core/snapshot.js';
 import { findFamily, selectModel } from '../select.js';
-import type { EpochReport, FitStatistics, TrainingReport } from './family.js';
-import { type FittedModel, type FittedPart, RunningModel, shapeOf } from './fitted.js';
-import { type Doubt, LEAST_FREEDOM } from './intervals.js';
+import type { EpochReport, FitStatistics, Forecaster, Shape, TrainingReport } from './family.js';
+import { type FittedPart, joined, openPart, RunningModel, shapeOf } from './fitted.js';
+import { LEAST_FREEDOM, type SmallSample } from './intervals.js';
 import {
   savedChoice,
   savedFinite,
@@ -14,8 +21,32 @@ import {
 } from './saved.js';
 import { savedAxis, type TimeAxis } from './time-axis.js';
 
-export function saveModel(fitted: FittedModel, axis: TimeAxis | undefined): Uint8Array {
-  return writeSnapshot('model', { ...fitted, axis });
+/** The model as it is when it has reached `state`. */
+export function saveModel(
+  { fitted, members }: RunningModel,
+  state: Float64Array,
+  axis: TimeAxis | undefined,
+): Uint8Array {
+  let end = 0;
+  const parts = fitted.parts.map((part, index) => {
+    const fields = Object.entries(members[index].fields).map(([name, length]) => {
+      end += length;
+      return [name, state.subarray(end - length, end)];
+    });
+    return { ...part, version: findFamily(part.model).version, state: Object.fromEntries(fields) };
+  });
+  return writeSnapshot('model', { ...fitted, parts, axis });
+}
+
+/** Format 1 has the fields in one row. */
+function savedState(value: unknown, forecaster: Forecaster): Float64Array {
+  const field = ([name, length]: [string, number]): Float64Array =>
+    savedDoubles(savedRecord(value, 'state')[name], `state.${name}`, length);
+  const state = isRecord(value)
+    ? joined(Object.entries(forecaster.fields).map(field))
+    : savedDoubles(value, 'state', forecaster.stateSize);
+  if (forecaster.accepts(state)) return state;
+  throw damagedSnapshot('it holds a state that no model can reach');
 }
 
 const STATISTICS = {
@@ -46,18 +77,22 @@ function checkTypes(value: unknown, field: string, types: Record<string, string>
   }
 }
 
-function savedDoubt(value: unknown): Doubt {
-  const doubt = savedRecord(value, 'doubt');
-  const freedom = savedNumber(doubt.freedom, 'doubt.freedom');
-  if (freedom < LEAST_FREEDOM) throw damagedSnapshot(`doubt.freedom is below ${LEAST_FREEDOM}`);
-  return { freedom, widening: savedPositive(doubt.widening, 'doubt.widening') };
+function savedSmallSample(value: unknown): SmallSample {
+  const smallSample = savedRecord(value, 'smallSample');
+  const freedom = savedNumber(smallSample.freedom, 'smallSample.freedom');
+  if (freedom < LEAST_FREEDOM)
+    throw damagedSnapshot(`smallSample.freedom is below ${LEAST_FREEDOM}`);
+  return { freedom, widening: savedPositive(smallSample.widening, 'smallSample.widening') };
 }
 
-function savedPart(value: unknown, outputs: number): FittedPart {
-  const part = savedRecord(value, 'a part');
+function savedPart(value: unknown, shape: Shape): FittedPart {
+  const saved = savedRecord(value, 'a part');
+  const family = findFamily(saved.model);
+  const part = upToDate(`the model ${family.name}`, family, saved, saved.version);
+  const outputs = family.joint ? shape.outputs.length : 1;
   const { model, options } = selectModel({
     ...savedRecord(part.options, 'options'),
-    model: part.model ?? null,
+    model: family.name,
   });
   checkTypes(part.statistics, 'statistics', STATISTICS);
   const statistics = part.statistics as FitStatistics;
@@ -65,14 +100,15 @@ function savedPart(value: unknown, outputs: number): FittedPart {
     checkTypes(statistics.training, 'training', TRAINING);
     for (const epoch of statistics.training.epochs) checkTypes(epoch, 'an epoch', EPOCH);
   }
+  const form = { model, options, parameters: savedRecord(part.parameters, 'parameters') };
+  // Format 1 has another name for it.
+  const smallSample = 'doubt' in part ? part.doubt : part.smallSample;
   return {
-    model,
-    options,
+    ...form,
     transform: savedChoice(part.transform, 'transform', ['none', 'log']),
-    parameters: savedRecord(part.parameters, 'parameters'),
     statistics,
-    doubt: part.doubt === undefined ? undefined : savedDoubt(part.doubt),
-    state: savedDoubles(part.state, 'state'),
+    smallSample: smallSample === undefined ? undefined : savedSmallSample(smallSample),
+    state: savedState(part.state, openPart(form, shape, 'ts')),
     errorScale: savedPositives(part.errorScale, 'errorScale', outputs),
     largestError: savedFinite(part.largestError, 'largestError', outputs),
   };
@@ -92,18 +128,14 @@ export function loadModel(
   return readSnapshot('model', snapshot, (body) => {
     const names = savedNames(body.names);
     const target = savedChoice(body.target, 'target', [undefined, ...(names ?? [])]);
-    const { outputs } = shapeOf(names, target);
+    const shape = shapeOf(names, target);
     const saved = Array.isArray(body.parts) ? body.parts : [];
     const joint = saved.some((part) => findFamily(savedRecord(part, 'a part').model).joint);
-    if (saved.length !== (joint ? 1 : outputs.length)) {
+    if (saved.length !== (joint ? 1 : shape.outputs.length)) {
       throw damagedSnapshot('its parts do not match its columns');
     }
-    const parts = saved.map((part) => savedPart(part, joint ? outputs.length : 1));
+    const parts = saved.map((part) => savedPart(part, shape));
     const running = new RunningModel({ names, target, parts }, backend);
-    running.members.forEach((member, index) => {
-      if (member.accepts(savedDoubles(parts[index].state, 'state', member.stateSize))) return;
-      throw damagedSnapshot('it holds a state that no model can reach');
-    });
     return { running, axis: body.axis === undefined ? undefined : savedAxis(body.axis) };
   });
 }

@@ -65,6 +65,7 @@ function network<const Name extends Architecture>(
 ): Family<Name, typeof networkOptions> {
   return defineFamily({
     name,
+    version: 1,
     summary,
     source,
     options: networkOptions,

@@ -44,6 +44,7 @@ const NEXT = 3;
 /** Predictions stand in for missing values. Inputs that are not predicted follow their mean change. */
 export class NetworkForecaster implements Forecaster {
   readonly stateSize: number;
+  readonly fields: Forecaster['fields'];
   readonly stepWork: number;
   readonly #parameters: NetworkParameters;
   readonly #design: NetworkDesign;
@@ -69,6 +70,12 @@ export class NetworkForecaster implements Forecaster {
     this.#layersStart = this.#ringStart + this.#span * shape.inputs;
     this.#padded = new Float64Array(paddedWindow(shape) * shape.inputs);
     this.stateSize = this.#layersStart + (stateful ? this.#pass.state.length : 0);
+    this.fields = {
+      ...{ seen: 1, oldest: 1, gap: 1, next: shape.inputs },
+      window: shape.window * shape.inputs,
+      ring: this.#span * shape.inputs,
+      layers: this.stateSize - this.#layersStart,
+    };
   }
 
   predict(state: Float64Array, mean: Float64Array, deviation: Float64Array): void {

@@ -197,12 +197,13 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
     spikes,
     estimated,
     // Akaike's final prediction error.
-    doubt: { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) },
+    smallSample: { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) },
   };
 }
 
 export const sarima = defineFamily({
   name: 'sarima',
+  version: 1,
   summary: 'Seasonal ARIMA, by exact maximum likelihood.',
   source: 'Box and Jenkins 1970; Hyndman and Khandakar 2008',
   options,

@@ -60,6 +60,7 @@ export function sarimaForecaster(
 
   return {
     stateSize: waitAt + 1,
+    fields: { settled: 1, forecasts: size + 1, covariances: (size + 1) ** 2, wait: 1 },
     stepWork: size * size,
     coefficients: { ar, ma, seasonalAr, seasonalMa, constant, sigma },
     start(state): void {

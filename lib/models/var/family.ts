@@ -140,6 +140,7 @@ function fit(data: TrainingData, settings: Options, context: Context): Estimate 
 
 export const vectorAutoregression = defineFamily({
   name: 'var',
+  version: 1,
   summary: 'Each column as a linear function of the recent past of all columns.',
   source: 'Sims 1980; Lütkepohl 2005',
   options,

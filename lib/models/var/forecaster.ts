@@ -115,6 +115,7 @@ export function varForecaster(parameters: VarParameters, lags: number, shape: Sh
 
   return {
     stateSize: RECENT + lags * size,
+    fields: { seen: 1, gap: 1, recent: lags * size },
     stepWork: size * weights.length,
     coefficients: inDataUnits(parameters, lags),
     predict(state, mean, deviation): void {
