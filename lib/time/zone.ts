@@ -1,6 +1,6 @@
 import { mismatch } from '../core/errors.js';
 import { type OptionSpec, option } from '../core/options.js';
-import { DAY } from './duration.js';
+import { DAY, MINUTE } from './duration.js';
 
 export { DAY };
 
@@ -25,8 +25,16 @@ function offsetFormat(timeZone: string): Intl.DateTimeFormat {
   return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
 }
 
+/** The milliseconds by which a zone such as '+05:30' or 'UTC-3' is ahead. Node 20 knows no such zone. */
+function fixedOffset(timeZone: string): number | undefined {
+  const match = /^(?:UTC|GMT)?([+-])(\d{1,2})(?::?([0-5]\d))?$/i.exec(timeZone);
+  if (!match || Number(match[2]) > 18) return undefined;
+  return (match[1] === '+' ? MINUTE : -MINUTE) * (60 * Number(match[2]) + Number(match[3] ?? 0));
+}
+
 function isTimeZone(value: unknown): value is string {
   if (typeof value !== 'string') return false;
+  if (fixedOffset(value) !== undefined) return true;
   try {
     offsetFormat(value);
     return true;
@@ -57,14 +65,21 @@ export function savedTimeZone(value: unknown, subject: string): string | undefin
   return zone.toUpperCase() in AMBIGUOUS ? offsetFormat(zone).resolvedOptions().timeZone : zone;
 }
 
+function offsetAt(format: Intl.DateTimeFormat, instant: number): number {
+  const match = /GMT([+\-−])(\d+):(\d+)(?::(\d+))?/.exec(format.format(instant));
+  if (!match) return 0;
+  const seconds = Number(match[2]) * 3600 + Number(match[3]) * 60 + Number(match[4] ?? 0);
+  return (match[1] === '+' ? 1000 : -1000) * seconds;
+}
+
 /** Converts between instants and a zone's wall-clock times, both in milliseconds since 1970. */
 export class WallClock {
-  readonly #format: Intl.DateTimeFormat;
+  readonly #zone: Intl.DateTimeFormat | number;
   // Asking Intl takes microseconds, so it is asked once per day, and then around a clock change.
   readonly #days = new Map<number, { before: number; after: number; change: number }>();
 
   constructor(timeZone: string) {
-    this.#format = offsetFormat(timeZone);
+    this.#zone = fixedOffset(timeZone) ?? offsetFormat(timeZone);
   }
 
   toWall(instant: number): number {
@@ -79,26 +94,25 @@ export class WallClock {
   }
 
   #offset(instant: number): number {
+    const zone = this.#zone;
+    if (typeof zone === 'number') return zone;
     if (Math.abs(instant) > LAST_DATE) return 0;
     const start = Math.floor(instant / DAY) * DAY;
     let day = this.#days.get(start);
     if (!day) {
-      day = { before: this.#lookUp(start), after: this.#lookUp(start + DAY), change: start + DAY };
+      day = {
+        before: offsetAt(zone, start),
+        after: offsetAt(zone, start + DAY),
+        change: start + DAY,
+      };
       for (let unchanged = start; day.before !== day.after && day.change - unchanged > 1; ) {
         const middle = Math.floor((unchanged + day.change) / 2);
-        if (this.#lookUp(middle) === day.before) unchanged = middle;
+        if (offsetAt(zone, middle) === day.before) unchanged = middle;
         else day.change = middle;
       }
       if (this.#days.size === MOST_CACHED_DAYS) this.#days.clear();
       this.#days.set(start, day);
     }
     return instant < day.change ? day.before : day.after;
-  }
-
-  #lookUp(instant: number): number {
-    const match = /GMT([+\-−])(\d+):(\d+)(?::(\d+))?/.exec(this.#format.format(instant));
-    if (!match) return 0;
-    const seconds = Number(match[2]) * 3600 + Number(match[3]) * 60 + Number(match[4] ?? 0);
-    return (match[1] === '+' ? 1000 : -1000) * seconds;
   }
 }

@@ -68,6 +68,17 @@ describe('zones', () => {
     expect(() => timeZoneOption.read(zone, 'timeZone')).toThrow(suggestion);
   });
 
+  test.each([
+    ['+05:30', 5.5],
+    ['-0800', -8],
+    ['+02', 2],
+    ['UTC+5:45', 5.75],
+    ['GMT-3', -3],
+  ])('%s is a fixed offset', (zone, hours) => {
+    const clock = new WallClock(timeZoneOption.read(zone, 'timeZone'));
+    expect([clock.toWall(0), clock.toInstant(hours * HOUR)]).toEqual([hours * HOUR, 0]);
+  });
+
   test('a saved abbreviation goes on as the zone that it was taken for', () => {
     expect(savedTimeZone('BST', 'zone')).toBe('Asia/Dhaka');
     expect(savedTimeZone('CET', 'zone')).toBe('CET');
