@@ -1,6 +1,6 @@
 // The public labelled sets, in the shapes that `detect`, `evaluate` and `compare` take.
 import { readdirSync, readFileSync } from 'node:fs';
-import type { Span } from 'oddbeat';
+import type { SeriesInput, Span } from 'oddbeat';
 import { readTimes } from '../../lib/core/times.js';
 import { dataPath, readCells, toNumbers } from '../datasets.js';
 
@@ -15,6 +15,19 @@ export interface LabelledColumns {
   name: string;
   columns: Record<string, Float64Array>;
   labels: Float64Array;
+}
+
+/** One column as `values`, or several as `columns`. */
+export interface LabelledRecording {
+  name: string;
+  values?: Float64Array;
+  columns?: Record<string, Float64Array>;
+  times?: Float64Array;
+  labels: Float64Array;
+}
+
+export interface TimedRecording extends LabelledRecording {
+  times: Float64Array;
 }
 
 export interface NabSeries extends LabelledValues {
@@ -83,12 +96,30 @@ export function publishedKnnCadScores(name: string): Float64Array {
   return toNumbers(readCells(path).anomaly_score);
 }
 
-/** Sixteen series of the UCR Anomaly Archive, each with one anomaly. */
-export function loadUcr(): UcrSeries[] {
-  return csvNames('data/ucr').map((name) => {
-    const { value, label } = numericColumns(readCells(`data/ucr/${name}.csv`));
+/** Series of the UCR Anomaly Archive, each with one anomaly: sixteen, or nine long ones. */
+export function loadUcr(set: 'ucr' | 'ucr-long' = 'ucr'): UcrSeries[] {
+  return csvNames(`data/${set}`).map((name) => {
+    const { value, label } = numericColumns(readCells(`data/${set}/${name}.csv`));
     return { name, values: value, labels: label, cleanLength: Number(name.split('_').at(-3)) };
   });
+}
+
+/** Metrics of services and machines, with times. `servers` and `skab` have several columns. */
+export function loadRecordings(set: 'kpi' | 'cloud' | 'servers' | 'skab'): TimedRecording[] {
+  return csvNames(`data/${set}`).map((name) => {
+    const { time, label, ...columns } = numericColumns(readCells(`data/${set}/${name}.csv`));
+    const times = time.map((seconds) => 1000 * seconds);
+    return {
+      name,
+      times,
+      labels: label,
+      ...('value' in columns ? { values: columns.value } : { columns }),
+    };
+  });
+}
+
+export function inputOf({ values, columns = {}, times }: LabelledRecording): SeriesInput {
+  return values ? { values, times } : { columns, times };
 }
 
 /** Nine variables of drinking water from the GECCO 2018 challenge, with four incidents. */

@@ -1,17 +1,17 @@
-import { type DetectOptions, detect, evaluate, OddbeatError } from 'oddbeat';
+import { type DetectOptions, detect, OddbeatError } from 'oddbeat';
 import { allMethods } from '../../../lib/detectors/select.js';
 import { type LabelledValues, loadNab, loadUcr } from '../labelled.js';
+import { averagePrecision } from '../scorers/ranking.js';
 import { alternate, byPart, meanOf, PARTS, type Split, splitUcr } from '../split.js';
 import { printTable } from '../table.js';
 
 /** NaN if the method refuses the series. */
-async function averagePrecision(
+async function precisionOf(
   { values, labels }: LabelledValues,
   options: DetectOptions,
 ): Promise<number> {
   try {
-    return evaluate(await detect(values, { ...options, threads: 1 }), labels, { vusWindow: 0 })
-      .aucPr;
+    return averagePrecision((await detect(values, { ...options, threads: 1 })).scores, labels);
   } catch (error) {
     if (error instanceof OddbeatError && error.code !== 'INTERNAL') return Number.NaN;
     throw error;
@@ -35,7 +35,7 @@ async function report(title: string, { design, heldOut }: Split<LabelledValues>)
       [heldOut, scored.heldOut],
     ] as const) {
       for (const one of series)
-        if (one.labels.includes(1)) into.push(await averagePrecision(one, options));
+        if (one.labels.includes(1)) into.push(await precisionOf(one, options));
     }
     const refused = [...scored.design, ...scored.heldOut].filter(Number.isNaN).length;
     const mean = (part: number[]): number =>

@@ -1,23 +1,13 @@
-import { createDetector, detectSync, evaluate, evaluateChangePoints, nabScore } from 'oddbeat';
+import { createDetector, detectSync, evaluate, nabScore } from 'oddbeat';
 import { Random } from '../../../lib/core/random.js';
-import { loadChangePoints, loadNab, loadWater } from '../labelled.js';
+import { loadNab, loadWater } from '../labelled.js';
+import { runNab } from '../scorers/alarms.js';
+import { scoreChangePoints } from '../scorers/change-points.js';
 import { alternate, byPart, meanOf, PARTS } from '../split.js';
 import { printTable } from '../table.js';
 
-/** Marks each push that returns an event. */
-function alarmsOf(values: Float64Array): Uint8Array {
-  const detector = createDetector();
-  return Uint8Array.from(values, (value) => (detector.push(value).events.length > 0 ? 1 : 0));
-}
-
 function reportNab(): void {
-  const corpus = alternate(
-    loadNab().map(({ name, values, windows }) => ({
-      name,
-      detection: { flags: alarmsOf(values) },
-      labels: windows,
-    })),
-  );
+  const corpus = alternate(runNab(() => createDetector(), loadNab()));
   const profiles = [
     ['standard', 74.9],
     ['low-false-positives', 65.1],
@@ -32,12 +22,7 @@ function reportNab(): void {
 }
 
 function reportChangePoints(): void {
-  const scored = loadChangePoints().flatMap(({ name, values, annotations, published }) =>
-    published
-      ? [{ name, published, ...evaluateChangePoints(detectSync(values), annotations) }]
-      : [],
-  );
-  const split = alternate(scored);
+  const split = alternate(scoreChangePoints());
   const rows = (['f1', 'cover'] as const).flatMap((metric) => [
     [
       metric,

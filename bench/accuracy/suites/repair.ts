@@ -1,11 +1,9 @@
-import { type RepairSyncOptions, repairSync } from 'oddbeat';
+import type { RepairSyncOptions } from 'oddbeat';
 import { readColumn } from '../../datasets.js';
-import { type Plan, plant, type RepairScore, scoreRepair } from '../../planting.js';
+import type { Plan, RepairScore } from '../../planting.js';
+import { HOURLY, MONTHLY, SEEDS, scoreRepairs } from '../scorers/repairs.js';
 import { printTable } from '../table.js';
 
-const SEEDS = [101, 102, 103, 104, 105];
-const HOURLY: Plan = { spikes: 100, runs: 10, atEnds: true };
-const MONTHLY: Plan = { spikes: 4, runs: 1 };
 const MEASURES: Record<keyof RepairScore, string> = {
   found: 'Found',
   spikesFound: 'Spikes found',
@@ -15,13 +13,8 @@ const MEASURES: Record<keyof RepairScore, string> = {
 };
 
 function measure(truth: Float64Array, plan: Plan, options: RepairSyncOptions = {}): number[] {
-  const scores = SEEDS.map((seed) => {
-    const planted = plant(truth, plan, seed);
-    return scoreRepair(planted, repairSync(planted.values, options).values);
-  });
-  return (Object.keys(MEASURES) as (keyof RepairScore)[]).map(
-    (name) => scores.reduce((sum, score) => sum + score[name], 0) / scores.length,
-  );
+  const score = scoreRepairs(truth, plan, options);
+  return (Object.keys(MEASURES) as (keyof RepairScore)[]).map((name) => score[name]);
 }
 
 export function run(): void {
