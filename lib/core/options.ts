@@ -10,6 +10,8 @@ export interface OptionSpec<Given, Read = Given> {
   readonly default: Read;
   /** How the value is chosen when there is no default, such as "the period". */
   readonly automatic?: string | undefined;
+  /** The value may be the bytes of a saved model, for which the command line takes a file. */
+  readonly takesFile?: true;
   /** Checks a value and returns it as plain data, which it must accept in turn. */
   read(value: Given, subject: string): Read;
 }
