@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 import { buildBench } from './build-bench.js';
+import { digest, filesIn } from './digest.js';
 import { ENTRY_POINTS } from './entry-points.js';
 import { run } from './run.js';
 
@@ -33,6 +34,12 @@ async function pageAssets() {
   };
 }
 
+/** Differs between any two builds whose code differs, even if the version was not raised. */
+function buildId() {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  return `${version}+${digest(filesIn('lib', /\.ts$/)).slice(0, 12)}`;
+}
+
 function bundle(format, entries, define) {
   return build({
     input: entries,
@@ -57,9 +64,9 @@ function bundle(format, entries, define) {
 
 export async function buildJavaScript() {
   rmSync('dist', { recursive: true, force: true });
-  const assets = await pageAssets();
-  await bundle('esm', { ...LIBRARY, ...PROGRAMS }, assets);
-  await bundle('cjs', LIBRARY, assets);
+  const constants = { ...(await pageAssets()), BUILD_ID: JSON.stringify(buildId()) };
+  await bundle('esm', { ...LIBRARY, ...PROGRAMS }, constants);
+  await bundle('cjs', LIBRARY, constants);
   await buildBench();
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   chmodSync('dist/esm/cli.js', 0o755);

@@ -1,20 +1,8 @@
 // Records which sources each binary in prebuilds/ was built from.
-import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { digest, filesIn } from '../digest.js';
 
 const STAMPS = 'prebuilds/stamps.json';
-
-function filesIn(folder, pattern) {
-  const files = existsSync(folder) ? readdirSync(folder, { recursive: true }) : [];
-  const matching = files.filter((file) => pattern.test(file));
-  return matching.map((file) => `${folder}/${file.replaceAll('\\', '/')}`).sort();
-}
-
-function digest(files) {
-  const hash = createHash('sha256');
-  for (const file of files) hash.update(`${file}\0`).update(readFileSync(file));
-  return hash.digest('hex');
-}
 
 export function sourceDigest() {
   return digest(['CMakeLists.txt', ...filesIn('native', /\.[ch]pp$/)]);

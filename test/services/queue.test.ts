@@ -15,6 +15,7 @@ import {
 } from 'oddbeat';
 import { startWorker } from 'oddbeat/queue';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
 import { runModule, scratchFolder, startProcess } from '../support/processes.js';
 import { eventful, noise } from '../support/series.js';
 
@@ -211,13 +212,16 @@ test('a key prefix in the URL is refused', async () => {
 });
 
 // Every release must keep these names and this answer, so that mixed versions fail clearly.
-test('a job of another protocol is answered with an error', async () => {
+test.each([
+  ['the first release', 1],
+  ['other sources under the same version', `${manifest.version}+000000000000`],
+])('a job from %s is answered with an error', async (_, protocol) => {
   const { url } = await startRedis();
   await startWorkerHere(url);
   const connection = new Redis(url, { maxRetriesPerRequest: null });
   onTestFinished(() => connection.disconnect());
   await connection.set('oddbeat:later:payload', 'not readable yet');
-  await new Queue('oddbeat', { connection }).add('detect', { protocol: 999 }, { jobId: 'later' });
+  await new Queue('oddbeat', { connection }).add('detect', { protocol }, { jobId: 'later' });
   await vi.waitFor(async () => {
     const bytes = await connection.getBuffer('oddbeat:later:outcome');
     expect(JSON.parse(bytes.toString('utf8', 4))).toMatchObject({

@@ -16,7 +16,7 @@ import {
   KEEP_SECONDS,
   keysOf,
   loadBullMq,
-  PROTOCOL,
+  protocol,
   QUEUE_NAME,
   type Status,
   type Ticket,
@@ -169,7 +169,7 @@ export function redisExecutor(url: string, settings: ExecutorSettings): Executor
       const job: Submission = {
         id: crypto.randomUUID(),
         task: task.name,
-        ticket: { protocol: PROTOCOL, backend, threads: threads ?? options.threads },
+        ticket: { protocol: protocol(), backend, threads: threads ?? options.threads },
         payload: encode(payload),
         onStatus,
         abandoned: false,

@@ -7,16 +7,17 @@ import { requireDependency } from '../../core/package-root.js';
 import { pack, unpack } from '../../core/packing.js';
 import type { Outcome } from '../outcome.js';
 
+/** The package's version and a digest of its sources, which the build puts in. */
+declare const BUILD_ID: string;
+
 export const QUEUE_NAME = 'oddbeat';
-/** Goes up when a task's payload or result changes shape. */
-export const PROTOCOL = 1;
 /** What a caller that died leaves in Redis expires after this many seconds. */
 export const KEEP_SECONDS = 24 * 3600;
 const CONNECT_MS = 5000;
 
 /** The BullMQ job. Its payload and result are bytes, and have keys of their own. */
 export interface Ticket {
-  protocol: number;
+  protocol: string;
   backend?: BackendName | undefined;
   threads?: number | undefined;
 }
@@ -28,6 +29,11 @@ export interface Status {
 }
 
 export type Answer = Outcome & Pick<Status, 'messages'>;
+
+/** Any change of code may change a payload or a result, so only equal builds work together. */
+export function protocol(): string {
+  return BUILD_ID;
+}
 
 export function keysOf(id: string): { payload: string; status: string; outcome: string } {
   const prefix = `${QUEUE_NAME}:${id}`;

@@ -17,7 +17,7 @@ import {
   KEEP_SECONDS,
   keysOf,
   loadBullMq,
-  PROTOCOL,
+  protocol,
   QUEUE_NAME,
   redisOption,
   type Status,
@@ -104,9 +104,9 @@ async function serve(
   const heartbeat = setInterval(beat, HEARTBEAT_MS);
   let bytes: Buffer | undefined;
   const outcome = await outcomeOf(async () => {
-    if (job.data.protocol !== PROTOCOL) {
-      const expected = `${PROTOCOL}; run one version of oddbeat on callers and workers`;
-      throw mismatch('JOB_FAILED', 'protocol of the job', expected, job.data.protocol);
+    if (job.data.protocol !== protocol()) {
+      const expected = `${protocol()}; run one version of oddbeat on callers and workers`;
+      throw mismatch('JOB_FAILED', "the caller's version", expected, job.data.protocol);
     }
     const settings = { backend: job.data.backend ?? backend, threads: job.data.threads };
     const executor = localExecutor({ ...settings, signal: withdrawn.signal });
