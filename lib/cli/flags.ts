@@ -18,11 +18,6 @@ export function usageError(message: string): OddbeatError {
   return new OddbeatError('INVALID_OPTION', message);
 }
 
-/** Where the library takes the bytes of a saved model, the command line takes its file. */
-function takesFile({ expected }: OptionSpec<unknown>): boolean {
-  return expected.includes('snapshot');
-}
-
 function readSaved(path: string, flag: string): Uint8Array {
   try {
     return new Uint8Array(readFileSync(path));
@@ -35,7 +30,7 @@ function readSaved(path: string, flag: string): Uint8Array {
 export function flagSyntax(name: string, spec: OptionSpec<unknown>): string {
   const { kind, expected } = spec;
   if (kind === 'boolean') return flagName(name);
-  if (takesFile(spec)) return `${flagName(name)} <file>`;
+  if (spec.takesFile) return `${flagName(name)} <file>`;
   const choices = /^one of '([\w', -]{1,24})'$/.exec(expected)?.[1].replaceAll("', '", '|');
   return `${flagName(name)} <${choices ?? PLACEHOLDERS[kind]}>`;
 }
@@ -103,7 +98,7 @@ function asJson(text: string): unknown {
 /** The checked value of one flag. */
 export function readFlag(name: string, spec: OptionSpec<unknown>, given: unknown): unknown {
   if (typeof given !== 'string') return spec.read(given, flagName(name));
-  if (takesFile(spec) && !given.trimStart().startsWith('{')) {
+  if (spec.takesFile && !given.trimStart().startsWith('{')) {
     const saved = readSaved(given, flagName(name));
     spec.read(saved, flagName(name));
     return saved;

@@ -75,6 +75,7 @@ const EXPECTED_MODEL = 'a trained autoencoder or its snapshot';
 
 export const modelOption: OptionSpec<Autoencoder | Uint8Array, Uint8Array | undefined> = {
   kind: 'json',
+  takesFile: true,
   help: 'An autoencoder that is already trained, or its snapshot.',
   expected: EXPECTED_MODEL,
   default: undefined,

@@ -38,6 +38,7 @@ const expected = 'the options of fit, a fitted model or its snapshot';
 
 const forecaster: OptionSpec<GivenForecaster, ModelParams | Uint8Array | undefined> = {
   kind: 'json',
+  takesFile: true,
   help: 'The model that predicts. Only a fitted one can stream.',
   expected,
   default: undefined,
