@@ -1,4 +1,3 @@
-export type { PushManyResult, PushResult } from '../stream/channel.js';
 export {
   createDetector,
   type Detector,
@@ -6,6 +5,7 @@ export {
   type Reading,
   restoreDetector,
 } from '../stream/detector.js';
+export type { PushManyResult, PushResult } from '../stream/driver.js';
 export type { Key } from '../stream/key-table.js';
 export { createMonitor, restoreMonitor } from '../stream/monitor.js';
 export type {

@@ -7,10 +7,10 @@ import { pack, unpack } from './packing.js';
 // docs/snapshots.md describes the format.
 const MAGIC = Buffer.from('oddbeat\0', 'latin1');
 const FORMAT = 2;
-const HEADER_BYTES = 16;
+export const SNAPSHOT_HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 32;
 
-export type SnapshotKind = 'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch';
+export type SnapshotKind = 'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter';
 
 function checksum(bytes: Uint8Array): Buffer {
   return requireDependency<typeof import('node:crypto')>('node:crypto')
@@ -31,14 +31,17 @@ function tooNew(subject: string, saved: number, known: number): OddbeatError {
 /** `body` is plain data: objects, arrays, primitives and typed arrays. */
 export function writeSnapshot(kind: SnapshotKind, body: object): Uint8Array {
   const parts = pack({ kind, body });
-  const size = parts.reduce((sum, part) => sum + part.length, HEADER_BYTES + CHECKSUM_BYTES);
+  const size = parts.reduce(
+    (sum, part) => sum + part.length,
+    SNAPSHOT_HEADER_BYTES + CHECKSUM_BYTES,
+  );
   checkLimit('bytes in a snapshot', size, LIMITS.snapshotBytes);
   const bytes = new Uint8Array(size);
   const header = new DataView(bytes.buffer);
   bytes.set(MAGIC);
   header.setUint32(8, FORMAT, true);
   header.setUint32(12, size, true);
-  let end = HEADER_BYTES;
+  let end = SNAPSHOT_HEADER_BYTES;
   for (const part of parts) {
     bytes.set(part, end);
     end += part.length;
@@ -47,21 +50,29 @@ export function writeSnapshot(kind: SnapshotKind, body: object): Uint8Array {
   return bytes;
 }
 
-function openEnvelope(given: unknown): Buffer {
-  if (!types.isUint8Array(given)) {
-    throw mismatch('INVALID_SNAPSHOT', 'snapshot', 'a Uint8Array or Buffer', given);
-  }
-  checkLimit('bytes in a snapshot', given.length, LIMITS.snapshotBytes);
+/** Checks the header with which `given` begins, and gives the length of that whole snapshot. */
+export function snapshotLength(given: Uint8Array): number {
   if (given.length === 0) throw damagedSnapshot('it is empty');
   const bytes = Buffer.from(given.buffer, given.byteOffset, given.length);
   const opening = bytes.subarray(0, MAGIC.length);
   if (!opening.equals(MAGIC.subarray(0, opening.length))) {
     throw new OddbeatError('INVALID_SNAPSHOT', 'These bytes are not an oddbeat snapshot');
   }
-  if (bytes.length < HEADER_BYTES + CHECKSUM_BYTES) throw damagedSnapshot('it is truncated');
+  if (bytes.length < SNAPSHOT_HEADER_BYTES) throw damagedSnapshot('it is truncated');
   const format = bytes.readUInt32LE(8);
   if (format > FORMAT) throw tooNew('format', format, FORMAT);
   const size = bytes.readUInt32LE(12);
+  if (size < SNAPSHOT_HEADER_BYTES + CHECKSUM_BYTES) throw damagedSnapshot('it is truncated');
+  return size;
+}
+
+function openEnvelope(given: unknown): Buffer {
+  if (!types.isUint8Array(given)) {
+    throw mismatch('INVALID_SNAPSHOT', 'snapshot', 'a Uint8Array or Buffer', given);
+  }
+  checkLimit('bytes in a snapshot', given.length, LIMITS.snapshotBytes);
+  const bytes = Buffer.from(given.buffer, given.byteOffset, given.length);
+  const size = snapshotLength(bytes);
   if (size !== bytes.length) {
     const problem = size > bytes.length ? 'it is truncated' : 'it has bytes past its end';
     throw damagedSnapshot(`${problem} (expected ${size} bytes, received ${bytes.length})`);
@@ -70,7 +81,7 @@ function openEnvelope(given: unknown): Buffer {
   if (!checksum(bytes.subarray(0, end)).equals(bytes.subarray(end))) {
     throw damagedSnapshot('its checksum does not match');
   }
-  return bytes.subarray(HEADER_BYTES, end);
+  return bytes.subarray(SNAPSHOT_HEADER_BYTES, end);
 }
 
 /**
@@ -104,6 +115,15 @@ export interface Versioned<Saved> {
   migrate?(saved: Saved, version: number): Saved;
 }
 
+/** Checks the version that a part was saved with, against the `latest` that this release knows. */
+export function knownVersion(name: string, latest: number, version: unknown): number {
+  if (typeof version !== 'number' || !Number.isInteger(version) || version < 1) {
+    throw damagedSnapshot(`${name} has no version ${describeValue(version)}`);
+  }
+  if (version > latest) throw tooNew(`${name} of version`, version, latest);
+  return version;
+}
+
 /** Brings what was saved up to the version of `part`. Format 1 names no versions: all were 1. */
 export function upToDate<Saved>(
   name: string,
@@ -111,12 +131,10 @@ export function upToDate<Saved>(
   saved: Saved,
   version: unknown = 1,
 ): Saved {
-  if (version === part.version) return saved;
-  if (typeof version === 'number' && Number.isInteger(version) && version >= 1) {
-    if (version > part.version) throw tooNew(`${name} of version`, version, part.version);
-    if (part.migrate) return part.migrate(saved, version);
-  }
-  throw damagedSnapshot(`${name} has no version ${describeValue(version)}`);
+  const known = knownVersion(name, part.version, version);
+  if (known === part.version) return saved;
+  if (part.migrate) return part.migrate(saved, known);
+  throw damagedSnapshot(`${name} has no version ${known}`);
 }
 
 /** A field of a snapshot's body that must hold doubles, `length` of them if that is given. */

@@ -2,6 +2,7 @@ import type { BackendName, Context } from '../core/context.js';
 import type { GarchModel, Pattern } from '../core/details.js';
 import type { DetectedEvent, EventKind, RowResults } from '../core/detection.js';
 import type { OptionSpecs, ReadOptions } from '../core/options.js';
+import type { StateLayout } from '../core/state.js';
 import type { Timeline } from '../time/timeline.js';
 
 /** An event at a method's own positions, which the driver turns into rows and times. */
@@ -37,8 +38,8 @@ export interface Track extends Required<RowResults> {
  * the same bits for any chunking and on either back end.
  */
 export interface Scanner {
-  /** The number of doubles in the state, which starts as zeros. */
-  readonly stateSize: number;
+  /** The fields of `state`, with their version and migration. */
+  readonly layout: StateLayout;
   /** Whether it fills `expected`, `lower` and `upper`. */
   readonly hasBand?: boolean;
   /** Set by a scanner that reports its own events: how many points back one may begin. */

@@ -3,8 +3,9 @@ import type { BackendName } from '../core/context.js';
 import type { KeyedScan } from '../detectors/method.js';
 import { allocateAligned } from '../kernels/allocate.js';
 import { BLOCK_KEYS, KEY_FIELDS, slotOffset } from '../kernels/ts/ewma-keyed.js';
-import type { Channel, Cursor } from './channel.js';
+import type { Driver } from './driver.js';
 import type { KeyTable } from './key-table.js';
+import type { Cursor } from './ledger.js';
 import type { KeyedEvent } from './monitor-types.js';
 
 /** The time of each point, or one for all, which is NaN if there is none. */
@@ -38,11 +39,11 @@ export interface Bank {
 
 /** One array per key, for any method. */
 class ArrayBank implements Bank {
-  readonly #channel: Channel;
+  readonly #driver: Driver;
   readonly #cursors: (Cursor | undefined)[] = [];
 
-  constructor(channel: Channel) {
-    this.#channel = channel;
+  constructor(driver: Driver) {
+    this.#driver = driver;
   }
 
   open(slot: number): Cursor {
@@ -52,7 +53,7 @@ class ArrayBank implements Bank {
   keep(): void {}
 
   reset(slot: number): void {
-    this.#cursors[slot] = this.#channel.open(new Float64Array(this.#channel.size));
+    this.#cursors[slot] = this.#driver.open(new Float64Array(this.#driver.size));
   }
 
   release(slot: number): void {
@@ -64,8 +65,8 @@ class ArrayBank implements Bank {
     for (let i = 0; i < slots.length; i++) {
       const cursor = this.open(slots[i]);
       const { score, flag, events } = skipped?.[i]
-        ? this.#channel.skip(cursor)
-        : this.#channel.feedOne(cursor, values[i], timeAt(times, i));
+        ? this.#driver.skip(cursor)
+        : this.#driver.feedOne(cursor, values[i], timeAt(times, i));
       scores[i] = score;
       flags[i] = flag ? 1 : 0;
       for (let k = 0; k < events.length; k++) {
@@ -87,10 +88,10 @@ class LaneBank implements Bank {
   readonly #cursor: Cursor;
   #table: Float64Array = new Float64Array(BLOCK_KEYS * KEY_FIELDS);
 
-  constructor(channel: Channel, scan: KeyedScan, backend: BackendName) {
+  constructor(driver: Driver, scan: KeyedScan, backend: BackendName) {
     this.#scan = scan;
     this.#backend = backend;
-    this.#cursor = channel.open(this.#fields);
+    this.#cursor = driver.open(this.#fields);
   }
 
   open(slot: number): Cursor {
@@ -146,13 +147,7 @@ class LaneBank implements Bank {
   }
 }
 
-export function doubled(array: Float64Array): Float64Array {
-  const larger = new Float64Array(2 * array.length);
-  larger.set(array);
-  return larger;
-}
-
-export function createBank(channel: Channel, backend: BackendName): Bank {
-  const { scanKeyed } = channel.scanner;
-  return scanKeyed ? new LaneBank(channel, scanKeyed, backend) : new ArrayBank(channel);
+export function createBank(driver: Driver, backend: BackendName): Bank {
+  const { scanKeyed } = driver.scanner;
+  return scanKeyed ? new LaneBank(driver, scanKeyed, backend) : new ArrayBank(driver);
 }

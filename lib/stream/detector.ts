@@ -10,16 +10,18 @@ import {
   type Series,
   type SeriesInput,
 } from '../core/series.js';
-import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../core/snapshot.js';
+import { damagedSnapshot, readSnapshot, writeSnapshot } from '../core/snapshot.js';
 import { readTime, type Time, type Times } from '../core/times.js';
-import { mergeColumn } from '../detectors/engine/batch.js';
+import { mergeColumn } from '../detectors/engine/run.js';
 import { backendOption } from '../kernels/backend.js';
-import type { Channel, Cursor, PushManyResult, PushResult } from './channel.js';
+import type { Driver, PushManyResult, PushResult } from './driver.js';
+import type { Cursor } from './ledger.js';
+import { saveSeries, seriesLoader } from './saved-series.js';
 import {
   type BackendOptions,
   type DetectorOptions,
   latePoint,
-  openChannel,
+  openDriver,
   readStreamSettings,
   type StreamSettings,
   streamParams,
@@ -54,23 +56,22 @@ export interface Detector {
 /** The memory of a detector whose columns are known. */
 interface Layout {
   readonly names: readonly string[] | undefined;
-  readonly channel: Channel;
-  readonly memory: Float64Array;
+  readonly driver: Driver;
   /** One for each column, unless they are scored jointly. */
   readonly cursors: readonly Cursor[];
   readonly perColumn: boolean;
 }
 
-function layOut(settings: StreamSettings, names?: readonly string[], saved?: unknown): Layout {
+function layOut(settings: StreamSettings, names?: readonly string[]): Layout {
   const joint = settings.method.isJoint?.(settings.options) === true;
-  const channel = openChannel(settings, joint ? names : undefined);
+  const driver = openDriver(settings, joint ? names : undefined);
   const perColumn = names !== undefined && !joint;
   const count = perColumn ? names.length : 1;
-  const size = count * channel.size;
+  const size = count * driver.size;
   checkLimit("bytes in a detector's state", 8 * size, LIMITS.snapshotBytes);
-  const memory = saved === undefined ? new Float64Array(size) : savedDoubles(saved, 'state', size);
-  const cursors = Array.from({ length: count }, (_, i) => channel.open(memory, i * channel.size));
-  return { names: channel.scanner.names ?? names, channel, memory, cursors, perColumn };
+  const memory = new Float64Array(size);
+  const cursors = Array.from({ length: count }, (_, i) => driver.open(memory, i * driver.size));
+  return { names: driver.scanner.names ?? names, driver, cursors, perColumn };
 }
 
 /** The series' columns in the order of `names`, which must be just the ones that it has. */
@@ -117,7 +118,7 @@ class StreamDetector implements Detector {
   }
 
   push(value: Reading, time?: Time): PushResult {
-    const { names, channel, cursors } = this.#layout;
+    const { names, driver, cursors } = this.#layout;
     if (names || (typeof value !== 'number' && value !== null)) return this.#pushRow(value, time);
     const number = readValue(value, 'value', this.#count);
     const moment = time === undefined ? Number.NaN : readTime(time);
@@ -125,7 +126,7 @@ class StreamDetector implements Detector {
     if (late === 'error') throw latePoint('time', moment, this.#newest);
     if (moment > this.#newest) this.#newest = moment;
     this.#count++;
-    return late === 'skip' ? channel.skip(cursors[0]) : channel.feedOne(cursors[0], number, moment);
+    return late === 'skip' ? driver.skip(cursors[0]) : driver.feedOne(cursors[0], number, moment);
   }
 
   pushMany(values: SeriesInput, times?: Times): PushManyResult {
@@ -139,7 +140,7 @@ class StreamDetector implements Detector {
     this.#count += series.length;
 
     const feed = (cursor: Cursor, fed: readonly Float64Array[]): PushManyResult =>
-      layout.channel.feed(cursor, fed, series.times, skipped, series.complete);
+      layout.driver.feed(cursor, fed, series.times, skipped, series.complete);
     if (!layout.perColumn) return feed(layout.cursors[0], columns);
     const results = layout.cursors.map((cursor, index) => feed(cursor, [columns[index]]));
     const [merged, ...others] = results;
@@ -150,15 +151,16 @@ class StreamDetector implements Detector {
   readonly watch: Detector['watch'] = (points) => this.#watch(points);
 
   flush(): DetectedEvent[] {
-    const { channel, cursors, perColumn } = this.#layout;
-    const events = cursors.map((cursor) => channel.flush(cursor));
+    const { driver, cursors, perColumn } = this.#layout;
+    const events = cursors.map((cursor) => driver.flush(cursor));
     return perColumn ? this.#nameColumns(events) : events[0];
   }
 
   snapshot(): Uint8Array {
-    const { names, memory } = this.#layout;
+    const { names, driver, cursors } = this.#layout;
+    const series = saveSeries(driver.layouts, cursors.length, (index) => cursors[index]);
     const progress = { count: this.#count, newest: this.#newest };
-    return writeSnapshot('detector', { params: this.params, names, ...progress, state: memory });
+    return writeSnapshot('detector', { params: this.params, names, ...progress, ...series });
   }
 
   async *#watch(points: Iterable<Point> | AsyncIterable<Point>): AsyncGenerator<DetectedEvent> {
@@ -230,15 +232,17 @@ export function createDetector(options?: DetectorOptions): Detector {
  */
 export function restoreDetector(snapshot: Uint8Array, options?: BackendOptions): Detector {
   const { backend } = readOptions('restoreDetector', { backend: backendOption }, options);
-  return readSnapshot('detector', snapshot, ({ params, names, count, newest, state }) => {
+  return readSnapshot('detector', snapshot, (body) => {
+    const { params, names, count, newest } = body;
     const settings = readStreamSettings({ ...optionRecord(params), backend });
     const named = Array.isArray(names) && names.every((name) => typeof name === 'string');
-    const layout = layOut(settings, named ? names : undefined, state ?? null);
-    const possible = layout.cursors.every((cursor) => layout.channel.accepts(cursor));
+    const layout = layOut(settings, named ? names : undefined);
     const counted = typeof count === 'number' && Number.isSafeInteger(count) && count >= 0;
-    if (!possible || !counted || typeof newest !== 'number' || layout.cursors.length === 0) {
+    if (!counted || typeof newest !== 'number' || layout.cursors.length === 0) {
       throw damagedSnapshot('it holds a state that no detector can reach');
     }
+    const load = seriesLoader(layout.driver, body, layout.cursors.length);
+    for (const [index, cursor] of layout.cursors.entries()) load(index, cursor, newest);
     return new StreamDetector(settings, layout, count, newest);
   });
 }

@@ -1,7 +1,6 @@
 import { mismatch } from '../core/errors.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { quantiles } from '../math/statistics.js';
-import { doubled } from './banks.js';
 
 /** `1` and `'1'` are different keys. */
 export type Key = string | number;
@@ -11,6 +10,12 @@ export function checkKey(key: unknown, row?: number): asserts key is Key {
   const subject = row === undefined ? 'key' : `keys, row ${row}`;
   if (typeof key === 'string') checkLimit(`length of ${subject}`, key.length, LIMITS.keyLength);
   throw mismatch('INVALID_INPUT', subject, 'a string or a finite number', key);
+}
+
+export function doubled(array: Float64Array): Float64Array {
+  const larger = new Float64Array(2 * array.length);
+  larger.set(array);
+  return larger;
 }
 
 /** One search for the least recently used keys finds this share of them. */

@@ -1,5 +1,5 @@
-import { type BatchTimes, doubled, timeAt } from './banks.js';
-import type { Key, KeyTable } from './key-table.js';
+import { type BatchTimes, timeAt } from './banks.js';
+import { doubled, type Key, type KeyTable } from './key-table.js';
 import { type LatePolicy, latePoint } from './settings.js';
 
 /** The latest time of each slot of a monitor, which tells a late point from the others. */

@@ -1,7 +1,7 @@
 import type { DetectedEvent } from '../core/detection.js';
 import type { Values } from '../core/series.js';
 import type { Time, Times } from '../core/times.js';
-import type { PushManyResult, PushResult } from './channel.js';
+import type { PushManyResult, PushResult } from './driver.js';
 import type { Key } from './key-table.js';
 import type { DetectorOptions } from './settings.js';
 

@@ -15,8 +15,8 @@ import { readTime, type Time, type Times } from '../core/times.js';
 import { rangeCheck } from '../kernels/allocate.js';
 import { backendOption } from '../kernels/backend.js';
 import { type Bank, type BatchTimes, createBank } from './banks.js';
-import type { Channel, PushManyResult, PushResult } from './channel.js';
 import { checkIterable } from './detector.js';
+import type { Driver, PushManyResult, PushResult } from './driver.js';
 import { IdleClock } from './idle-clock.js';
 import { checkKey, type Key, KeyTable } from './key-table.js';
 import { LatestTimes } from './latest-times.js';
@@ -27,9 +27,10 @@ import type {
   MonitorOptions,
   MonitorStats,
 } from './monitor-types.js';
+import { saveSeries, seriesLoader } from './saved-series.js';
 import {
   type BackendOptions,
-  openChannel,
+  openDriver,
   readStreamSettings,
   type StreamSettings,
   streamParams,
@@ -60,7 +61,7 @@ class KeyedMonitor implements Monitor {
   readonly #settings: StreamSettings;
   readonly #maxKeys: number;
   readonly #maxIdleMs: number | undefined;
-  readonly #channel: Channel;
+  readonly #driver: Driver;
   readonly #bank: Bank;
   readonly #inRange: RangeCheck;
   readonly #idle: IdleClock | undefined;
@@ -78,14 +79,14 @@ class KeyedMonitor implements Monitor {
   constructor(options: unknown) {
     const [{ maxKeys, maxIdleMs }, rest] = takeOptions(monitorOptions, options);
     this.#settings = readStreamSettings(rest);
-    this.#channel = openChannel(this.#settings);
-    const { names } = this.#channel.scanner;
+    this.#driver = openDriver(this.#settings);
+    const { names } = this.#driver.scanner;
     if (names) throw mismatch('INVALID_OPTION', 'monitor', 'a model of one series', names);
     const fitting = Math.ceil(DEFAULT_BYTES / this.#bytesPerKey);
     this.#maxKeys = maxKeys ?? Math.min(DEFAULT_KEYS, fitting);
     this.#maxIdleMs = maxIdleMs;
     this.#idle = maxIdleMs === undefined ? undefined : new IdleClock(maxIdleMs);
-    this.#bank = createBank(this.#channel, this.#settings.backend);
+    this.#bank = createBank(this.#driver, this.#settings.backend);
     this.#latest = new LatestTimes(this.#settings.late, this.#counters);
     this.#inRange = rangeCheck(this.#settings.backend);
   }
@@ -99,9 +100,9 @@ class KeyedMonitor implements Monitor {
     return this.#table.size;
   }
 
-  /** The channel's memory, the latest time and the last turn. */
+  /** The driver's memory, the latest time and the last turn. */
   get #bytesPerKey(): number {
-    return (this.#channel.size + 2) * Float64Array.BYTES_PER_ELEMENT;
+    return (this.#driver.size + 2) * Float64Array.BYTES_PER_ELEMENT;
   }
 
   push(key: Key, value: number | null, time?: Time): PushResult<KeyedEvent> {
@@ -117,8 +118,8 @@ class KeyedMonitor implements Monitor {
 
     const cursor = this.#bank.open(slot);
     const result = this.#latest.skips(slot, moment)
-      ? this.#channel.skip(cursor)
-      : this.#channel.feedOne(cursor, number, moment);
+      ? this.#driver.skip(cursor)
+      : this.#driver.feedOne(cursor, number, moment);
     this.#bank.keep(slot);
     if (result.events.length === 0) return result as PushResult<never>;
     return { ...result, events: result.events.map((event) => this.#keyed(slot, event)) };
@@ -174,7 +175,7 @@ class KeyedMonitor implements Monitor {
 
   flush(): KeyedEvent[] {
     return this.#table.usedBefore(Infinity).flatMap((slot) => {
-      const events = this.#channel.flush(this.#bank.open(slot));
+      const events = this.#driver.flush(this.#bank.open(slot));
       this.#bank.keep(slot);
       return events.map((event) => this.#keyed(slot, event));
     });
@@ -188,26 +189,18 @@ class KeyedMonitor implements Monitor {
   snapshot(): Uint8Array {
     checkLimit('bytes in a snapshot', this.size * this.#bytesPerKey, LIMITS.snapshotBytes);
     const slots = this.#table.usedBefore(Infinity);
-    const { size } = this.#channel;
-    const state = new Float64Array(slots.length * size);
-    slots.forEach((slot, index) => {
-      const cursor = this.#bank.open(slot);
-      state.set(cursor.ledger, index * size);
-      state.set(cursor.state, index * size + cursor.ledger.length);
-    });
     return writeSnapshot('monitor', {
       params: this.params,
       counters: this.#counters,
       keys: slots.map((slot) => this.#table.keyAt(slot)),
       newest: Float64Array.from(slots, (slot) => this.#latest.at(slot)),
-      state,
+      ...saveSeries(this.#driver.layouts, slots.length, (index) => this.#bank.open(slots[index])),
     });
   }
 
   /** Fills a new monitor from a snapshot's body, whose keys come the longest unused first. */
   static restore(body: Record<string, unknown>, backend: unknown): KeyedMonitor {
     const monitor = new KeyedMonitor({ ...optionRecord(body.params), backend });
-    const channel = monitor.#channel;
     const counters = monitor.#counters;
     for (const name of Object.keys(counters) as (keyof Counters)[]) {
       const count = optionRecord(body.counters)[name];
@@ -222,19 +215,14 @@ class KeyedMonitor implements Monitor {
       throw damagedSnapshot('its keys are not a list within maxKeys');
     }
     const newest = savedDoubles(body.newest, 'newest', keys.length);
-    const state = savedDoubles(body.state, 'state', keys.length * channel.size);
+    const load = seriesLoader(monitor.#driver, body, keys.length);
     keys.forEach((key: unknown, index) => {
       checkKey(key, index);
-      const saved = channel.open(state, index * channel.size);
-      if (monitor.has(key) || !channel.accepts(saved)) {
-        throw damagedSnapshot('it holds a state that no monitor can reach');
-      }
+      if (monitor.has(key)) throw damagedSnapshot('it holds a key twice');
       const slot = monitor.#admit(key);
       monitor.#table.touch(slot, counters.points - keys.length + index);
       monitor.#latest.set(slot, newest[index]);
-      const cursor = monitor.#bank.open(slot);
-      cursor.ledger.set(saved.ledger);
-      cursor.state.set(saved.state);
+      load(index, monitor.#bank.open(slot), newest[index]);
       monitor.#bank.keep(slot);
     });
     monitor.#idle?.note(counters.points);

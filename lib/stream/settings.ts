@@ -11,7 +11,7 @@ import {
   selectMethod,
 } from '../detectors/select.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
-import { Channel } from './channel.js';
+import { Driver } from './driver.js';
 
 export type LatePolicy = 'accept' | 'skip' | 'error';
 
@@ -65,11 +65,11 @@ export function streamParams({ method, options, late }: StreamSettings): {
   return { ...paramsOf({ method: method.name, options }), late };
 }
 
-export function openChannel(
+export function openDriver(
   { method, options, backend }: StreamSettings,
   names?: readonly string[],
-): Channel {
-  return new Channel(method, method.scanner(options, { backend, names }), backend);
+): Driver {
+  return new Driver(method, method.scanner(options, { backend, names }), backend);
 }
 
 export function latePoint(subject: string, time: number, newest: number): OddbeatError {

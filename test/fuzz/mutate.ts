@@ -51,7 +51,7 @@ function otherValue(old, random) {
 function placesIn(holder, path) {
   return Object.entries(holder).flatMap(([key, value]) => {
     const place = { holder, key, path: `${path}.${key}` };
-    if (types.isTypedArray(value)) return new Array(key === 'state' ? 12 : 3).fill(place);
+    if (types.isTypedArray(value)) return new Array(path.includes('fields') ? 6 : 3).fill(place);
     const isNested = typeof value === 'object' && value !== null;
     return isNested ? [place, ...placesIn(value, place.path)] : [place];
   });

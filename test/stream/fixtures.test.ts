@@ -1,5 +1,5 @@
 // Snapshots that a release wrote must open in every later one. They are never written again:
-// ODDBEAT_ADD_FIXTURES=1 only adds those of a new method.
+// ODDBEAT_ADD_FIXTURES=1 only adds those of a new method. Those of `auto` have their own test.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createDetector, createMonitor, restoreDetector, restoreMonitor } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
@@ -27,8 +27,9 @@ const twoKeys = (monitor, from, to) => {
 const detector = { create: createDetector, restore: restoreDetector, feed: oneSeries };
 const monitor = { create: createMonitor, restore: restoreMonitor, feed: twoKeys };
 // prediction-error needs a fitted model, and its fixture is among those of the models.
+const ELSEWHERE = ['prediction-error', 'auto', 'ensemble'];
 const methods = allMethods().filter(
-  (method) => isStreaming(method) && method.name !== 'prediction-error',
+  (method) => isStreaming(method) && !ELSEWHERE.includes(method.name),
 );
 const FIXTURES = [
   ...methods.map(({ name }) => ({
@@ -37,7 +38,11 @@ const FIXTURES = [
     options: { method: name },
   })),
   { name: 'detector-columns', ...detector, feed: twoColumns, options: { method: 'pewma' } },
-  { name: 'detector-auto-columns', ...detector, feed: twoColumns, options: { method: 'auto' } },
+  {
+    name: 'detector-fixed-ensemble',
+    ...detector,
+    options: { method: 'ensemble', methods: ['pewma', 'tssd-ewma', 'change-finder'] },
+  },
   {
     name: 'detector-joint',
     ...detector,
@@ -49,7 +54,8 @@ const FIXTURES = [
 ];
 
 describe.each(FIXTURES)('$name', ({ name, create, restore, feed, options }) => {
-  const path = `test/fixtures/snapshots/${name}-format-1`;
+  const stem = `test/fixtures/snapshots/${name}-format-`;
+  const path = stem + (existsSync(`${stem}1.bin`) ? 1 : 2);
   const carryOn = (stream) => {
     const { scores, events } = feed(stream, SAVED_AT, END);
     return `${JSON.stringify({ scores: [...scores], events })}\n`;
@@ -63,6 +69,9 @@ describe.each(FIXTURES)('$name', ({ name, create, restore, feed, options }) => {
 
   test.each(BACKENDS)('opens and carries on as recorded, on %s', (backend) => {
     const restored = restore(readFileSync(`${path}.bin`), { backend });
-    expect(JSON.parse(carryOn(restored))).toEqual(JSON.parse(readFileSync(`${path}.json`, 'utf8')));
+    const again = restore(restored.snapshot(), { backend });
+    const recorded = JSON.parse(readFileSync(`${path}.json`, 'utf8'));
+    expect(JSON.parse(carryOn(restored))).toEqual(recorded);
+    expect(JSON.parse(carryOn(again))).toEqual(recorded);
   });
 });

@@ -3,7 +3,7 @@ import { damagedSnapshot } from '../../core/snapshot.js';
 import type { TableSettings } from '../../io/options.js';
 import type { Head } from '../../io/rows.js';
 import type { TableLayout } from '../../io/table.js';
-import { timeZoneOption } from '../../time/zone.js';
+import { savedTimeZone } from '../../time/zone.js';
 import { usageError } from '../flags.js';
 
 const ROLES = ['time', 'value', 'key'] as const;
@@ -31,8 +31,7 @@ export function savedShape(saved: unknown): Shape {
   const [time, value, key] = ROLES.map((role) => savedStrings(fields[role], role));
   if (value.length === 0) throw damagedSnapshot('it has no value columns');
   const timeKind = (['date', 'number'] as const).find((kind) => kind === fields.timeKind);
-  const zone = fields.timeZone as string | undefined;
-  const timeZone = zone === undefined ? undefined : timeZoneOption.read(zone, 'time zone');
+  const timeZone = savedTimeZone(fields.timeZone, 'time zone');
   return { time, value, key, named: fields.named === true, timeKind, timeZone };
 }
 

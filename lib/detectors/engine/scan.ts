@@ -18,6 +18,21 @@ export function createTrack(length: number, withBand: boolean, backend: BackendN
   };
 }
 
+/** A stretch of `track`, with no events. */
+export function sliceTrack(track: Track, from: number, to?: number): Track {
+  const cut = (all: Float64Array): Float64Array => all.subarray(from, to);
+  const band = { expected: cut(track.expected), lower: cut(track.lower), upper: cut(track.upper) };
+  return { scores: cut(track.scores), flags: track.flags.subarray(from, to), ...band, events: [] };
+}
+
+/** Gives the first `count` points no score, as in warm-up. */
+export function blankTrack(track: Track, count: number): void {
+  for (const blank of [track.scores, track.expected, track.lower, track.upper]) {
+    blank.fill(Number.NaN, 0, count);
+  }
+  track.flags.fill(0, 0, count);
+}
+
 export function shiftFinding(event: Finding, by: number): Finding {
   return { ...event, start: event.start + by, end: event.end + by, peak: event.peak + by };
 }
@@ -30,19 +45,12 @@ export function scanWhole(
   context: Context,
 ): Findings {
   const { length } = columns[0];
-  const state = new Float64Array(scanner.stateSize);
+  const state = new Float64Array(scanner.layout.size);
   const track = createTrack(length, scanner.hasBand === true, context.backend);
   const chunk = Math.ceil(CHUNK_COST / pointCost);
   for (let from = 0; from < length; from += chunk) {
     const to = Math.min(length, from + chunk);
-    const part: Track = {
-      scores: track.scores.subarray(from, to),
-      flags: track.flags.subarray(from, to),
-      expected: track.expected.subarray(from, to),
-      lower: track.lower.subarray(from, to),
-      upper: track.upper.subarray(from, to),
-      events: [],
-    };
+    const part = sliceTrack(track, from, to);
     scanner.scan(
       state,
       columns.map((column) => column.subarray(from, to)),

@@ -1,12 +1,22 @@
 import type { BackendName } from '../../core/context.js';
 import { integer, real } from '../../core/options.js';
+import { float64, StateLayout } from '../../core/state.js';
 import { kernelsFor } from '../../kernels/backend.js';
-import { CHART_SLOTS, ewmaScan } from '../../kernels/ts/ewma.js';
+import { ewmaScan } from '../../kernels/ts/ewma.js';
 import { ewmaScanKeyed } from '../../kernels/ts/ewma-keyed.js';
 import { defineMethod, type Scanner } from '../method.js';
 
 /** Below this many points, crossing into the addon costs more than it saves. */
 export const SHORTEST_NATIVE_SCAN = 64;
+
+/** In the order in which the kernels read them; lib/kernels/ts/ewma.ts says what they mean. */
+export const chartLayout = new StateLayout('an EWMA chart', 1, {
+  seen: float64(),
+  last: float64(),
+  gap: float64(),
+  variance: float64(),
+  step: float64(),
+});
 
 export const warmupOption = integer({
   min: 2,
@@ -38,7 +48,7 @@ interface EwmaSettings {
 function ewmaScanner({ warmup, decay, beta, sigmas }: EwmaSettings, backend: BackendName): Scanner {
   const bulk = kernelsFor({ ewmaScan, ewmaScanKeyed }, backend);
   return {
-    stateSize: CHART_SLOTS,
+    layout: chartLayout,
     hasBand: true,
     scan(state, columns, { scores, flags, expected, lower, upper }): void {
       const values = columns[0];

@@ -1,14 +1,12 @@
 import type { BackendName } from '../../core/context.js';
 import { type ReadOptions, real } from '../../core/options.js';
+import { float64, StateLayout } from '../../core/state.js';
 import { kernelsFor } from '../../kernels/backend.js';
-import { CHART_SLOTS, GAP, LAST, SEEN, STEP, sdEwmaScan, VARIANCE } from '../../kernels/ts/ewma.js';
+import { GAP, LAST, SEEN, STEP, sdEwmaScan, VARIANCE } from '../../kernels/ts/ewma.js';
 import { mean } from '../../math/statistics.js';
+import { blankTrack, sliceTrack } from '../engine/scan.js';
 import { defineMethod, type Scanner, type Track } from '../method.js';
-import { SHORTEST_NATIVE_SCAN, sigmasOption, warmupOption } from './ewma.js';
-
-// After the chart's own slots come the decay that training chose, and the training values.
-const DECAY = CHART_SLOTS;
-const TRAINING = DECAY + 1;
+import { chartLayout, SHORTEST_NATIVE_SCAN, sigmasOption, warmupOption } from './ewma.js';
 
 export const sdEwmaOptions = {
   warmup: warmupOption,
@@ -21,10 +19,10 @@ export const sdEwmaOptions = {
   sigmas: sigmasOption,
 };
 
-/** Starts the chart with the one of ten smoothing weights that best predicts the training values. */
-function train(state: Float64Array, training: Float64Array): void {
+/** Starts the chart with the one of ten decays that best predicts the training values, and gives it. */
+function train(state: Float64Array, training: Float64Array): number {
   const firstGap = -mean(training.map((value) => value - training[0]));
-  let leastSquares = Infinity;
+  let [leastSquares, best] = [Infinity, 0];
   for (let tenths = 9; tenths >= 0; tenths--) {
     const decay = tenths / 10;
     let gap = firstGap;
@@ -36,7 +34,7 @@ function train(state: Float64Array, training: Float64Array): void {
     }
     if (squares < leastSquares) {
       leastSquares = squares;
-      state[DECAY] = decay;
+      best = decay;
       state[GAP] = gap;
     }
   }
@@ -44,39 +42,39 @@ function train(state: Float64Array, training: Float64Array): void {
   state[VARIANCE] = leastSquares / (training.length + 1);
   state[LAST] = last;
   state[STEP] = Math.abs(last - (training.findLast((value) => value !== last) ?? last));
+  return best;
 }
 
 export function sdEwmaScanner(
   { warmup, varianceSmoothing, sigmas }: ReadOptions<typeof sdEwmaOptions>,
   backend: BackendName,
 ): Scanner {
+  const layout = new StateLayout('sd-ewma', 1, {
+    chart: chartLayout,
+    decay: float64(),
+    training: float64(warmup),
+  });
+  const { at } = layout;
   const bulkScan = kernelsFor({ sdEwmaScan }, backend).sdEwmaScan;
 
-  function chart(state: Float64Array, values: Float64Array, track: Omit<Track, 'events'>): void {
+  function chart(state: Float64Array, values: Float64Array, track: Track): void {
     const { scores, flags, expected, lower, upper } = track;
     const scan = values.length < SHORTEST_NATIVE_SCAN ? sdEwmaScan : bulkScan;
-    const decay = state[DECAY];
+    const decay = state[at.decay];
     scan(state, decay, varianceSmoothing, sigmas, values, scores, flags, expected, lower, upper);
   }
 
   function warmThenChart(state: Float64Array, values: Float64Array, track: Track): void {
     const taken = Math.min(values.length, warmup - state[SEEN]);
-    state.set(values.subarray(0, taken), TRAINING + state[SEEN]);
+    state.set(values.subarray(0, taken), at.training + state[SEEN]);
     state[SEEN] += taken;
-    if (state[SEEN] === warmup) train(state, state.subarray(TRAINING, TRAINING + warmup));
-    const rest = (array: Float64Array): Float64Array =>
-      array.fill(Number.NaN, 0, taken).subarray(taken);
-    chart(state, values.subarray(taken), {
-      scores: rest(track.scores),
-      flags: track.flags.fill(0, 0, taken).subarray(taken),
-      expected: rest(track.expected),
-      lower: rest(track.lower),
-      upper: rest(track.upper),
-    });
+    if (state[SEEN] === warmup) state[at.decay] = train(state, layout.views(state).training);
+    blankTrack(track, taken);
+    if (taken < values.length) chart(state, values.subarray(taken), sliceTrack(track, taken));
   }
 
   return {
-    stateSize: TRAINING + warmup,
+    layout,
     hasBand: true,
     scan(state, columns, track): void {
       if (state[SEEN] < warmup) warmThenChart(state, columns[0], track);

@@ -1,5 +1,7 @@
 import type { BackendName } from '../../core/context.js';
 import { integer, type ReadOptions } from '../../core/options.js';
+import { float64, StateLayout } from '../../core/state.js';
+import { changeAt } from '../engine/findings.js';
 import { eventsOfRuns } from '../engine/runs.js';
 import { scanWhole } from '../engine/scan.js';
 import { defineMethod, type Finding, type Scanner } from '../method.js';
@@ -38,24 +40,24 @@ function halvesDiffer(sample: Float64Array): boolean {
   return (widest / size) * Math.sqrt(size / 2) >= CRITICAL_VALUE;
 }
 
-function changeAt(position: number, score: number): Finding {
-  return { kind: 'change-point', start: position, end: position, peak: position, score };
-}
-
 /** Flags the point that confirms an alarm; the event names the alarm's own position. */
 function tssdScanner(settings: ReadOptions<typeof options>, backend: BackendName): Scanner {
   const { testWindow, sigmas } = settings;
   const chart = sdEwmaScanner(settings, backend);
-  // After the chart's state come two counters, then rings of the last values and scores.
-  const seenAt = chart.stateSize;
-  const confirmingAt = seenAt + 1;
   const span = 2 * testWindow;
-  const valuesAt = confirmingAt + 1;
-  const scoresAt = valuesAt + span;
+  const layout = new StateLayout('tssd-ewma', 1, {
+    chart: chart.layout,
+    seen: float64(),
+    confirming: float64(),
+    // Rings of the latest points.
+    values: float64(span),
+    scores: float64(span),
+  });
+  const { seen: seenAt, confirming: confirmingAt, values: valuesAt, scores: scoresAt } = layout.at;
   const sample = new Float64Array(span);
 
   return {
-    stateSize: scoresAt + span,
+    layout,
     hasBand: true,
     lookback: testWindow,
     scan(state, columns, track): void {

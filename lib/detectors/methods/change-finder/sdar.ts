@@ -1,6 +1,7 @@
 // The online form of ChangeFinder (Takeuchi and Yamanishi 2006). One discounted autoregression
 // scores the values, and a second scores the moving mean of those scores. A score is the log loss
 // above that of a perfect prediction, z²/2, so that it has no unit.
+import { float64, StateLayout } from '../../../core/state.js';
 import { changeAt } from '../../engine/findings.js';
 import type { Scanner, Track } from '../../method.js';
 
@@ -18,9 +19,17 @@ const SPIKE_SHARE = 0.7;
 /** The share of the largest possible loss that the second stage must average for a change. */
 const CHANGE_SHARE = 0.55;
 
+function stageLayout(order: number): StateLayout {
+  return new StateLayout('a stage of change-finder', 1, {
+    mean: float64(),
+    variance: float64(),
+    covariances: float64(order + 1),
+    past: float64(order),
+  });
+}
+
 /** A sequentially discounted autoregression, whose numbers are a stretch of the state. */
 class Stage {
-  readonly end: number;
   readonly #meanAt: number;
   readonly #varianceAt: number;
   readonly #covariancesAt: number;
@@ -29,12 +38,12 @@ class Stage {
   readonly #weights: Float64Array;
 
   constructor(start: number, order: number) {
+    const { at } = stageLayout(order);
     this.#order = order;
-    this.#meanAt = start;
-    this.#varianceAt = start + 1;
-    this.#covariancesAt = start + 2;
-    this.#pastAt = this.#covariancesAt + order + 1;
-    this.end = this.#pastAt + order;
+    this.#meanAt = start + at.mean;
+    this.#varianceAt = start + at.variance;
+    this.#covariancesAt = start + at.covariances;
+    this.#pastAt = start + at.past;
     this.#weights = new Float64Array(order);
   }
 
@@ -94,19 +103,21 @@ function slide(state: Float64Array, at: number, size: number, seen: number, valu
   return sum / Math.min(size, seen + 1);
 }
 
-// The first slots of the state.
-const SEEN = 0;
-const ORIGIN = 1;
-const WAS_FLAGGED = 2;
-const WAS_CHANGING = 3;
-const LAST_EVENT = 4;
-const SLOTS = 5;
-
 export function sdarScanner({ order, window, warmup, decay, sigmas }: SdarSettings): Scanner {
-  const first = new Stage(SLOTS, order);
-  const second = new Stage(first.end, 1);
-  const firstLossesAt = second.end;
-  const secondLossesAt = firstLossesAt + window;
+  const layout = new StateLayout('change-finder', 1, {
+    seen: float64(),
+    origin: float64(),
+    wasFlagged: float64(),
+    wasChanging: float64(),
+    lastEvent: float64(),
+    first: stageLayout(order),
+    second: stageLayout(1),
+    firstLosses: float64(window),
+    secondLosses: float64(window),
+  });
+  const { at } = layout;
+  const first = new Stage(at.first, order);
+  const second = new Stage(at.second, 1);
   const largestLoss = (sigmas * sigmas) / 2;
   const changeLoss = CHANGE_SHARE * largestLoss;
   const lossOf = (z: number): number => Math.min((z * z) / 2, largestLoss);
@@ -114,20 +125,20 @@ export function sdarScanner({ order, window, warmup, decay, sigmas }: SdarSettin
     if (spread > 0) return Math.min(Math.abs(error) / spread, LARGEST_Z);
     return error === 0 ? 0 : 2 * sigmas;
   };
-  const tamed = (error: number, z: number, spread: number): number =>
+  const clipped = (error: number, z: number, spread: number): number =>
     z > sigmas && spread > 0 ? Math.sign(error) * sigmas * spread : error;
 
   /** How many points back the losses began to rise, but not past the last event. */
   const onset = (state: Float64Array, seen: number): number => {
-    let back = Math.min(window - 1, seen - state[LAST_EVENT]);
-    while (back > 0 && state[secondLossesAt + ((seen - back) % window)] < changeLoss) back--;
+    let back = Math.min(window - 1, seen - state[at.lastEvent]);
+    while (back > 0 && state[at.secondLosses + ((seen - back) % window)] < changeLoss) back--;
     return back;
   };
 
   const step = (state: Float64Array, raw: number, i: number, track: Track): void => {
-    const seen = state[SEEN]++;
-    if (seen === 0) state[ORIGIN] = raw;
-    const value = raw - state[ORIGIN];
+    const seen = state[at.seen]++;
+    if (seen === 0) state[at.origin] = raw;
+    const value = raw - state[at.origin];
     const rate = Math.max(1 - decay, 1 / (seen + 1));
     const isWarm = seen >= warmup;
     const predicted = first.predict(state);
@@ -138,7 +149,7 @@ export function sdarScanner({ order, window, warmup, decay, sigmas }: SdarSettin
 
     const smoothed = slide(
       state,
-      firstLossesAt,
+      at.firstLosses,
       window,
       seen,
       seen > 2 * order ? lossOf(Math.min(z, SPIKE_SHARE * sigmas)) : 0.5,
@@ -148,13 +159,13 @@ export function sdarScanner({ order, window, warmup, decay, sigmas }: SdarSettin
     // Only a rise in the losses is a sign of change.
     const lossZ = zOf(smoothed - expectedLoss, lossSpread);
     const rise = smoothed > expectedLoss && smoothed > 0.5 ? lossOf(lossZ) : 0;
-    const change = slide(state, secondLossesAt, window, seen, isWarm ? rise : 0);
-    const lossError = tamed(smoothed - expectedLoss, Math.abs(lossZ), lossSpread);
+    const change = slide(state, at.secondLosses, window, seen, isWarm ? rise : 0);
+    const lossError = clipped(smoothed - expectedLoss, Math.abs(lossZ), lossSpread);
     second.learn(state, smoothed, lossError, rate);
 
     const isChanging = change > changeLoss;
-    const opens = isChanging && state[WAS_CHANGING] === 0;
-    let learnt = isWarm && !isChanging ? tamed(error, z, spread) : error;
+    const opens = isChanging && state[at.wasChanging] === 0;
+    let learnt = isWarm && !isChanging ? clipped(error, z, spread) : error;
     if (opens && z > sigmas) {
       first.shift(state, error);
       learnt = 0;
@@ -166,26 +177,26 @@ export function sdarScanner({ order, window, warmup, decay, sigmas }: SdarSettin
     if (opens) {
       const back = onset(state, seen);
       track.events.push(changeAt(i - back, score));
-      state[LAST_EVENT] = seen - back;
-    } else if (isFlagged && state[WAS_FLAGGED] === 0) {
+      state[at.lastEvent] = seen - back;
+    } else if (isFlagged && state[at.wasFlagged] === 0) {
       track.events.push({ kind: 'anomaly', start: i, end: i, peak: i, score });
-      state[LAST_EVENT] = seen;
+      state[at.lastEvent] = seen;
     }
     track.scores[i] = score;
-    track.flags[i] = state[WAS_FLAGGED] = isFlagged ? 1 : 0;
-    state[WAS_CHANGING] = isChanging ? 1 : 0;
+    track.flags[i] = state[at.wasFlagged] = isFlagged ? 1 : 0;
+    state[at.wasChanging] = isChanging ? 1 : 0;
   };
 
   return {
-    stateSize: secondLossesAt + window,
+    layout,
     lookback: window,
     scan(state, [values], track): void {
       for (let i = 0; i < values.length; i++) step(state, values[i], i, track);
     },
     accepts: (state) =>
-      Number.isSafeInteger(state[SEEN]) &&
-      Number.isSafeInteger(state[LAST_EVENT]) &&
-      state[LAST_EVENT] >= 0 &&
-      state[LAST_EVENT] <= state[SEEN],
+      Number.isSafeInteger(state[at.seen]) &&
+      Number.isSafeInteger(state[at.lastEvent]) &&
+      state[at.lastEvent] >= 0 &&
+      state[at.lastEvent] <= state[at.seen],
   };
 }

@@ -1,10 +1,10 @@
 import type { Context } from '../../../core/context.js';
 import type { DetectedEvent, EventKind } from '../../../core/detection.js';
 import { readSeries } from '../../../core/series.js';
-import { detectSeries } from '../../engine/batch.js';
+import { runMethod } from '../../engine/run.js';
 import type { Findings } from '../../method.js';
 import { runsOver } from '../auto/batch/incidents.js';
-import { type Ballot, ensembleScore, verdictOf } from './ballot.js';
+import { consensusOf, ensembleScore, type Voting } from './voting.js';
 
 /** For each score, the share of the others that are lower. Methods' scores have no common scale. */
 function percentiles(scores: Float64Array): Float64Array {
@@ -44,7 +44,7 @@ function kindsOf(
 
 export function voteOnWhole(
   values: Float64Array,
-  { members, votes: needed, tolerance }: Ballot,
+  { members, votes: needed, tolerance }: Voting,
   context: Context,
 ): Findings {
   const series = readSeries(values);
@@ -56,7 +56,7 @@ export function voteOnWhole(
     const { scores, flags, events } = context.progress.stage(
       index / members.length,
       (index + 1) / members.length,
-      () => detectSeries({ method: method.name, options, series }, context),
+      () => runMethod(method, { method: method.name, options, series }, context),
     );
     castVotes(votes, flags, tolerance);
     percentiles(scores).forEach((rank, row) => {
@@ -77,10 +77,10 @@ export function voteOnWhole(
   const events = runsOver(flagged, 0, tolerance + 1).map(({ start, end, peak }) => {
     const [from, to] = [Math.max(0, start - tolerance), end + tolerance];
     const agreeing = voters.filter((voter) => voter.flags.subarray(from, to + 1).includes(1));
-    const verdict = verdictOf(
+    const consensus = consensusOf(
       agreeing.map(({ name, kindAt }) => ({ name, kind: kindAt(from, to) })),
     );
-    return { ...verdict, start, end, peak, score: scores[peak] };
+    return { ...consensus, start, end, peak, score: scores[peak] };
   });
   return { scores, flags, events };
 }

@@ -1,6 +1,7 @@
 import { mismatch, naming } from '../../../core/errors.js';
 import { isRecord, type OptionSpec } from '../../../core/options.js';
-import { findMethod, paramsOf, selectMethod } from '../../select.js';
+import type { Method } from '../../method.js';
+import { findAmong, paramsOf, selectAmong } from '../../selection.js';
 
 const MOST_MEMBERS = 32;
 const EXPECTED = `a list of 1 to ${MOST_MEMBERS} methods, each a name or { method, ...options }`;
@@ -11,7 +12,7 @@ export interface Member {
   readonly [option: string]: unknown;
 }
 
-function readMember(given: unknown, subject: string): Member {
+function readMember(catalog: readonly Method[], given: unknown, subject: string): Member {
   if (typeof given !== 'string' && !isRecord(given)) {
     throw mismatch('INVALID_OPTION', subject, 'a name or { method, ...options }', given);
   }
@@ -19,8 +20,8 @@ function readMember(given: unknown, subject: string): Member {
   if (options.method === 'ensemble') {
     throw mismatch('INVALID_OPTION', subject, 'a method other than ensemble', options.method);
   }
-  const selection = naming(subject, () => selectMethod(options));
-  if (findMethod(selection.method).isIsolated?.(selection.options)) {
+  const selection = naming(subject, () => selectAmong(catalog, options));
+  if (findAmong(catalog, selection.method).isIsolated?.(selection.options)) {
     throw mismatch(
       'INVALID_OPTION',
       subject,
@@ -31,8 +32,10 @@ function readMember(given: unknown, subject: string): Member {
   return paramsOf(selection);
 }
 
-export const membersOption: OptionSpec<readonly (string | Member)[], readonly (string | Member)[]> =
-  {
+export type MembersOption = OptionSpec<readonly (string | Member)[]>;
+
+export function membersOption(catalog: () => readonly Method[]): MembersOption {
+  return {
     kind: 'json',
     expected: EXPECTED,
     help: 'The methods that vote, each a name or an object with its options.',
@@ -41,6 +44,9 @@ export const membersOption: OptionSpec<readonly (string | Member)[], readonly (s
       if (!Array.isArray(value) || value.length === 0 || value.length > MOST_MEMBERS) {
         throw mismatch('INVALID_OPTION', subject, EXPECTED, value);
       }
-      return Array.from(value, (given, index) => readMember(given, `${subject}, item ${index}`));
+      return Array.from(value, (given, index) =>
+        readMember(catalog(), given, `${subject}, item ${index}`),
+      );
     },
   };
+}

@@ -1,49 +1,53 @@
 import type { BackendName } from '../../../core/context.js';
 import { mismatch } from '../../../core/errors.js';
+import { float64, listLayout, StateLayout } from '../../../core/state.js';
 import { createTrack } from '../../engine/scan.js';
 import type { Scanner, Track } from '../../method.js';
-import { type Ballot, ensembleScore, verdictOf } from './ballot.js';
+import { consensusOf, ensembleScore, type Voting } from './voting.js';
 
-// The state begins with the rows for which the last event stays open. Each member then has the
-// rows for which its vote still counts, the count, mean and variance of its scores, and its own state.
-const OPEN_FOR = 0;
-const VOTE_FOR = 0;
-const COUNT = 1;
-const MEAN = 2;
-const VARIANCE = 3;
-const HEADER = 4;
+const tallyLayout = new StateLayout('the tally of a member', 1, {
+  /** The rows for which its vote still counts. */
+  voteFor: float64(),
+  // The moments of its scores.
+  count: float64(),
+  mean: float64(),
+  variance: float64(),
+});
+const TALLY = tallyLayout.at;
 const MEMORY = 2000;
 
-interface Seat {
+interface Voter {
+  /** Where its tally begins, which its own state follows. */
   readonly at: number;
   readonly scanner: Scanner;
-  readonly method: Ballot['members'][number]['method'];
+  readonly method: Voting['members'][number]['method'];
 }
 
 /** Places a score among the member's earlier ones, from 0 to under 1, and then learns from it. */
 function strangeness(state: Float64Array, at: number, score: number): number {
-  const distance = score - state[at + MEAN];
-  const deviation = Math.sqrt(state[at + VARIANCE]);
-  const weight = 1 / Math.min(++state[at + COUNT], MEMORY);
-  state[at + MEAN] += weight * distance;
-  state[at + VARIANCE] = (1 - weight) * (state[at + VARIANCE] + weight * distance * distance);
+  const distance = score - state[at + TALLY.mean];
+  const deviation = Math.sqrt(state[at + TALLY.variance]);
+  const weight = 1 / Math.min(++state[at + TALLY.count], MEMORY);
+  state[at + TALLY.mean] += weight * distance;
+  state[at + TALLY.variance] =
+    (1 - weight) * (state[at + TALLY.variance] + weight * distance * distance);
   return deviation > 0 ? 0.5 + (0.499 * distance) / (2 * deviation + Math.abs(distance)) : 0.5;
 }
 
-function ownState(state: Float64Array, { at, scanner }: Seat): Float64Array {
-  return state.subarray(at + HEADER, at + HEADER + scanner.stateSize);
+function ownState(state: Float64Array, { at, scanner }: Voter): Float64Array {
+  return state.subarray(at + tallyLayout.size, at + tallyLayout.size + scanner.layout.size);
 }
 
 /** A member's scores and flags at every row, though it may not be shown the missing ones. */
 function scanMember(
   state: Float64Array,
-  seat: Seat,
+  voter: Voter,
   values: Float64Array,
   backend: BackendName,
 ): Track {
-  const shown = seat.method.seesGaps ? values : values.filter((value) => !Number.isNaN(value));
+  const shown = voter.method.seesGaps ? values : values.filter((value) => !Number.isNaN(value));
   const track = createTrack(shown.length, false, backend);
-  if (shown.length > 0) seat.scanner.scan(ownState(state, seat), [shown], track);
+  if (shown.length > 0) voter.scanner.scan(ownState(state, voter), [shown], track);
   if (shown.length === values.length) return track;
   const full = createTrack(values.length, false, backend);
   for (let row = 0, next = 0; row < values.length; row++) {
@@ -55,11 +59,10 @@ function scanMember(
 }
 
 export function votingScanner(
-  { members, votes: needed, tolerance }: Ballot,
+  { members, votes: needed, tolerance }: Voting,
   backend: BackendName,
 ): Scanner {
-  let stateSize = 1;
-  const seats = members.map(({ method, options }, index): Seat => {
+  const scanners = members.map(({ method, options }, index): Scanner => {
     if (!method.scanner) {
       throw mismatch(
         'INVALID_OPTION',
@@ -68,11 +71,24 @@ export function votingScanner(
         method.name,
       );
     }
-    const scanner = method.scanner(options, { backend, names: undefined });
-    const at = stateSize;
-    stateSize += HEADER + scanner.stateSize;
-    return { at, scanner, method };
+    return method.scanner(options, { backend, names: undefined });
   });
+  const list = listLayout(
+    'the members',
+    scanners.map(
+      ({ layout: state }) => new StateLayout('a member', 1, { tally: tallyLayout, state }),
+    ),
+  );
+  const layout = new StateLayout('ensemble', 1, { openFor: float64(), members: list });
+  /** The rows for which the last event stays open. */
+  const { openFor } = layout.at;
+  const voters = members.map(
+    ({ method }, index): Voter => ({
+      at: layout.at.members + list.at[index],
+      scanner: scanners[index],
+      method,
+    }),
+  );
 
   function countRow(
     state: Float64Array,
@@ -81,37 +97,39 @@ export function votingScanner(
     track: Track,
   ): void {
     let [votes, sum, scored, anyFlag] = [0, 0, 0, 0];
-    for (let index = 0; index < seats.length; index++) {
-      const { at } = seats[index];
+    for (let index = 0; index < voters.length; index++) {
+      const { at } = voters[index];
       const { scores, flags } = tracks[index];
       anyFlag |= flags[row];
-      state[at + VOTE_FOR] = flags[row] ? tolerance + 1 : Math.max(0, state[at + VOTE_FOR] - 1);
-      if (state[at + VOTE_FOR] > 0) votes++;
+      state[at + TALLY.voteFor] = flags[row]
+        ? tolerance + 1
+        : Math.max(0, state[at + TALLY.voteFor] - 1);
+      if (state[at + TALLY.voteFor] > 0) votes++;
       if (Number.isNaN(scores[row])) continue;
       sum += strangeness(state, at, scores[row]);
       scored++;
     }
-    const score = ensembleScore(anyFlag * votes, sum / scored, seats.length);
+    const score = ensembleScore(anyFlag * votes, sum / scored, voters.length);
     const flag = votes >= needed ? anyFlag : 0;
     track.scores[row] = score;
     track.flags[row] = flag;
-    if (flag && state[OPEN_FOR] === 0) {
-      const voters = seats.filter(({ at }) => state[at + VOTE_FOR] > 0);
-      const verdict = verdictOf(
-        voters.map(({ method }) => ({ name: method.name, kind: method.kind ?? 'anomaly' })),
+    if (flag && state[openFor] === 0) {
+      const agreeing = voters.filter(({ at }) => state[at + TALLY.voteFor] > 0);
+      const consensus = consensusOf(
+        agreeing.map(({ method }) => ({ name: method.name, kind: method.kind ?? 'anomaly' })),
       );
-      track.events.push({ ...verdict, start: row, end: row, peak: row, score });
+      track.events.push({ ...consensus, start: row, end: row, peak: row, score });
     }
-    state[OPEN_FOR] = flag ? tolerance + 1 : Math.max(0, state[OPEN_FOR] - 1);
+    state[openFor] = flag ? tolerance + 1 : Math.max(0, state[openFor] - 1);
   }
 
   return {
-    stateSize,
+    layout,
     lookback: 1,
     accepts: (state) =>
-      seats.every((seat) => seat.scanner.accepts?.(ownState(state, seat)) !== false),
+      voters.every((voter) => voter.scanner.accepts?.(ownState(state, voter)) !== false),
     scan(state, [values], track): void {
-      const tracks = seats.map((seat) => scanMember(state, seat, values, backend));
+      const tracks = voters.map((voter) => scanMember(state, voter, values, backend));
       for (let row = 0; row < values.length; row++) {
         if (Number.isNaN(values[row])) [track.scores[row], track.flags[row]] = [Number.NaN, 0];
         else countRow(state, tracks, row, track);

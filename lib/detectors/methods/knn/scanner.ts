@@ -1,26 +1,14 @@
 // The metric is fitted twice per `warmup` points, and the time between two fits is an epoch. The
 // references lag by a whole `warmup`, so all those of an epoch are whitened when it begins.
+
 import { checkLimit } from '../../../core/limits.js';
 import { kernelsFor } from '../../../kernels/backend.js';
 import { knnCountBelow, knnSearch, knnWhiten } from '../../../kernels/ts/knn.js';
-import {
-  HOLD,
-  IN_RUN,
-  type Memory,
-  memorySize,
-  openMemory,
-  SEEN,
-  type Shape,
-  shapeOf,
-} from '../../../models/knn/memory.js';
-import {
-  adoptFirstMoves,
-  distanceByColumn,
-  fitMahalanobis,
-  fitSecondMoment,
-} from '../../../models/knn/metric.js';
+import { isCount } from '../../../models/forecasting/saved.js';
 import { blame } from '../../engine/blame.js';
 import type { Scanner, ScannerSetup, Track } from '../../method.js';
+import { adoptFirstMoves, distanceByColumn, fitMahalanobis, fitSecondMoment } from './metric.js';
+import { type KnnLayout, knnLayout, type Memory, type Shape, shapeOf } from './state.js';
 
 export interface KnnSettings {
   readonly warmup: number;
@@ -44,7 +32,7 @@ const NO_INDICES = new Int32Array(0);
 const FALLBACK = { knnWhiten, knnSearch, knnCountBelow };
 
 export class KnnScanner implements Scanner {
-  readonly stateSize: number;
+  readonly layout: KnnLayout;
   readonly lookback?: number;
   readonly #settings: KnnSettings;
   readonly #names: readonly string[] | undefined;
@@ -57,7 +45,7 @@ export class KnnScanner implements Scanner {
   constructor(settings: KnnSettings, { backend, names }: ScannerSetup) {
     const shape = shapeOf(names?.length ?? 1, settings.warmup, settings.window);
     checkLimit('option window times the joint columns', shape.dims, MOST_DIMENSIONS);
-    this.stateSize = memorySize(shape);
+    this.layout = knnLayout(shape);
     // Joint events name their columns, so they cannot be left to the driver.
     if (names) this.lookback = 0;
     this.#settings = settings;
@@ -69,14 +57,12 @@ export class KnnScanner implements Scanner {
   }
 
   scan(state: Float64Array, columns: readonly Float64Array[], track: Track): void {
-    if (this.#opened?.state !== state) {
-      this.#opened = { state, memory: openMemory(this.#shape, state) };
-    }
+    if (this.#opened?.state !== state) this.#opened = { state, memory: this.layout.views(state) };
     const { memory } = this.#opened;
     const { warmup } = this.#shape;
     const half = warmup >> 1;
     for (let from = 0; from < columns[0].length; ) {
-      const now = memory.counters[SEEN];
+      const now = memory.seen[0];
       const phase = (now + 1) % warmup;
       const age = phase < half ? phase : phase - half;
       const warming = now < warmup - 1;
@@ -92,15 +78,14 @@ export class KnnScanner implements Scanner {
         this.#remember(memory, columns, from, to, place);
         this.#score(memory, track, from, to, place);
       }
-      memory.counters[SEEN] += to - from;
+      memory.seen[0] += to - from;
       from = to;
     }
   }
 
   accepts(state: Float64Array): boolean {
-    const { counters } = openMemory(this.#shape, state);
-    const counted = counters.every((count) => Number.isSafeInteger(count) && count >= 0);
-    return counted && counters[HOLD] <= this.#shape.warmup;
+    const { seen, heldFor } = this.layout.at;
+    return isCount(state[seen]) && isCount(state[heldFor], this.#shape.warmup);
   }
 
   #remember(
@@ -140,7 +125,7 @@ export class KnnScanner implements Scanner {
     const shape = this.#shape;
     const { warmup, window, dims, size } = shape;
     const { neighbors, threshold, metric } = this.#settings;
-    const { counters, history, origins, whitening, references } = memory;
+    const { seen, heldFor, lastFlag, history, origins, whitening, references } = memory;
     const { knnWhiten: whiten, knnSearch: search } = this.#kernels;
     const { scores, flags, events } = track;
     const nearest = this.#nearest;
@@ -153,19 +138,16 @@ export class KnnScanner implements Scanner {
     search(references, this.#queries, dims, first, size, lead >= 0, neighbors, found, nearest);
 
     // As a small integer, since the remainder of a double is slow.
-    const oldest = ((counters[SEEN] - (warmup - 1)) % size) | 0;
+    const oldest = ((seen[0] - (warmup - 1)) % size) | 0;
     for (let i = 0, at = from; at < to; i++, at++) {
-      const score = this.#holdOff(
-        counters,
-        this.#rank(memory.queue, (oldest + i) % size, found[i]),
-      );
+      const score = this.#holdOff(heldFor, this.#rank(memory.queue, (oldest + i) % size, found[i]));
       scores[at] = score;
       flags[at] = score >= threshold ? 1 : 0;
-      if (this.#names && flags[at] === 1 && counters[IN_RUN] === 0) {
+      if (this.#names && flags[at] === 1 && lastFlag[0] === 0) {
         const culprits = blame(this.#names, distanceByColumn(shape, memory, start + i, nearest[i]));
         events.push({ kind: 'anomaly', start: at, end: at, peak: at, score, ...culprits });
       }
-      counters[IN_RUN] = flags[at];
+      lastFlag[0] = flags[at];
     }
   }
 
@@ -190,14 +172,14 @@ export class KnnScanner implements Scanner {
     return 2 - record / strangeness;
   }
 
-  #holdOff(counters: Float64Array, score: number): number {
+  #holdOff(heldFor: Float64Array, score: number): number {
     const { holdOff, threshold, warmup } = this.#settings;
-    if (counters[HOLD] > 0) {
-      counters[HOLD]--;
+    if (heldFor[0] > 0) {
+      heldFor[0]--;
       return HELD_SCORE;
     }
     if (holdOff && score >= (threshold > 1 ? threshold : HOLD_OFF_FROM)) {
-      counters[HOLD] = Math.floor(warmup / 5);
+      heldFor[0] = Math.floor(warmup / 5);
     }
     return score;
   }

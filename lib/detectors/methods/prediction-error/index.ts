@@ -10,12 +10,12 @@ import {
   type Table,
 } from '../../../models/forecasting/fitting.js';
 import { columnsNamed } from '../../../models/forecasting/model.js';
-import { rowsWithin, trainInSteps } from '../../../models/forecasting/train-rows.js';
+import { checkTrain, rowsWithin, trainInSteps } from '../../../models/forecasting/train-rows.js';
 import { findFamily, modelParams, selectModel } from '../../../models/select.js';
 import { scanWhole } from '../../engine/scan.js';
 import { defineMethod, type Findings, type Observations } from '../../method.js';
-import { createJudge } from './judge.js';
 import { fittedIn, isFitted, options, type Settings } from './options.js';
+import { errorScanner } from './scanner.js';
 import { leastTraining, refittingScanner, train, usualTraining } from './training.js';
 
 /** Rough nanoseconds for one step of a classical model, and of a network. */
@@ -48,8 +48,8 @@ function withFitted(
 ): Findings {
   const columns = columnsNamed(observations, fitted.names);
   const running = new RunningModel(fitted, context.backend);
-  const judge = createJudge(running, settings, settings.train ?? 0);
-  return scanWhole(judge, { columns, names: fitted.names }, stepCost(fitted), context);
+  const scanner = errorScanner(running, settings, settings.train ?? 0);
+  return scanWhole(scanner, { columns, names: fitted.names }, stepCost(fitted), context);
 }
 
 function withTraining(table: Observations, settings: Settings, context: Context): Findings {
@@ -113,18 +113,9 @@ export const predictionError = defineMethod({
   },
   batch(observations, given, context): Findings {
     const { timeline } = observations;
+    checkTrain(given.train, rowsWithin(observations.columns[0].length, timeline), 1);
     const settings = trainInSteps(given, timeline);
-    const { forecaster, train: rows = 0 } = settings;
-    const { length } = observations.columns[0];
-    if (rows >= length) {
-      const least = Math.max(given.train ?? 0, rowsWithin(rows, timeline)) + 1;
-      throw mismatch(
-        'TOO_SHORT',
-        `train ${given.train}`,
-        `at least ${least} rows`,
-        rowsWithin(length, timeline),
-      );
-    }
+    const { forecaster } = settings;
     return withWholeRuns(
       isFitted(forecaster)
         ? withFitted(observations, fittedIn(forecaster), settings, context)
@@ -138,6 +129,6 @@ export const predictionError = defineMethod({
       throw new OddbeatError('INVALID_OPTION', message);
     }
     const running = new RunningModel(fittedIn(settings.forecaster), backend);
-    return createJudge(running, settings, settings.train ?? 0);
+    return errorScanner(running, settings, settings.train ?? 0);
   },
 });

@@ -1,6 +1,8 @@
 // The batch form's model: fitted on the leading rows, and again as the series goes on.
+
 import { type Context, warn } from '../../../core/context.js';
 import { countPresent } from '../../../core/series.js';
+import { StateLayout } from '../../../core/state.js';
 import { RunningModel } from '../../../models/forecasting/fitted.js';
 import {
   type Fit,
@@ -11,10 +13,10 @@ import {
 } from '../../../models/forecasting/fitting.js';
 import { resolveLongPeriod } from '../../../models/forecasting/period-choice.js';
 import { findFamily, type ModelSelection } from '../../../models/select.js';
-import { shiftFinding } from '../../engine/scan.js';
-import type { Scanner, Track } from '../../method.js';
-import { createJudge } from './judge.js';
+import { shiftFinding, sliceTrack } from '../../engine/scan.js';
+import type { Scanner } from '../../method.js';
 import type { Settings } from './options.js';
+import { errorScanner } from './scanner.js';
 
 const FEWEST_ROWS = 20;
 const USUAL_SHARE = 0.3;
@@ -78,12 +80,6 @@ export function train(
   );
 }
 
-function partOf(track: Track, from: number, to: number): Track {
-  const cut = (all: Float64Array): Float64Array => all.subarray(from, to);
-  const band = { expected: cut(track.expected), lower: cut(track.lower), upper: cut(track.upper) };
-  return { scores: cut(track.scores), flags: track.flags.subarray(from, to), ...band, events: [] };
-}
-
 /**
  * A scanner for one pass over `table`, which refits on what the model has been given so far. It
  * holds its own state, as the size of that changes with the model.
@@ -95,38 +91,38 @@ export function refittingScanner(
   refit: (history: Table) => RunningModel,
 ): Scanner {
   const history = { ...table, columns: table.columns.map((values) => values.slice()) };
-  let judge = createJudge(first, settings, settings.train);
-  let state = new Float64Array(judge.stateSize);
+  let scanner = errorScanner(first, settings, settings.train);
+  let state = new Float64Array(scanner.layout.size);
   let done = 0;
   let due = settings.train + settings.refitEvery;
 
   function renew(): void {
     const running = refit(leadingRows(history, done));
-    const kept = state.subarray(0, judge.modelAt);
-    judge = createJudge(running, settings, settings.train);
-    state = new Float64Array(judge.stateSize);
+    const kept = state.subarray(0, scanner.modelAt);
+    scanner = errorScanner(running, settings, settings.train);
+    state = new Float64Array(scanner.layout.size);
     state.set(kept);
-    state.set(running.gather('state'), judge.modelAt);
+    state.set(running.gather('state'), scanner.modelAt);
     due += settings.refitEvery;
   }
 
   return {
-    stateSize: 0,
-    hasBand: judge.hasBand,
-    lookback: judge.lookback,
+    layout: new StateLayout('refitting', 1, {}),
+    hasBand: scanner.hasBand,
+    lookback: scanner.lookback,
     scan(_, columns, track): void {
       for (let from = 0; from < columns[0].length; ) {
         if (done === due) renew();
         const to = Math.min(columns[0].length, from + due - done);
-        const part = partOf(track, from, to);
+        const part = sliceTrack(track, from, to);
         const chunk = columns.map((values) => values.subarray(from, to));
         const fed = history.columns.map((values) => values.subarray(done));
-        judge.scanInto(state, chunk, part, fed);
+        scanner.scanInto(state, chunk, part, fed);
         for (const event of part.events) track.events.push(shiftFinding(event, from));
         done += to - from;
         from = to;
       }
     },
-    flush: () => judge.flush?.(state) ?? [],
+    flush: () => scanner.flush?.(state) ?? [],
   };
 }

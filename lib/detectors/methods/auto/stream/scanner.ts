@@ -1,4 +1,5 @@
 import type { BackendName } from '../../../../core/context.js';
+import { float64, StateLayout } from '../../../../core/state.js';
 import { kernelsFor } from '../../../../kernels/backend.js';
 import { nearestWindow } from '../../../../kernels/ts/nearest-window.js';
 import type { Finding as Event, Scanner, Track } from '../../../method.js';
@@ -20,6 +21,10 @@ import type { StreamKernels } from './watches.js';
 /** The longest window, and the longest wait for a verdict. */
 const LOOKBACK = 320;
 
+function autoLayout(size: number): StateLayout {
+  return new StateLayout('auto', 1, { cells: float64(size) });
+}
+
 /** Moves an event from the stream's rows to positions that count from row `zero`. */
 function place(finding: Finding, zero: number, now: number, columns?: string[]): Event {
   const at = (row: number): number => Math.max(row, now + 1 - LOOKBACK) - zero;
@@ -33,7 +38,7 @@ export function seriesScanner(threshold: number, backend: BackendName): Scanner 
   const kernels = kernelsFor({ nearestWindow }, backend);
   const step = createStep();
   return {
-    stateSize: COLUMN_SIZE,
+    layout: autoLayout(COLUMN_SIZE),
     lookback: LOOKBACK,
     accepts: acceptsColumn,
     scan(state, columns, track): void {
@@ -55,7 +60,7 @@ export function seriesScanner(threshold: number, backend: BackendName): Scanner 
 
 /** Watches each column, and the way in which they move together. One incident names them all. */
 export class ColumnsScanner implements Scanner {
-  readonly stateSize: number;
+  readonly layout: StateLayout;
   readonly lookback = LOOKBACK;
   readonly #names: readonly string[];
   readonly #threshold: number;
@@ -73,7 +78,7 @@ export class ColumnsScanner implements Scanner {
     this.#lastAlarm = layout.take();
     const related = names.length > 1 && names.length <= MOST_RELATED_COLUMNS;
     this.#relations = related ? new RelationWatch(layout, names.length) : undefined;
-    this.stateSize = layout.size;
+    this.layout = autoLayout(layout.size);
     this.#names = names;
     this.#threshold = threshold;
     this.#kernels = kernelsFor({ nearestWindow }, backend);

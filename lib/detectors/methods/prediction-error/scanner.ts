@@ -1,30 +1,16 @@
 // Scores each point by the error of its one-step prediction, and decides what the model gets.
+import { float64, StateLayout } from '../../../core/state.js';
 import type { RunningModel } from '../../../models/forecasting/fitted.js';
 import { fromModelScale, toModelScale } from '../../../models/forecasting/running.js';
 import { isCount } from '../../../models/forecasting/saved.js';
+import { blankTrack } from '../../engine/scan.js';
 import type { Scanner, Track } from '../../method.js';
 import type { Settings } from './options.js';
-import { Recovery } from './recovery.js';
+import { Recovery, recoveryLayout } from './recovery.js';
 
-// The state: the points seen, up to one more than are skipped; the recovery's; then the model's.
-const SEEN = 0;
-const OWN_SLOTS = 1;
 const LARGEST_SCORE = 1e100;
 
-/** One row's errors, with an entry for each output. NaN where there is none. */
-export interface Verdict {
-  /** On the model's scale. */
-  readonly errors: Float64Array;
-  /** In the data's unit. */
-  readonly misses: Float64Array;
-  /** In the standard deviations that training led to expect. */
-  readonly sizes: Float64Array;
-  /** Above `limit`, the output is flagged. */
-  readonly scores: Float64Array;
-  readonly limit: number;
-}
-
-export interface Judge extends Scanner {
+export interface ErrorScanner extends Scanner {
   /** How much of the state comes before the model's. */
   readonly modelAt: number;
   /** Like `scan`, and writes to `fed` what the model got, in the data's unit. */
@@ -37,24 +23,35 @@ export interface Judge extends Scanner {
 }
 
 /** The first `skipped` points are those that the model has seen. */
-export function createJudge(running: RunningModel, settings: Settings, skipped: number): Judge {
+export function errorScanner(
+  running: RunningModel,
+  settings: Settings,
+  skipped: number,
+): ErrorScanner {
   const { threshold, sigmas, feedback } = settings;
   const { forecaster, transforms, fitted } = running;
   const { inputs, outputs } = running.shape;
   const list = (): Float64Array => new Float64Array(outputs.length);
   const [mean, deviation] = [list(), list()];
   const limit = threshold === 'sigmas' ? sigmas : 1;
-  const verdict = { errors: list(), misses: list(), sizes: list(), scores: list(), limit };
+  const found = { errors: list(), misses: list(), sizes: list(), scores: list(), limit };
   const row = new Float64Array(inputs);
   const trained = running.gather('state');
   const errorScale = running.gather('errorScale');
   const largestError = running.gather('largestError');
   const outputNames = fitted.names && outputs.map((output) => fitted.names?.[output] as string);
-  const recovery = new Recovery(OWN_SLOTS, outputs.length, outputNames, settings.confirm);
+  const modelFields = Object.entries(forecaster.fields).map(([name, n]) => [name, float64(n)]);
+  const layout = new StateLayout('prediction-error', 1, {
+    /** Counts up to one more than are skipped. */
+    seen: float64(),
+    recovery: recoveryLayout(outputs.length),
+    model: new StateLayout('a running model', 1, Object.fromEntries(modelFields)),
+  });
+  const { seen: seenAt, recovery: recoveryAt, model: modelAt } = layout.at;
+  const recovery = new Recovery(recoveryAt, outputs.length, outputNames, settings.confirm);
   const recovers = feedback === 'recovering';
-  const modelAt = OWN_SLOTS + recovery.stateSize;
 
-  /** Fills in the verdict on output `k`, and its entry of `row`. */
+  /** Fills in the errors of output `k`, and its entry of `row`. */
   function assess(state: Float64Array, k: number, value: number, track: Track, t: number): void {
     const transform = transforms[outputs[k]];
     const [offset, lift] = [recovery.offset(state, k), recovery.lift(state, k)];
@@ -77,10 +74,10 @@ export function createJudge(running: RunningModel, settings: Settings, skipped: 
     );
     const allowed = typeof threshold === 'number' ? threshold : trainedError;
     const score = threshold === 'sigmas' ? size / widening : Math.abs(miss) / allowed;
-    verdict.errors[k] = error;
-    verdict.misses[k] = miss;
-    verdict.sizes[k] = Math.min(size, LARGEST_SCORE);
-    verdict.scores[k] = miss === 0 ? 0 : Math.min(score, LARGEST_SCORE);
+    found.errors[k] = error;
+    found.misses[k] = miss;
+    found.sizes[k] = Math.min(size, LARGEST_SCORE);
+    found.scores[k] = miss === 0 ? 0 : Math.min(score, LARGEST_SCORE);
     row[outputs[k]] = feedback === 'corrected' && score > limit ? mean[k] : scaled - offset;
 
     if (track.expected.length === 0) return;
@@ -95,16 +92,13 @@ export function createJudge(running: RunningModel, settings: Settings, skipped: 
       : expected + allowed;
   }
 
-  const scanInto: Judge['scanInto'] = (state, columns, track, fed) => {
+  const scanInto: ErrorScanner['scanInto'] = (state, columns, track, fed) => {
     const model = state.subarray(modelAt);
     const { length } = columns[0];
-    if (state[SEEN] === 0) model.set(trained);
-    const from = Math.min(Math.max(skipped - state[SEEN], 0), length);
-    for (const blank of [track.scores, track.expected, track.lower, track.upper]) {
-      blank.fill(Number.NaN, 0, from);
-    }
-    track.flags.fill(0, 0, from);
-    state[SEEN] = Math.min(state[SEEN] + length, skipped + 1);
+    if (state[seenAt] === 0) model.set(trained);
+    const from = Math.min(Math.max(skipped - state[seenAt], 0), length);
+    blankTrack(track, from);
+    state[seenAt] = Math.min(state[seenAt] + length, skipped + 1);
 
     for (let t = from; t < length; t++) {
       forecaster.predict(model, mean, deviation);
@@ -112,12 +106,12 @@ export function createJudge(running: RunningModel, settings: Settings, skipped: 
       let worst = Number.NaN;
       for (let k = 0; k < outputs.length; k++) {
         assess(state, k, columns[outputs[k]][t], track, t);
-        if (verdict.scores[k] > worst || Number.isNaN(worst)) worst = verdict.scores[k];
+        if (found.scores[k] > worst || Number.isNaN(worst)) worst = found.scores[k];
       }
       track.scores[t] = worst;
       track.flags[t] = worst > limit ? 1 : 0;
-      if (recovers) recovery.review(state, verdict, t, track.events);
-      else recovery.note(state, verdict, t, track.events);
+      if (recovers) recovery.review(state, found, t, track.events);
+      else recovery.note(state, found, t, track.events);
       for (let k = 0; k < outputs.length; k++) {
         if (recovery.withheld[k] === 1) row[outputs[k]] = Number.NaN;
       }
@@ -127,7 +121,7 @@ export function createJudge(running: RunningModel, settings: Settings, skipped: 
   };
 
   return {
-    stateSize: modelAt + forecaster.stateSize,
+    layout,
     modelAt,
     hasBand: outputs.length === 1,
     lookback: recovery.lookback,
@@ -136,8 +130,8 @@ export function createJudge(running: RunningModel, settings: Settings, skipped: 
     scanInto,
     flush: (state) => recovery.flush(state),
     accepts: (state) =>
-      isCount(state[SEEN], skipped + 1) &&
+      isCount(state[seenAt], skipped + 1) &&
       recovery.accepts(state) &&
-      (state[SEEN] === 0 || forecaster.accepts(state.subarray(modelAt))),
+      (state[seenAt] === 0 || forecaster.accepts(state.subarray(modelAt))),
   };
 }

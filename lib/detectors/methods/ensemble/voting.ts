@@ -2,7 +2,7 @@ import type { EventKind } from '../../../core/detection.js';
 import type { Method } from '../../method.js';
 
 /** The members of an ensemble, and how their votes count. */
-export interface Ballot {
+export interface Voting {
   readonly members: readonly {
     readonly method: Method;
     readonly options: Record<string, unknown>;
@@ -17,7 +17,7 @@ export function ensembleScore(votes: number, strangeness: number, members: numbe
 }
 
 /** What the members that flagged an incident call it. A tie goes to the first of them. */
-export function verdictOf(voters: readonly { name: string; kind: EventKind }[]): {
+export function consensusOf(voters: readonly { name: string; kind: EventKind }[]): {
   kind: EventKind;
   reason: string;
 } {

@@ -1,8 +1,10 @@
 import type { BackendName } from '../core/context.js';
 import type { DetectedEvent, EventKind } from '../core/detection.js';
+import type { StateLayout } from '../core/state.js';
 import { createTrack } from '../detectors/engine/scan.js';
 import type { Finding, Scanner, StreamingMethod, Track } from '../detectors/method.js';
 import { toRows } from '../time/timeline.js';
+import { type Cursor, LAST_FLAG, ledgerLayout, NEXT, ROWS, recall, remember } from './ledger.js';
 
 /** What one point gave. */
 export interface PushResult<Event = DetectedEvent> {
@@ -22,23 +24,11 @@ export interface PushManyResult<Event = DetectedEvent> {
 
 const NO_EVENTS: readonly never[] = Object.freeze([]);
 
-// The ledger: the number of points pushed, and whether the last one scanned was flagged. With a
-// lookback there follows a ring: where it is written next, then the row and time of recent points.
-const ROWS = 0;
-const IN_RUN = 1;
-const RING_NEXT = 2;
-const RING = 3;
-
-/** Two views of one series' memory. */
-export interface Cursor {
-  readonly ledger: Float64Array;
-  readonly state: Float64Array;
-}
-
 /** Feeds a scanner, keeping from it the points that it must not see, and numbers its events. */
-export class Channel {
+export class Driver {
   /** The doubles of memory that one series needs. */
   readonly size: number;
+  readonly layouts: Record<keyof Cursor, StateLayout>;
   readonly scanner: Scanner;
   readonly #kind: EventKind;
   readonly #seesGaps: boolean;
@@ -54,22 +44,14 @@ export class Channel {
     this.#lookback = scanner.lookback ?? 0;
     this.#backend = backend;
     this.#oneTrack = createTrack(1, false, backend);
-    this.size = (this.#lookback > 0 ? RING + 2 * this.#lookback : RING_NEXT) + scanner.stateSize;
+    this.layouts = { ledger: ledgerLayout(this.#lookback), state: scanner.layout };
+    this.size = this.layouts.ledger.size + scanner.layout.size;
   }
 
   open(memory: Float64Array, at = 0): Cursor {
     const end = at + this.size;
-    const split = end - this.scanner.stateSize;
+    const split = end - this.scanner.layout.size;
     return { ledger: memory.subarray(at, split), state: memory.subarray(split, end) };
-  }
-
-  /** Whether restored memory could have come from this channel. */
-  accepts({ ledger, state }: Cursor): boolean {
-    const ringRows = ledger.subarray(RING).filter((_, index) => index % 2 === 0);
-    const counts = [ledger[ROWS], ledger[RING_NEXT] ?? 0, ...ringRows];
-    const counted = counts.every((count) => Number.isSafeInteger(count) && count >= 0);
-    const inRing = !(ledger[RING_NEXT] >= this.#lookback);
-    return counted && inRing && this.scanner.accepts?.(state) !== false;
   }
 
   /** Counts a row that is not to be scored. */
@@ -90,9 +72,9 @@ export class Channel {
     const row = ledger[ROWS];
     const eventful = flag || track.events.length > 0;
     const events = eventful ? this.#eventsOfOne(ledger, row, time) : NO_EVENTS;
-    if (this.#lookback > 0) this.#remember(ledger, row, time);
+    if (this.#lookback > 0) remember(ledger, row, time);
     ledger[ROWS]++;
-    ledger[IN_RUN] = track.flags[0];
+    ledger[LAST_FLAG] = track.flags[0];
     return { score: missing ? Number.NaN : track.scores[0], flag, events };
   }
 
@@ -119,11 +101,11 @@ export class Channel {
     const events = this.#findings(ledger, track).map((found) => this.#locate(ledger, found, place));
     if (this.#lookback > 0) {
       const forgotten = Math.max(0, count - this.#lookback);
-      ledger[RING_NEXT] = (ledger[RING_NEXT] + forgotten) % this.#lookback;
-      for (let at = forgotten; at < count; at++) this.#remember(ledger, ...place(at));
+      ledger[NEXT] = (ledger[NEXT] + forgotten) % this.#lookback;
+      for (let at = forgotten; at < count; at++) remember(ledger, ...place(at));
     }
     ledger[ROWS] += length;
-    if (count > 0) ledger[IN_RUN] = track.flags[count - 1];
+    if (count > 0) ledger[LAST_FLAG] = track.flags[count - 1];
     if (!rows) return { scores: track.scores, flags: track.flags, events };
 
     const positions = new Int32Array(length).fill(-1);
@@ -162,17 +144,10 @@ export class Channel {
     if (this.scanner.lookback !== undefined) return events;
     const opened: Finding[] = [];
     for (let at = flags.indexOf(1); at >= 0; at = flags.indexOf(1, at + 1)) {
-      if ((at > 0 ? flags[at - 1] : ledger[IN_RUN]) === 1) continue;
+      if ((at > 0 ? flags[at - 1] : ledger[LAST_FLAG]) === 1) continue;
       opened.push({ kind: this.#kind, start: at, end: at, peak: at, score: scores[at] });
     }
     return opened;
-  }
-
-  #remember(ledger: Float64Array, row: number, time: number): void {
-    const next = ledger[RING_NEXT] | 0;
-    ledger[RING + 2 * next] = row;
-    ledger[RING + 2 * next + 1] = time;
-    ledger[RING_NEXT] = next + 1 < this.#lookback ? next + 1 : 0;
   }
 
   #locate(
@@ -180,11 +155,8 @@ export class Channel {
     finding: Finding,
     inChunk: (position: number) => [row: number, time: number],
   ): DetectedEvent {
-    const place = (position: number): [row: number, time: number] => {
-      if (position >= 0) return inChunk(position);
-      const slot = RING + 2 * ((ledger[RING_NEXT] + position + this.#lookback) % this.#lookback);
-      return [ledger[slot], ledger[slot + 1]];
-    };
+    const place = (position: number): [row: number, time: number] =>
+      position >= 0 ? inChunk(position) : recall(ledger, -position);
     const [start, time] = place(finding.start);
     const event = { ...finding, start, end: place(finding.end)[0], peak: place(finding.peak)[0] };
     return Number.isNaN(time) ? event : { ...event, time };

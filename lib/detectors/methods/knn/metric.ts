@@ -1,7 +1,7 @@
 // Fits the metric to the reference set, whose values open each column's history.
-import { cholesky, identity, invertCholesky } from '../../math/linear-algebra.js';
-import { mean, selectInPlace } from '../../math/statistics.js';
-import type { Memory, Shape } from './memory.js';
+import { cholesky, identity, invertCholesky } from '../../../math/linear-algebra.js';
+import { mean, selectInPlace } from '../../../math/statistics.js';
+import type { Memory, Shape } from './state.js';
 
 /** The least reciprocal condition number at which the published method inverts its matrix. */
 const SINGULAR = 2.2e-16;

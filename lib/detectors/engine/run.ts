@@ -1,0 +1,151 @@
+// Runs any method on a whole input: orders the rows, handles gaps and columns, maps results back.
+import type { Context } from '../../core/context.js';
+import type { ColumnDetection, DetectedEvent, Detection } from '../../core/detection.js';
+import { naming, OddbeatError, tooShort } from '../../core/errors.js';
+import { columnLabel, countPresent, type Series } from '../../core/series.js';
+import {
+  gridTimeline,
+  sequenceTimeline,
+  type Timeline,
+  toPositions,
+  toRows,
+  withoutMissing,
+} from '../../time/timeline.js';
+import type { Findings, Method, Observations } from '../method.js';
+import { paramsOf, type Selection } from '../selection.js';
+import { RowMap } from './rows.js';
+import { eventsOfRuns } from './runs.js';
+import { scanWhole } from './scan.js';
+
+export interface DetectionSettings extends Selection {
+  readonly timeZone?: string | undefined;
+}
+
+export interface DetectionRequest extends DetectionSettings {
+  readonly series: Series;
+}
+
+/** What one run of the method is given: a single column, or all of them if it scores jointly. */
+interface Part {
+  /** The column's name, if it is one of many. */
+  readonly column: string | undefined;
+  readonly rows: readonly Float64Array[];
+  readonly timeline: Timeline;
+  readonly observations: Observations;
+}
+
+function inColumn<Result>(column: string | undefined, work: () => Result): Result {
+  return column === undefined ? work() : naming(columnLabel(column), work);
+}
+
+function splitIntoParts(method: Method, request: DetectionRequest, context: Context): Part[] {
+  const { series, options } = request;
+  const ordered = method.seesGaps
+    ? gridTimeline(series.length, series.times, request.timeZone, context)
+    : sequenceTimeline(series.length, series.times, context);
+  const needed = method.minLength(options);
+  series.columns.forEach((values, index) => {
+    const present = series.complete ? values.length : countPresent(values);
+    inColumn(series.names?.[index], () => {
+      if (present < needed) throw tooShort(method.name, needed, present);
+    });
+  });
+
+  const joint = series.names !== undefined && method.isJoint?.(options) === true;
+  const groups = joint ? [series.columns] : series.columns.map((values) => [values]);
+  return groups.map((rows, index) => {
+    const timeline = series.complete || method.seesGaps ? ordered : withoutMissing(ordered, rows);
+    if (timeline.length < needed) throw tooShort(method.name, needed, timeline.length);
+    const columns = rows.map((values) => toPositions(timeline, values));
+    const observations = { columns, names: joint ? series.names : undefined, timeline };
+    const column = joint ? undefined : series.names?.[index];
+    return { column, rows, timeline, observations };
+  });
+}
+
+function find(
+  method: Method,
+  { observations }: Part,
+  { options }: Selection,
+  context: Context,
+): Findings {
+  if (method.batch) return method.batch(observations, options, context);
+  if (!method.scanner) throw new OddbeatError('INTERNAL', `${method.name} has no implementation`);
+  const scanner = method.scanner(options, { backend: context.backend, names: observations.names });
+  const cost = method.pointCost(options, observations.columns[0].length);
+  return scanWhole(scanner, observations, cost * observations.columns.length, context);
+}
+
+function blankMissingRows({ scores, flags }: ColumnDetection, rows: Part['rows']): void {
+  for (let row = 0; row < scores.length; row++) {
+    if (!Number.isNaN(rows[0][row]) || rows.some((values) => !Number.isNaN(values[row]))) continue;
+    scores[row] = Number.NaN;
+    flags[row] = 0;
+  }
+}
+
+function detectPart(
+  method: Method,
+  request: DetectionRequest,
+  part: Part,
+  context: Context,
+): { result: ColumnDetection; events: DetectedEvent[] } {
+  const found = find(method, part, request, context);
+  const map = new RowMap(part.timeline, request.series.times);
+  const findings = found.events ?? eventsOfRuns(found, method.kind ?? 'anomaly');
+  const events = findings.map((finding) => map.event(finding));
+  if (part.column !== undefined) for (const event of events) event.column = part.column;
+
+  const options = { ...request.options, ...found.chosen, timeZone: request.timeZone };
+  const result: ColumnDetection = {
+    scores: toRows(part.timeline, found.scores),
+    flags: toRows(part.timeline, found.flags),
+    params: paramsOf({ method: method.name, options }),
+  };
+  if (method.seesGaps && !request.series.complete) blankMissingRows(result, part.rows);
+  for (const name of ['expected', 'lower', 'upper'] as const) {
+    if (found[name]) result[name] = toRows(part.timeline, found[name]);
+  }
+  if (found.model) result.model = found.model;
+  if (found.patterns) {
+    result.patterns = found.patterns.map((pattern) => ({
+      ...pattern,
+      spans: pattern.spans.map((span) => map.span(span)),
+    }));
+  }
+  return { result, events };
+}
+
+/** Folds one column's scores and flags into those of all columns. */
+export function mergeColumn(
+  all: Pick<ColumnDetection, 'scores' | 'flags'>,
+  { scores, flags }: Pick<ColumnDetection, 'scores' | 'flags'>,
+): void {
+  for (let row = 0; row < scores.length; row++) {
+    if (scores[row] > all.scores[row] || Number.isNaN(all.scores[row])) {
+      all.scores[row] = scores[row];
+    }
+    all.flags[row] |= flags[row];
+  }
+}
+
+export function runMethod(method: Method, request: DetectionRequest, context: Context): Detection {
+  const parts = splitIntoParts(method, request, context);
+  const outcomes = parts.map((part, index) =>
+    context.progress.stage(index / parts.length, (index + 1) / parts.length, () =>
+      inColumn(part.column, () => detectPart(method, request, part, context)),
+    ),
+  );
+  const events = outcomes.length === 1 ? outcomes[0].events : outcomes.flatMap((one) => one.events);
+  events.sort((left, right) => left.start - right.start);
+  const { warnings } = context;
+  const [{ result: first }] = outcomes;
+  if (parts[0].column === undefined) return { events, ...first, warnings };
+
+  const merged = { scores: first.scores.slice(), flags: first.flags.slice() };
+  for (const { result } of outcomes.slice(1)) mergeColumn(merged, result);
+  const options = { ...request.options, timeZone: request.timeZone };
+  const columns = Object.fromEntries(parts.map((part, i) => [part.column, outcomes[i].result]));
+  const params = paramsOf({ method: method.name, options });
+  return { events, ...merged, params, warnings, columns };
+}
