@@ -13,6 +13,7 @@ import { type MethodOptions, selectMethod } from '../detectors/select.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
 import { detectFleet } from '../jobs/fleet.js';
 import { rangeCheck } from '../kernels/allocate.js';
+import { type Holiday, holidaysOption } from '../time/holidays.js';
 import { timeZoneOption } from '../time/zone.js';
 
 export type { GarchModel, Pattern, Span } from '../core/details.js';
@@ -28,14 +29,17 @@ export type { MethodName, MethodOptions } from '../detectors/select.js';
 interface TimeZoneOptions {
   /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
   timeZone?: string | undefined;
+  /** Dates on which the usual week does not hold, such as `'2026-12-25'`. */
+  holidays?: readonly Holiday[] | undefined;
 }
 
 export type DetectOptions = MethodOptions & TimeZoneOptions & CallOptions;
 export type DetectSyncOptions = MethodOptions & TimeZoneOptions & SyncCallOptions;
 
 function readSettings(options: unknown): DetectionSettings {
-  const [{ timeZone }, rest] = takeOptions({ timeZone: timeZoneOption }, options);
-  return { ...selectMethod(rest), timeZone };
+  const specs = { timeZone: timeZoneOption, holidays: holidaysOption };
+  const [calendar, rest] = takeOptions(specs, options);
+  return { ...selectMethod(rest), ...calendar };
 }
 
 /**

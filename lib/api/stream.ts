@@ -5,7 +5,6 @@ export {
   type Reading,
   restoreDetector,
 } from '../stream/detector.js';
-export type { PushManyResult, PushResult } from '../stream/driver.js';
 export type { Key } from '../stream/key-table.js';
 export { createMonitor, restoreMonitor } from '../stream/monitor.js';
 export type {
@@ -14,5 +13,7 @@ export type {
   Monitor,
   MonitorOptions,
   MonitorStats,
+  WarningOptions,
 } from '../stream/monitor-types.js';
+export type { PointResult, PushManyResult, PushResult } from '../stream/results.js';
 export type { BackendOptions, DetectorOptions, LatePolicy } from '../stream/settings.js';

@@ -1,27 +1,17 @@
 import type { DetectedEvent } from '../core/detection.js';
-import { describeValue, mismatch, OddbeatError } from '../core/errors.js';
-import { checkLimit, LIMITS } from '../core/limits.js';
+import { mismatch } from '../core/errors.js';
 import { isRecord, optionRecord, readOptions } from '../core/options.js';
-import {
-  columnLabel,
-  isList,
-  readSeries,
-  readValue,
-  type Series,
-  type SeriesInput,
-} from '../core/series.js';
+import { isList, readSeries, readValue, type SeriesInput } from '../core/series.js';
 import { damagedSnapshot, readSnapshot, writeSnapshot } from '../core/snapshot.js';
 import { readTime, type Time, type Times } from '../core/times.js';
-import { mergeColumn } from '../detectors/engine/run.js';
 import { backendOption } from '../kernels/backend.js';
-import type { Driver, PushManyResult, PushResult } from './driver.js';
-import type { Cursor } from './ledger.js';
+import { Columns } from './columns.js';
+import type { PushManyResult, PushResult } from './results.js';
 import { saveSeries, seriesLoader } from './saved-series.js';
 import {
   type BackendOptions,
   type DetectorOptions,
   latePoint,
-  openDriver,
   readStreamSettings,
   type StreamSettings,
   streamParams,
@@ -53,40 +43,6 @@ export interface Detector {
   snapshot(): Uint8Array;
 }
 
-/** The memory of a detector whose columns are known. */
-interface Layout {
-  readonly names: readonly string[] | undefined;
-  readonly driver: Driver;
-  /** One for each column, unless they are scored jointly. */
-  readonly cursors: readonly Cursor[];
-  readonly perColumn: boolean;
-}
-
-function layOut(settings: StreamSettings, names?: readonly string[]): Layout {
-  const joint = settings.method.isJoint?.(settings.options) === true;
-  const driver = openDriver(settings, joint ? names : undefined);
-  const perColumn = names !== undefined && !joint;
-  const count = perColumn ? names.length : 1;
-  const size = count * driver.size;
-  checkLimit("bytes in a detector's state", 8 * size, LIMITS.snapshotBytes);
-  const memory = new Float64Array(size);
-  const cursors = Array.from({ length: count }, (_, i) => driver.open(memory, i * driver.size));
-  return { names: driver.scanner.names ?? names, driver, cursors, perColumn };
-}
-
-/** The series' columns in the order of `names`, which must be just the ones that it has. */
-function matchColumns(series: Series, names: Layout['names']): readonly Float64Array[] {
-  const given = series.names;
-  if (!names && !given) return series.columns;
-  if (names && given?.length === names.length && names.every((name) => given.includes(name))) {
-    return names.map((name) => series.columns[given.indexOf(name)]);
-  }
-  const word = (columns: Layout['names']): string =>
-    columns ? `the columns ${columns.map(describeValue).join(', ')}` : 'a single series';
-  const message = `values: expected ${word(names)}, received ${word(given)}`;
-  throw new OddbeatError('INVALID_INPUT', message);
-}
-
 export function checkIterable(points: unknown): void {
   const iterable = Symbol.asyncIterator in Object(points) || Symbol.iterator in Object(points);
   if (!iterable) throw mismatch('INVALID_INPUT', 'points', 'an iterable or a stream', points);
@@ -94,13 +50,13 @@ export function checkIterable(points: unknown): void {
 
 class StreamDetector implements Detector {
   readonly #settings: StreamSettings;
-  #layout: Layout;
+  #columns: Columns;
   #count: number;
   #newest: number;
 
-  constructor(settings: StreamSettings, layout: Layout, count: number, newest: number) {
+  constructor(settings: StreamSettings, columns: Columns, count: number, newest: number) {
     this.#settings = settings;
-    this.#layout = layout;
+    this.#columns = columns;
     this.#count = count;
     this.#newest = newest;
   }
@@ -118,46 +74,34 @@ class StreamDetector implements Detector {
   }
 
   push(value: Reading, time?: Time): PushResult {
-    const { names, driver, cursors } = this.#layout;
+    const { names, driver, cursors } = this.#columns;
     if (names || (typeof value !== 'number' && value !== null)) return this.#pushRow(value, time);
     const number = readValue(value, 'value', this.#count);
     const moment = time === undefined ? Number.NaN : readTime(time);
-    const late = moment <= this.#newest ? this.#settings.late : 'accept';
-    if (late === 'error') throw latePoint('time', moment, this.#newest);
-    if (moment > this.#newest) this.#newest = moment;
-    this.#count++;
-    return late === 'skip' ? driver.skip(cursors[0]) : driver.feedOne(cursors[0], number, moment);
+    return this.#admit(moment)
+      ? driver.feedOne(cursors[0], number, moment)
+      : driver.skip(cursors[0]);
   }
 
   pushMany(values: SeriesInput, times?: Times): PushManyResult {
     const input = isList(values) ? { values } : values;
     const series = readSeries(times === undefined ? values : { ...input, times });
-    const renamed = this.#count === 0 && (series.names ?? this.#layout.names) !== undefined;
-    const layout = renamed ? layOut(this.#settings, series.names) : this.#layout;
-    const columns = matchColumns(series, layout.names);
+    const columns = this.#columnsFor(series.names);
+    const ordered = columns.inOrder(series.names, series.columns);
     const skipped = series.times && this.#admitTimes(series.times);
-    this.#layout = layout;
+    this.#columns = columns;
     this.#count += series.length;
-
-    const feed = (cursor: Cursor, fed: readonly Float64Array[]): PushManyResult =>
-      layout.driver.feed(cursor, fed, series.times, skipped, series.complete);
-    if (!layout.perColumn) return feed(layout.cursors[0], columns);
-    const results = layout.cursors.map((cursor, index) => feed(cursor, [columns[index]]));
-    const [merged, ...others] = results;
-    for (const other of others) mergeColumn(merged, other);
-    return { ...merged, events: this.#nameColumns(results.map((result) => result.events)) };
+    return columns.feed({ ...series, columns: ordered }, skipped);
   }
 
   readonly watch: Detector['watch'] = (points) => this.#watch(points);
 
   flush(): DetectedEvent[] {
-    const { driver, cursors, perColumn } = this.#layout;
-    const events = cursors.map((cursor) => driver.flush(cursor));
-    return perColumn ? this.#nameColumns(events) : events[0];
+    return this.#columns.flush();
   }
 
   snapshot(): Uint8Array {
-    const { names, driver, cursors } = this.#layout;
+    const { names, driver, cursors } = this.#columns;
     const series = saveSeries(driver.layouts, cursors.length, (index) => cursors[index]);
     const progress = { count: this.#count, newest: this.#newest };
     return writeSnapshot('detector', { params: this.params, names, ...progress, ...series });
@@ -172,19 +116,33 @@ class StreamDetector implements Detector {
   }
 
   #pushRow(value: unknown, time: Time | undefined): PushResult {
-    const row = isRecord(value)
-      ? {
-          columns: Object.fromEntries(
-            Object.entries(value).map(([name, cell]) => [
-              name,
-              [readValue(cell, columnLabel(name), this.#count)],
-            ]),
-          ),
-        }
-      : [readValue(value, 'value', this.#count)];
-    const times = time === undefined ? undefined : [readTime(time)];
-    const { scores, flags, events } = this.pushMany(row, times);
-    return { score: scores[0], flag: flags[0] === 1, events };
+    const names = isRecord(value) ? Object.keys(value) : undefined;
+    const cells = names ? Object.values(value as object) : [readValue(value, 'value', this.#count)];
+    // The first row's names get the checks that those of a whole table get.
+    if (names && this.#count === 0) {
+      readSeries({ columns: Object.fromEntries(names.map((name) => [name, []])) });
+    }
+    const columns = this.#columnsFor(names);
+    const row = columns.readRow(names, cells, this.#count);
+    const moment = time === undefined ? Number.NaN : readTime(time);
+    const isScored = this.#admit(moment);
+    this.#columns = columns;
+    return columns.feedRow(isScored ? row : undefined, moment);
+  }
+
+  /** Until the first point has been taken, the columns may still change. */
+  #columnsFor(names: readonly string[] | undefined): Columns {
+    const isOpen = this.#count === 0 && (names ?? this.#columns.names) !== undefined;
+    return isOpen ? new Columns(this.#settings, names) : this.#columns;
+  }
+
+  /** Counts one point, and tells whether the policy for late points lets it be scored. */
+  #admit(time: number): boolean {
+    const late = time <= this.#newest ? this.#settings.late : 'accept';
+    if (late === 'error') throw latePoint('time', time, this.#newest);
+    if (time > this.#newest) this.#newest = time;
+    this.#count++;
+    return late === 'accept';
   }
 
   /** Applies the policy for late points, and gives the rows to skip. */
@@ -203,13 +161,6 @@ class StreamDetector implements Detector {
     this.#newest = newest;
     return skipped;
   }
-
-  #nameColumns(byColumn: readonly DetectedEvent[][]): DetectedEvent[] {
-    const names = this.#layout.names ?? [];
-    return byColumn
-      .flatMap((events, index) => events.map((event) => ({ ...event, column: names[index] })))
-      .sort((left, right) => left.start - right.start);
-  }
 }
 
 /**
@@ -221,7 +172,7 @@ class StreamDetector implements Detector {
  */
 export function createDetector(options?: DetectorOptions): Detector {
   const settings = readStreamSettings(options);
-  return new StreamDetector(settings, layOut(settings), 0, -Infinity);
+  return new StreamDetector(settings, new Columns(settings), 0, -Infinity);
 }
 
 /**
@@ -236,13 +187,13 @@ export function restoreDetector(snapshot: Uint8Array, options?: BackendOptions):
     const { params, names, count, newest } = body;
     const settings = readStreamSettings({ ...optionRecord(params), backend });
     const named = Array.isArray(names) && names.every((name) => typeof name === 'string');
-    const layout = layOut(settings, named ? names : undefined);
+    const columns = new Columns(settings, named ? names : undefined);
     const counted = typeof count === 'number' && Number.isSafeInteger(count) && count >= 0;
-    if (!counted || typeof newest !== 'number' || layout.cursors.length === 0) {
+    if (!counted || typeof newest !== 'number' || columns.cursors.length === 0) {
       throw damagedSnapshot('it holds a state that no detector can reach');
     }
-    const load = seriesLoader(layout.driver, body, layout.cursors.length);
-    for (const [index, cursor] of layout.cursors.entries()) load(index, cursor, newest);
-    return new StreamDetector(settings, layout, count, newest);
+    const load = seriesLoader(columns.driver, body, columns.cursors.length);
+    for (const [index, cursor] of columns.cursors.entries()) load(index, cursor, newest);
+    return new StreamDetector(settings, columns, count, newest);
   });
 }

@@ -1,28 +1,22 @@
 import type { BackendName } from '../core/context.js';
 import type { DetectedEvent, EventKind } from '../core/detection.js';
 import type { StateLayout } from '../core/state.js';
-import { createTrack } from '../detectors/engine/scan.js';
+import {
+  blankTrack,
+  createTrack,
+  gather,
+  shiftFinding,
+  timesFor,
+} from '../detectors/engine/scan.js';
 import type { Finding, Scanner, StreamingMethod, Track } from '../detectors/method.js';
-import { toRows } from '../time/timeline.js';
 import { type Cursor, LAST_FLAG, ledgerLayout, NEXT, ROWS, recall, remember } from './ledger.js';
+import { NO_EVENTS, type PushManyResult, type PushResult, rowResults, scatter } from './results.js';
 
-/** What one point gave. */
-export interface PushResult<Event = DetectedEvent> {
-  /** Higher is stranger. NaN for a missing value and in warm-up. */
-  score: number;
-  flag: boolean;
-  /** The events that this point opens or confirms. Each is given once. */
-  events: readonly Event[];
+/** Numbers the event of a scanner with no lookback, from the row and time of the point that gave it. */
+export function placeEvent(finding: Finding, row: number, pointTime: number): DetectedEvent {
+  const { at = finding.end, time = finding.start === at ? pointTime : Number.NaN } = finding;
+  return shiftFinding({ ...finding, time }, row - at);
 }
-
-/** What many points gave, with one score and one flag for each. */
-export interface PushManyResult<Event = DetectedEvent> {
-  scores: Float64Array;
-  flags: Uint8Array;
-  events: Event[];
-}
-
-const NO_EVENTS: readonly never[] = Object.freeze([]);
 
 /** Feeds a scanner, keeping from it the points that it must not see, and numbers its events. */
 export class Driver {
@@ -30,20 +24,30 @@ export class Driver {
   readonly size: number;
   readonly layouts: Record<keyof Cursor, StateLayout>;
   readonly scanner: Scanner;
+  readonly seesGaps: boolean;
+  /** The band would slow the methods that take only nanoseconds, and those ignore the clock. */
+  readonly givesBand: boolean;
+  readonly #isPlain: boolean;
   readonly #kind: EventKind;
-  readonly #seesGaps: boolean;
   readonly #lookback: number;
   readonly #backend: BackendName;
-  readonly #onePoint = [new Float64Array(1)];
+  readonly #onePoint: Float64Array[];
+  readonly #oneTime = new Float64Array(1);
   readonly #oneTrack: Track;
+  readonly #blank: Track;
 
-  constructor(method: StreamingMethod, scanner: Scanner, backend: BackendName) {
+  constructor(method: StreamingMethod, scanner: Scanner, backend: BackendName, columns = 1) {
     this.scanner = scanner;
     this.#kind = method.kind ?? 'anomaly';
-    this.#seesGaps = method.seesGaps === true;
+    this.seesGaps = method.seesGaps === true;
     this.#lookback = scanner.lookback ?? 0;
     this.#backend = backend;
-    this.#oneTrack = createTrack(1, false, backend);
+    this.givesBand = scanner.hasBand === true && scanner.followsClock === true;
+    this.#isPlain = !this.givesBand && !scanner.settled;
+    this.#onePoint = Array.from({ length: columns }, () => new Float64Array(1));
+    this.#oneTrack = createTrack(1, this.givesBand, backend);
+    this.#blank = createTrack(1, this.givesBand, backend);
+    blankTrack(this.#blank, 1);
     this.layouts = { ledger: ledgerLayout(this.#lookback), state: scanner.layout };
     this.size = this.layouts.ledger.size + scanner.layout.size;
   }
@@ -54,28 +58,56 @@ export class Driver {
     return { ledger: memory.subarray(at, split), state: memory.subarray(split, end) };
   }
 
+  /** The result of the one point in `track`, for the series whose record begins at `memory[at]`. */
+  pointResult(
+    track: Track,
+    events: PushResult['events'],
+    memory: Float64Array,
+    at: number,
+  ): PushResult {
+    const score = track.scores[0];
+    const flag = track.flags[0] === 1;
+    if (this.#isPlain) return { score, flag, events };
+    const settled = this.scanner.settled?.(memory, at) ?? 1;
+    if (!this.givesBand) return { score, flag, settled, events };
+    const { expected, lower, upper } = track;
+    return {
+      score,
+      flag,
+      expected: expected[0],
+      lower: lower[0],
+      upper: upper[0],
+      settled,
+      events,
+    };
+  }
+
+  /** The result of a point that is not scored. */
+  unscored(state: Float64Array): PushResult {
+    return this.pointResult(this.#blank, NO_EVENTS, state, 0);
+  }
+
   /** Counts a row that is not to be scored. */
-  skip({ ledger }: Cursor): PushResult {
+  skip({ ledger, state }: Cursor): PushResult {
     ledger[ROWS]++;
-    return { score: Number.NaN, flag: false, events: NO_EVENTS };
+    return this.unscored(state);
   }
 
   /** `feed` for one value, with nothing allocated but the result. `time` is NaN if there is none. */
   feedOne(cursor: Cursor, value: number, time: number): PushResult {
-    const missing = Number.isNaN(value);
-    if (missing && !this.#seesGaps) return this.skip(cursor);
-    const { ledger, state } = cursor;
-    const track = this.#oneTrack;
+    if (Number.isNaN(value) && !this.seesGaps) return this.skip(cursor);
     this.#onePoint[0][0] = value;
-    this.scanner.scan(state, this.#onePoint, track);
-    const flag = track.flags[0] === 1;
-    const row = ledger[ROWS];
-    const eventful = flag || track.events.length > 0;
-    const events = eventful ? this.#eventsOfOne(ledger, row, time) : NO_EVENTS;
-    if (this.#lookback > 0) remember(ledger, row, time);
-    ledger[ROWS]++;
-    ledger[LAST_FLAG] = track.flags[0];
-    return { score: missing ? Number.NaN : track.scores[0], flag, events };
+    this.#oneTime[0] = time;
+    return this.#scanOne(cursor);
+  }
+
+  /** `feedOne` for columns that are scored jointly. */
+  feedRow(cursor: Cursor, values: readonly number[], time: number): PushResult {
+    if (!this.seesGaps && values.includes(Number.NaN)) return this.skip(cursor);
+    for (let column = 0; column < values.length; column++)
+      this.#onePoint[column][0] = values[column];
+    this.#oneTime[0] = time;
+    return this.#scanOne(cursor);
   }
 
   /** `skipped` marks the rows that are not to be scored; `complete` says that none is missing. */
@@ -87,12 +119,13 @@ export class Driver {
     complete: boolean,
   ): PushManyResult {
     const { length } = columns[0];
-    const everyRow = !skipped && (complete || this.#seesGaps);
+    const everyRow = !skipped && (complete || this.seesGaps);
     const rows = everyRow ? undefined : this.#scannedRows(columns, skipped);
     const count = rows?.length ?? length;
-    const track = createTrack(count, false, this.#backend);
+    const track = createTrack(count, this.givesBand, this.#backend);
     const scanned = rows ? columns.map((values) => gather(values, rows)) : columns;
-    if (count > 0) this.scanner.scan(state, scanned, track);
+    const scannedTimes = timesFor(this.scanner, rows && times ? gather(times, rows) : times, count);
+    if (count > 0) this.scanner.scan(state, scanned, track, scannedTimes);
 
     const place = (position: number): [row: number, time: number] => {
       const row = rows ? rows[position] : position;
@@ -106,14 +139,12 @@ export class Driver {
     }
     ledger[ROWS] += length;
     if (count > 0) ledger[LAST_FLAG] = track.flags[count - 1];
-    if (!rows) return { scores: track.scores, flags: track.flags, events };
+    if (!rows) return { ...rowResults(track, this.givesBand), events };
 
-    const positions = new Int32Array(length).fill(-1);
-    rows.forEach((row, position) => {
-      positions[row] = position;
-    });
-    const timeline = { length: count, positions };
-    return { scores: toRows(timeline, track.scores), flags: toRows(timeline, track.flags), events };
+    const byRow = createTrack(length, this.givesBand, this.#backend);
+    blankTrack(byRow, length);
+    scatter(track, byRow, rows);
+    return { ...rowResults(byRow, this.givesBand), events };
   }
 
   flush({ ledger, state }: Cursor): DetectedEvent[] {
@@ -121,11 +152,24 @@ export class Driver {
     return findings.map((found) => this.#locate(ledger, found, () => [ledger[ROWS], Number.NaN]));
   }
 
-  // Apart from `feedOne`, where these closures would cost an allocation on every point.
-  #eventsOfOne(ledger: Float64Array, row: number, time: number): DetectedEvent[] {
+  #scanOne({ ledger, state }: Cursor): PushResult {
+    const track = this.#oneTrack;
+    this.scanner.scan(state, this.#onePoint, track, this.#oneTime);
+    const eventful = track.flags[0] === 1 || track.events.length > 0;
+    const events = eventful ? this.#eventsOfOne(ledger) : NO_EVENTS;
+    if (this.#lookback > 0) remember(ledger, ledger[ROWS], this.#oneTime[0]);
+    ledger[ROWS]++;
+    ledger[LAST_FLAG] = track.flags[0];
+    return this.pointResult(track, events, state, 0);
+  }
+
+  // Apart from `#scanOne`, where these closures would cost an allocation on every point.
+  #eventsOfOne(ledger: Float64Array): DetectedEvent[] {
     const findings = this.#findings(ledger, this.#oneTrack);
     this.#oneTrack.events = [];
-    return findings.map((finding) => this.#locate(ledger, finding, () => [row, time]));
+    return findings.map((finding) =>
+      this.#locate(ledger, finding, () => [ledger[ROWS], this.#oneTime[0]]),
+    );
   }
 
   #scannedRows(columns: readonly Float64Array[], skipped: Uint8Array | undefined): Int32Array {
@@ -133,7 +177,7 @@ export class Driver {
     let count = 0;
     for (let row = 0; row < rows.length; row++) {
       let kept = !skipped?.[row];
-      if (!this.#seesGaps) for (const values of columns) kept &&= !Number.isNaN(values[row]);
+      if (!this.seesGaps) for (const values of columns) kept &&= !Number.isNaN(values[row]);
       if (kept) rows[count++] = row;
     }
     return rows.subarray(0, count);
@@ -155,16 +199,15 @@ export class Driver {
     finding: Finding,
     inChunk: (position: number) => [row: number, time: number],
   ): DetectedEvent {
+    if (this.#lookback === 0) {
+      const { at = finding.end } = finding;
+      const [row, time] = at >= 0 ? inChunk(at) : [ledger[ROWS] + at, Number.NaN];
+      return placeEvent(finding, row, time);
+    }
     const place = (position: number): [row: number, time: number] =>
       position >= 0 ? inChunk(position) : recall(ledger, -position);
     const [start, time] = place(finding.start);
     const event = { ...finding, start, end: place(finding.end)[0], peak: place(finding.peak)[0] };
     return Number.isNaN(time) ? event : { ...event, time };
   }
-}
-
-function gather(values: Float64Array, rows: Int32Array): Float64Array {
-  const gathered = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) gathered[i] = values[rows[i]];
-  return gathered;
 }

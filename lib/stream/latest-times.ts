@@ -1,4 +1,4 @@
-import { type BatchTimes, timeAt } from './banks.js';
+import { type BatchTimes, timeAt } from './banks/bank.js';
 import { doubled, type Key, type KeyTable } from './key-table.js';
 import { type LatePolicy, latePoint } from './settings.js';
 

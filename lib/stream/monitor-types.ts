@@ -1,19 +1,28 @@
+import type { Warning } from '../core/context.js';
 import type { DetectedEvent } from '../core/detection.js';
 import type { Values } from '../core/series.js';
 import type { Time, Times } from '../core/times.js';
-import type { PushManyResult, PushResult } from './driver.js';
 import type { Key } from './key-table.js';
+import type { PushManyResult, PushResult } from './results.js';
 import type { DetectorOptions } from './settings.js';
 
-export type MonitorOptions = DetectorOptions & {
-  /**
-   * The most keys to hold. One more evicts the key that was pushed longest ago.
-   * The default is 100,000, or as many as fit in 1 GiB if that is fewer.
-   */
-  maxKeys?: number | undefined;
-  /** Evicts a key that has had no point for this long. By default none is evicted for that. */
-  maxIdleMs?: number | undefined;
-};
+export interface WarningOptions {
+  /** Is told, once, that keys go unscored for lack of room. The default is `process.emitWarning`. */
+  onWarning?: ((warning: Warning) => void) | undefined;
+}
+
+export type MonitorOptions = DetectorOptions &
+  WarningOptions & {
+    /** The most keys to hold. The default is 100,000, or as many as fit in 1 GiB if that is fewer. */
+    maxKeys?: number | undefined;
+    /**
+     * What one key too many does: `evict` (the default) drops the key that was pushed longest ago,
+     * and `keep` holds the established keys and gives the new one's points NaN.
+     */
+    whenFull?: 'evict' | 'keep' | undefined;
+    /** Evicts a key that has had no point for this long. By default none is evicted for that. */
+    maxIdleMs?: number | undefined;
+  };
 
 /** Its rows count the points of its key. */
 export interface KeyedEvent extends DetectedEvent {
@@ -40,6 +49,8 @@ export interface MonitorStats {
   evictedFull: number;
   /** Keys evicted after `maxIdleMs`. */
   evictedIdle: number;
+  /** Points whose key found no room, under `whenFull: 'keep'`. */
+  refused: number;
 }
 
 /** One causal detector per key. */

@@ -1,7 +1,7 @@
 import type { DetectedEvent } from '../core/detection.js';
 import { mismatch } from '../core/errors.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
-import { integer, optionRecord, readOptions, real, takeOptions } from '../core/options.js';
+import { optionRecord, readOptions, takeOptions } from '../core/options.js';
 import {
   countPresent,
   isList,
@@ -12,21 +12,28 @@ import {
 } from '../core/series.js';
 import { damagedSnapshot, readSnapshot, savedDoubles, writeSnapshot } from '../core/snapshot.js';
 import { readTime, type Time, type Times } from '../core/times.js';
+import { blankTrack, createTrack, gather, sliceTrack } from '../detectors/engine/scan.js';
+import type { Track } from '../detectors/method.js';
 import { rangeCheck } from '../kernels/allocate.js';
 import { backendOption } from '../kernels/backend.js';
-import { type Bank, type BatchTimes, createBank } from './banks.js';
+import { Admission } from './admission.js';
+import type { Bank, BatchTimes } from './banks/bank.js';
+import { createBank } from './banks/create.js';
 import { checkIterable } from './detector.js';
-import type { Driver, PushManyResult, PushResult } from './driver.js';
-import { IdleClock } from './idle-clock.js';
+import type { Driver } from './driver.js';
 import { checkKey, type Key, KeyTable } from './key-table.js';
 import { LatestTimes } from './latest-times.js';
+import { type Cursor, ROWS } from './ledger.js';
+import { defaultMaxKeys, monitorOptions, onWarningOption } from './monitor-options.js';
 import type {
   KeyedEvent,
   KeyedPoint,
   Monitor,
   MonitorOptions,
   MonitorStats,
+  WarningOptions,
 } from './monitor-types.js';
+import { type PushManyResult, type PushResult, rowResults, scatter } from './results.js';
 import { saveSeries, seriesLoader } from './saved-series.js';
 import {
   type BackendOptions,
@@ -36,35 +43,22 @@ import {
   streamParams,
 } from './settings.js';
 
-const DEFAULT_KEYS = 100_000;
-const DEFAULT_BYTES = 2 ** 30;
-
-export const monitorOptions = {
-  maxKeys: integer({
-    min: 1,
-    max: LIMITS.keys,
-    help: 'The most keys to hold. One more evicts the key that was pushed longest ago.',
-    automatic: '100,000, or as many as fit in 1 GiB',
-  }),
-  maxIdleMs: real({ above: 0, help: 'Evicts a key that has had no point for this long.' }),
-};
-
 type Counters = Omit<MonitorStats, 'keys' | 'bytesPerKey'>;
 
 /** The checked arguments of `pushMany`, and its result so far. */
-interface Bulk extends PushManyResult<KeyedEvent> {
+interface Bulk {
+  readonly track: Track;
+  readonly events: KeyedEvent[];
   readonly values: Float64Array;
   readonly times: BatchTimes;
 }
 
 class KeyedMonitor implements Monitor {
   readonly #settings: StreamSettings;
-  readonly #maxKeys: number;
-  readonly #maxIdleMs: number | undefined;
+  readonly #admission: Admission;
   readonly #driver: Driver;
   readonly #bank: Bank;
   readonly #inRange: RangeCheck;
-  readonly #idle: IdleClock | undefined;
   readonly #table = new KeyTable();
   readonly #counters: Counters = {
     points: 0,
@@ -73,27 +67,42 @@ class KeyedMonitor implements Monitor {
     events: 0,
     evictedFull: 0,
     evictedIdle: 0,
+    refused: 0,
   };
   readonly #latest: LatestTimes;
+  /** The state of a key that has had no point. */
+  #fresh: Float64Array | undefined;
 
   constructor(options: unknown) {
-    const [{ maxKeys, maxIdleMs }, rest] = takeOptions(monitorOptions, options);
+    const specs = { ...monitorOptions, onWarning: onWarningOption };
+    const [{ maxKeys, whenFull, maxIdleMs, onWarning }, rest] = takeOptions(specs, options);
     this.#settings = readStreamSettings(rest);
     this.#driver = openDriver(this.#settings);
     const { names } = this.#driver.scanner;
     if (names) throw mismatch('INVALID_OPTION', 'monitor', 'a model of one series', names);
-    const fitting = Math.ceil(DEFAULT_BYTES / this.#bytesPerKey);
-    this.#maxKeys = maxKeys ?? Math.min(DEFAULT_KEYS, fitting);
-    this.#maxIdleMs = maxIdleMs;
-    this.#idle = maxIdleMs === undefined ? undefined : new IdleClock(maxIdleMs);
-    this.#bank = createBank(this.#driver, this.#settings.backend);
-    this.#latest = new LatestTimes(this.#settings.late, this.#counters);
-    this.#inRange = rangeCheck(this.#settings.backend);
+    const limits = {
+      maxKeys: maxKeys ?? defaultMaxKeys(this.#bytesPerKey),
+      whenFull,
+      ...(maxIdleMs !== undefined && { maxIdleMs }),
+    };
+    const { method, backend, late } = this.#settings;
+    this.#bank = createBank(this.#driver, limits.maxKeys, backend);
+    this.#latest = new LatestTimes(late, this.#counters);
+    this.#inRange = rangeCheck(backend);
+    const warmup = method.minLength(this.#settings.options);
+    const isWarmingUp = ({ ledger, state }: Cursor): boolean =>
+      ledger[ROWS] < warmup || this.#driver.scanner.settled?.(state, 0) === 0;
+    const stores = {
+      table: this.#table,
+      bank: this.#bank,
+      latest: this.#latest,
+      counters: this.#counters,
+    };
+    this.#admission = new Admission(limits, stores, isWarmingUp, onWarning);
   }
 
   get params(): Monitor['params'] {
-    const idle = this.#maxIdleMs === undefined ? {} : { maxIdleMs: this.#maxIdleMs };
-    return { ...streamParams(this.#settings), maxKeys: this.#maxKeys, ...idle };
+    return { ...streamParams(this.#settings), ...this.#admission.limits };
   }
 
   get size(): number {
@@ -109,20 +118,14 @@ class KeyedMonitor implements Monitor {
     checkKey(key);
     const number = readValue(value, 'value');
     const moment = time === undefined ? Number.NaN : readTime(time);
-    this.#evictIdle();
+    this.#admission.evictIdle();
     if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, [key], moment);
-    const slot = this.#table.slotOf(key) ?? this.#admit(key);
-    this.#table.touch(slot, this.#counters.points++);
-    this.#idle?.note(this.#counters.points);
+    const slot = this.#table.slotOf(key) ?? this.#admission.admit(key);
+    if (slot !== undefined) this.#table.touch(slot, this.#counters.points);
     if (Number.isNaN(number)) this.#counters.missing++;
-
-    const cursor = this.#bank.open(slot);
-    const result = this.#latest.skips(slot, moment)
-      ? this.#driver.skip(cursor)
-      : this.#driver.feedOne(cursor, number, moment);
-    this.#bank.keep(slot);
-    if (result.events.length === 0) return result as PushResult<never>;
-    return { ...result, events: result.events.map((event) => this.#keyed(slot, event)) };
+    const result = slot === undefined ? this.#refusedResult() : this.#score(slot, number, moment);
+    this.#admission.endPush(++this.#counters.points);
+    return result;
   }
 
   pushMany(keys: ArrayLike<Key>, values: Values, times?: Times | Time): PushManyResult<KeyedEvent> {
@@ -135,11 +138,10 @@ class KeyedMonitor implements Monitor {
     const bulk: Bulk = {
       values: columns[0],
       times: moments ?? moment,
-      scores: new Float64Array(length),
-      flags: new Uint8Array(length),
+      track: createTrack(length, this.#driver.givesBand, this.#settings.backend),
       events: [],
     };
-    this.#evictIdle();
+    this.#admission.evictIdle();
     const recalled = this.#table.recall(keys);
     if (!recalled) for (let row = 0; row < length; row++) checkKey(keys[row], row);
     if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, keys, bulk.times);
@@ -147,14 +149,15 @@ class KeyedMonitor implements Monitor {
     if (recalled) {
       this.#table.touchRecalled(this.#counters.points);
       this.#feed(bulk, recalled, 0, length);
+    } else if (this.#admission.limits.whenFull === 'keep') {
+      this.#feedHeld(bulk, keys);
     } else {
       this.#resolveAndFeed(bulk, keys);
     }
     this.#counters.points += length;
-    this.#counters.events += bulk.events.length;
-    this.#idle?.note(this.#counters.points);
     if (!series.complete) this.#counters.missing += length - countPresent(bulk.values);
-    return { scores: bulk.scores, flags: bulk.flags, events: bulk.events };
+    this.#admission.endPush(this.#counters.points);
+    return { ...rowResults(bulk.track, this.#driver.givesBand), events: bulk.events };
   }
 
   readonly watch: Monitor['watch'] = (points) => this.#watch(points);
@@ -165,7 +168,7 @@ class KeyedMonitor implements Monitor {
 
   delete(key: Key): boolean {
     const slot = this.#table.slotOf(key);
-    if (slot !== undefined) this.#remove(slot);
+    if (slot !== undefined) this.#admission.remove(slot);
     return slot !== undefined;
   }
 
@@ -182,7 +185,7 @@ class KeyedMonitor implements Monitor {
   }
 
   stats(): MonitorStats {
-    this.#evictIdle();
+    this.#admission.evictIdle();
     return { keys: this.size, bytesPerKey: this.#bytesPerKey, ...this.#counters };
   }
 
@@ -199,11 +202,13 @@ class KeyedMonitor implements Monitor {
   }
 
   /** Fills a new monitor from a snapshot's body, whose keys come the longest unused first. */
-  static restore(body: Record<string, unknown>, backend: unknown): KeyedMonitor {
-    const monitor = new KeyedMonitor({ ...optionRecord(body.params), backend });
+  static restore(body: Record<string, unknown>, options: object): KeyedMonitor {
+    const monitor = new KeyedMonitor({ ...optionRecord(body.params), ...options });
     const counters = monitor.#counters;
+    // Format 1 has no count of refusals.
+    const saved: Record<string, unknown> = { refused: 0, ...optionRecord(body.counters) };
     for (const name of Object.keys(counters) as (keyof Counters)[]) {
-      const count = optionRecord(body.counters)[name];
+      const count = saved[name];
       // Turns are counted from `points`, and must have room to stay exact.
       if (typeof count !== 'number' || !Number.isInteger(count) || count < 0 || count > 2 ** 52) {
         throw damagedSnapshot(`it has no count of ${name}`);
@@ -211,7 +216,7 @@ class KeyedMonitor implements Monitor {
       counters[name] = count;
     }
     const { keys } = body;
-    if (!Array.isArray(keys) || keys.length > monitor.#maxKeys) {
+    if (!Array.isArray(keys) || keys.length > monitor.#admission.limits.maxKeys) {
       throw damagedSnapshot('its keys are not a list within maxKeys');
     }
     const newest = savedDoubles(body.newest, 'newest', keys.length);
@@ -219,13 +224,13 @@ class KeyedMonitor implements Monitor {
     keys.forEach((key: unknown, index) => {
       checkKey(key, index);
       if (monitor.has(key)) throw damagedSnapshot('it holds a key twice');
-      const slot = monitor.#admit(key);
+      const slot = monitor.#admission.admit(key) as number;
       monitor.#table.touch(slot, counters.points - keys.length + index);
       monitor.#latest.set(slot, newest[index]);
       load(index, monitor.#bank.open(slot), newest[index]);
       monitor.#bank.keep(slot);
     });
-    monitor.#idle?.note(counters.points);
+    monitor.#admission.endPush(counters.points);
     return monitor;
   }
 
@@ -246,13 +251,13 @@ class KeyedMonitor implements Monitor {
     for (let row = 0; row < slots.length; row++) {
       let slot = table.slotOf(keys[row]);
       if (slot === undefined) {
-        const victim = table.size < this.#maxKeys ? undefined : table.takeOldest();
+        const victim = this.#admission.isFull ? table.takeOldest() : undefined;
         // A key's points in this batch are scored before it loses its slot.
         if (victim !== undefined && table.turnOf(victim) >= firstTurn + fed) {
           this.#feed(bulk, slots, fed, row);
           fed = row;
         }
-        slot = this.#admit(keys[row], victim);
+        slot = this.#admission.admit(keys[row], victim) as number;
       }
       table.touch(slot, firstTurn + row);
       slots[row] = slot;
@@ -261,44 +266,61 @@ class KeyedMonitor implements Monitor {
     if (this.#counters.evictedFull === evictedFull) table.remember(keys, slots);
   }
 
+  /** Feeds the points of the keys for which there is room. */
+  #feedHeld(bulk: Bulk, keys: ArrayLike<Key>): void {
+    const slots = new Int32Array(keys.length);
+    const rows = new Int32Array(keys.length);
+    let held = 0;
+    for (let row = 0; row < keys.length; row++) {
+      const slot = this.#table.slotOf(keys[row]) ?? this.#admission.admit(keys[row]);
+      if (slot === undefined) continue;
+      this.#table.touch(slot, this.#counters.points + row);
+      slots[held] = slot;
+      rows[held++] = row;
+    }
+    if (held === keys.length) {
+      this.#feed(bulk, slots, 0, held);
+      this.#table.remember(keys, slots);
+      return;
+    }
+    const kept = rows.subarray(0, held);
+    const times = typeof bulk.times === 'number' ? bulk.times : gather(bulk.times, kept);
+    const track = createTrack(held, this.#driver.givesBand, this.#settings.backend);
+    this.#feed({ ...bulk, values: gather(bulk.values, kept), times, track }, slots, 0, held);
+    blankTrack(bulk.track, keys.length);
+    scatter(track, bulk.track, kept);
+  }
+
   #feed(bulk: Bulk, allSlots: Int32Array, from: number, to: number): void {
     const slots = allSlots.subarray(from, to);
     const times = typeof bulk.times === 'number' ? bulk.times : bulk.times.subarray(from, to);
-    const batch = {
+    this.#bank.feed({
       slots,
       times,
       values: bulk.values.subarray(from, to),
       skipped: this.#latest.skipped(slots, times),
-      scores: bulk.scores.subarray(from, to),
-      flags: bulk.flags.subarray(from, to),
-      events: bulk.events,
-    };
-    this.#bank.feed(batch, this.#table);
+      track: sliceTrack(bulk.track, from, to),
+      report: (slot, event) => bulk.events.push(this.#keyed(slot, event)),
+    });
   }
 
-  #admit(key: Key, victim?: number): number {
-    if (this.#table.size >= this.#maxKeys) {
-      this.#remove(victim ?? this.#table.takeOldest());
-      this.#counters.evictedFull++;
+  #score(slot: number, value: number, time: number): PushResult<KeyedEvent> {
+    if (this.#latest.skips(slot, time)) {
+      const result = this.#driver.skip(this.#bank.open(slot));
+      this.#bank.keep(slot);
+      return result as PushResult<never>;
     }
-    const slot = this.#table.add(key);
-    this.#latest.set(slot, -Infinity);
-    this.#bank.reset(slot);
-    return slot;
+    const result = this.#bank.push(slot, value, time);
+    return result.events.length === 0 ? (result as PushResult<never>) : this.#withKey(slot, result);
   }
 
-  #remove(slot: number): void {
-    this.#table.remove(slot);
-    this.#bank.release(slot);
+  #refusedResult(): PushResult<KeyedEvent> {
+    this.#fresh ??= new Float64Array(this.#driver.layouts.state.size);
+    return this.#driver.unscored(this.#fresh) as PushResult<never>;
   }
 
-  #evictIdle(): void {
-    const turn = this.#idle?.expired();
-    if (turn === undefined) return;
-    for (const slot of this.#table.usedBefore(turn)) {
-      this.#remove(slot);
-      this.#counters.evictedIdle++;
-    }
+  #withKey(slot: number, result: PushResult): PushResult<KeyedEvent> {
+    return { ...result, events: result.events.map((event) => this.#keyed(slot, event)) };
   }
 
   #keyed(slot: number, event: DetectedEvent): KeyedEvent {
@@ -324,7 +346,11 @@ export function createMonitor(options?: MonitorOptions): Monitor {
  * @example
  * const resumed = restoreMonitor(monitor.snapshot());
  */
-export function restoreMonitor(snapshot: Uint8Array, options?: BackendOptions): Monitor {
-  const { backend } = readOptions('restoreMonitor', { backend: backendOption }, options);
-  return readSnapshot('monitor', snapshot, (body) => KeyedMonitor.restore(body, backend));
+export function restoreMonitor(
+  snapshot: Uint8Array,
+  options?: BackendOptions & WarningOptions,
+): Monitor {
+  const specs = { backend: backendOption, onWarning: onWarningOption };
+  const given = readOptions('restoreMonitor', specs, options);
+  return readSnapshot('monitor', snapshot, (body) => KeyedMonitor.restore(body, given));
 }

@@ -69,7 +69,8 @@ export function openDriver(
   { method, options, backend }: StreamSettings,
   names?: readonly string[],
 ): Driver {
-  return new Driver(method, method.scanner(options, { backend, names }), backend);
+  const scanner = method.scanner(options, { backend, names });
+  return new Driver(method, scanner, backend, (scanner.names ?? names)?.length);
 }
 
 export function latePoint(subject: string, time: number, newest: number): OddbeatError {

@@ -130,6 +130,51 @@ test('one time far ahead does not make the rows after a restart look old', async
 });
 
 test.each([
+  ['scattered', [20, 21, 35, 48]],
+  ['in a burst up to the stop', [40, 41, 42, 43, 44, 45, 46, 47, 48, 49]],
+])('times far ahead, %s, hide no row and double none', async (name, strays) => {
+  const lines = rows.map((line, row) =>
+    strays.includes(row) ? `${Date.UTC(2142, 0, row)},${a[row]}` : line,
+  );
+  const part = (from, to) => text(['time,load', ...lines.slice(from, to)]);
+  const args = [...WATCH, '--state', file(`${name}.state`)];
+  const runs = [await runCli(args, part(0, 50)), await runCli(args, part(50, 150))];
+  runs.push(await runCli(args, part(0, 300)));
+  expect(eventsOf(runs.map(({ stdout }) => stdout).join(''))).toEqual(events);
+  expect(runs[2].stderr).toContain('300 rows scored so far; 150 rows passed over');
+});
+
+test.each([
+  ['before the clocks go back', 102, 102],
+  ['in the second pass', 104, 104],
+  ['in the first pass, and fed from the start', 99, 0],
+  ['in the second pass, and fed from the start', 104, 0],
+])('a stop %s loses no row of the repeated hour', async (name, stop, resume) => {
+  // Every ten minutes. Berlin's clocks show 02:00 at row 96 and again at row 102.
+  const instants = times.map((_, row) => Date.UTC(2024, 9, 27, 1, 10 * (row - 102)));
+  const values = spiky(3, 106);
+  const lines = instants.map((time, row) => {
+    const wall = new Date(time + (row < 102 ? 2 : 1) * 3.6e6).toISOString().slice(0, 16);
+    return `${wall},${values[row]}`;
+  });
+  const args = [...WATCH, '--time-zone', 'Europe/Berlin', '--state', file(`${name}.state`)];
+  await runCli(args, text(['time,load', ...lines.slice(0, stop)]));
+  const { stdout, stderr } = await runCli(args, text(['time,load', ...lines.slice(resume)]));
+  expect(eventsOf(stdout)).toMatchObject([{ start: 106, time: instants[106] }]);
+  expect(stderr).toContain('300 rows scored so far');
+  expect(stderr).not.toContain('late');
+});
+
+test('a full monitor warns once, and may keep the keys that it has', async () => {
+  const full = [...WATCH, '--max-keys', '1'];
+  const { stderr } = await runCli(full, jsonLines(0));
+  expect(stderr.match(/warning: .*/g)).toEqual([expect.stringContaining('--when-full')]);
+  const kept = await runCli([...full, '--when-full', 'keep'], jsonLines(0));
+  expect(eventsOf(kept.stdout)).toEqual(keyedEvents.filter(({ key }) => key === 'a'));
+  expect(kept.stderr).toContain('300 rows scored so far; 300 rows refused by --max-keys');
+});
+
+test.each([
   ['ensemble', () => ['--methods', 'ewma,pewma'], ['--methods', 'ewma,sd-ewma']],
   ['prediction-error', () => ['--forecaster', file('model')], ['--sigmas', '9']],
 ])('%s resumes under the command that began it', async (method, flags, others) => {

@@ -7,9 +7,12 @@ import { Random } from '../../lib/core/random.js';
 import { BACKENDS, expectError } from '../support/expect.js';
 
 /** A Map of detectors, whose order is that of their last use. */
-function naiveMonitor({ maxKeys, ...options }) {
+function naiveMonitor({ maxKeys, whenFull, ...options }) {
   const detectors = new Map();
   return (key, value, time) => {
+    if (whenFull === 'keep' && detectors.size === maxKeys && !detectors.has(key)) {
+      return { score: Number.NaN, flag: false, events: [] };
+    }
     const detector = detectors.get(key) ?? createDetector(options);
     detectors.delete(key);
     if (detectors.size === maxKeys) detectors.delete(detectors.keys().next().value);
@@ -41,20 +44,23 @@ function* traffic(seed, fleetSize) {
   }
 }
 
+const onWarning = () => {};
+
 describe.each(BACKENDS)('on %s', (backend) => {
   test.each(['ewma', 'pewma', 'tssd-ewma'])('%s equals one detector per key', (method) => {
     const settings = fc.record({
       seed: fc.nat(),
       maxKeys: fc.constantFrom(1, 20, 37, 39, 1000),
+      whenFull: fc.constantFrom('evict', 'keep'),
       late: fc.constantFrom('accept', 'skip'),
     });
     const property = fc.property(settings, ({ seed, ...rest }) => {
       const options = { method, warmup: 5, ...rest };
       const naive = naiveMonitor(options);
-      let monitor = createMonitor({ ...options, backend });
+      let monitor = createMonitor({ ...options, backend, onWarning });
       for (const { keys, values, times, action } of traffic(seed, 37)) {
         const expected = keys.map((key, i) => naive(key, values[i], times[i]));
-        if (action === 0) monitor = restoreMonitor(monitor.snapshot(), { backend });
+        if (action === 0) monitor = restoreMonitor(monitor.snapshot(), { backend, onWarning });
         if (action === 1) {
           expect(keys.map((key, i) => monitor.push(key, values[i], times[i]))).toEqual(expected);
           continue;
@@ -90,7 +96,7 @@ test('counts what it saw, across a restore', () => {
   monitor.push('c', 1);
   expect(restoreMonitor(monitor.snapshot()).stats()).toEqual({
     ...{ keys: 2, bytesPerKey: 72, points: 6, missing: 1, late: 1 },
-    ...{ events: 1, evictedFull: 1, evictedIdle: 0 },
+    ...{ events: 1, evictedFull: 1, evictedIdle: 0, refused: 0 },
   });
 });
 
@@ -106,6 +112,43 @@ test('takes nothing from a batch that it refuses', () => {
   expectError(() => monitor.push('x'.repeat(5000), 1), 'LIMIT_EXCEEDED');
   expect(monitor.snapshot()).toEqual(before);
   expectError(() => restoreDetector(before), 'INVALID_SNAPSHOT', /monitor/);
+});
+
+describe('a full monitor', () => {
+  const rotate = (monitor) => {
+    for (let round = 0; round < 3; round++) monitor.pushMany(['a', 'b', 'c'], [1, 2, 3]);
+    monitor.push('c', 1);
+  };
+
+  test('warns once that it evicts keys before they can score', () => {
+    const emit = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    rotate(createMonitor({ maxKeys: 2 }));
+    expect(emit.mock.calls).toEqual([
+      [expect.stringContaining('full at 2 keys'), { type: 'OddbeatWarning', code: 'KEYS_EVICTED' }],
+    ]);
+    emit.mockRestore();
+  });
+
+  test('does not warn of evicting a key that has had its scores', () => {
+    const listener = vi.fn();
+    const monitor = createMonitor({ method, warmup: 2, maxKeys: 1, onWarning: listener });
+    monitor.pushMany([...'aaab'], [1, 2, 3, 4]);
+    expect([monitor.stats().evictedFull, listener.mock.calls]).toEqual([1, []]);
+  });
+
+  test('can keep its keys, and counts what it refuses across a restore', () => {
+    const listener = vi.fn();
+    const monitor = createMonitor({ method, maxKeys: 2, whenFull: 'keep', onWarning: listener });
+    rotate(monitor);
+    expect(listener.mock.calls).toMatchObject([[{ code: 'KEYS_REFUSED' }]]);
+    const restored = restoreMonitor(monitor.snapshot(), { onWarning: listener });
+    rotate(restored);
+    expect(listener).toHaveBeenCalledTimes(2);
+    expect(restored.stats()).toMatchObject({ keys: 2, points: 20, refused: 8, evictedFull: 0 });
+    restored.delete('a');
+    restored.push('c', 1);
+    expect([...restored.keys()]).toEqual(['b', 'c']);
+  });
 });
 
 afterEach(() => vi.useRealTimers());

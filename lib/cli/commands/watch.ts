@@ -7,7 +7,7 @@ import { allMethods, findMethod, isStreaming } from '../../detectors/select.js';
 import { checkWritable } from '../../io/atomic.js';
 import { flagName, tableSpecs } from '../../io/options.js';
 import { backendOption } from '../../kernels/backend.js';
-import { monitorOptions } from '../../stream/monitor.js';
+import { monitorOptions } from '../../stream/monitor-options.js';
 import { lateOption, readStreamSettings } from '../../stream/settings.js';
 import {
   addExamples,
@@ -78,7 +78,9 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const given = { ...chosen, ...readFlags(command, streamSpecs) };
   const backend = readFlags(command, backendSpecs);
   if (restored) {
-    checkSettings(given, restored.scorer.params);
+    const { params } = restored.scorer;
+    // The zone also tells how to read the input, so it may be given to a state made without one.
+    checkSettings('timeZone' in params ? given : { ...given, timeZone: undefined }, params);
     note(`Resuming from ${state} after ${countOf(restored.rows, 'row')}.`);
   } else {
     // A wrong option should not have to wait for the first row.

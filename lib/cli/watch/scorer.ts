@@ -1,21 +1,30 @@
 // One face for a detector and for monitors, which `watch` chooses between by its input.
+
 import type { DetectedEvent } from '../../core/detection.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
 import type { LivePoint } from '../../io/live.js';
 import { flagName } from '../../io/options.js';
 import { createDetector, type Detector, restoreDetector } from '../../stream/detector.js';
-import { createMonitor, monitorOptions, restoreMonitor } from '../../stream/monitor.js';
-import type { Monitor, MonitorOptions } from '../../stream/monitor-types.js';
+import { createMonitor, restoreMonitor } from '../../stream/monitor.js';
+import { monitorOptions } from '../../stream/monitor-options.js';
+import type {
+  Monitor,
+  MonitorOptions,
+  MonitorStats,
+  WarningOptions,
+} from '../../stream/monitor-types.js';
 import type { BackendOptions, DetectorOptions } from '../../stream/settings.js';
 import { usageError } from '../flags.js';
+import { note } from '../output.js';
 
 export type WatchedEvent = DetectedEvent & { key?: string | number };
 
 export interface Scorer {
   readonly params: Detector['params'];
-  /** The number of keys that it holds, and that it has dropped to make room. */
+  /** The number of keys that it holds. */
   readonly size: number;
-  evicted(): number;
+  /** What a lack of room has cost. */
+  losses(): Pick<MonitorStats, 'evictedFull' | 'refused'>;
   has(key: string): boolean;
   push(point: LivePoint): readonly WatchedEvent[];
   flush(): WatchedEvent[];
@@ -28,7 +37,7 @@ function detectorScorer(detector: Detector, names: readonly string[]): Scorer {
   return {
     params: detector.params,
     size: 1,
-    evicted: () => 0,
+    losses: () => ({ evictedFull: 0, refused: 0 }),
     has: () => true,
     push: ({ values, time }) => detector.push(toReading(values), time).events,
     flush: () => detector.flush(),
@@ -52,7 +61,7 @@ function monitorScorer(monitors: readonly Monitor[], names: readonly string[]): 
     get size(): number {
       return first.size;
     },
-    evicted: () => first.stats().evictedFull,
+    losses: () => first.stats(),
     has: (key) => first.has(key),
     push: ({ key, values, time }) =>
       gather((monitor, i) => monitor.push(key, values[i], time).events),
@@ -61,10 +70,20 @@ function monitorScorer(monitors: readonly Monitor[], names: readonly string[]): 
   };
 }
 
+/** The monitors of all columns hold the same keys, so the first warns for them all. */
+function warningOptions(column: number): WarningOptions {
+  return {
+    onWarning({ message }): void {
+      const inFlags = message.replace(/maxKeys|maxIdleMs|whenFull/g, (name) => flagName(name));
+      if (column === 0) note(`warning: ${inFlags}`);
+    },
+  };
+}
+
 export function createScorer(names: readonly string[], keyed: boolean, options: object): Scorer {
   if (keyed)
     return monitorScorer(
-      names.map(() => createMonitor(options as MonitorOptions)),
+      names.map((_, i) => createMonitor({ ...(options as MonitorOptions), ...warningOptions(i) })),
       names,
     );
   const stray = Object.keys(monitorOptions).find((name) => name in options);
@@ -83,7 +102,7 @@ export function restoreScorer(
   }
   if (!keyed) return detectorScorer(restoreDetector(snapshots[0], options), names);
   return monitorScorer(
-    snapshots.map((bytes) => restoreMonitor(bytes, options)),
+    snapshots.map((bytes, i) => restoreMonitor(bytes, { ...options, ...warningOptions(i) })),
     names,
   );
 }

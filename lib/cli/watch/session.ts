@@ -13,7 +13,7 @@ import { EXIT, onStop, stopSignal } from '../lifetime.js';
 import { jsonParts, note, print, printWarnings } from '../output.js';
 import { countOf, formatNumber, inert, timeFormatter } from '../text.js';
 import { checkShape, savedColumns, shapeOf } from './shape.js';
-import { type Replay, type Sighting, Watcher } from './watcher.js';
+import { type Replay, type Report, Watcher } from './watcher.js';
 
 /** How long a stop waits for a reader that has fallen behind. */
 const LAST_WAIT_MS = 2000;
@@ -106,35 +106,37 @@ export class WatchSession {
     }
     const byName = shape.named && watcher.shape.named;
     const order = watcher.shape.value.map((name, i) => (byName ? shape.value.indexOf(name) : i));
-    const newestOf = (key: string): number => watcher.newestOf(key);
+    const previousTime = (key: string): number => watcher.previousTime(key, replay);
     return (row) => {
-      const { key, time, values } = points.read(row, newestOf);
+      const { key, time, values } = points.read(row, previousTime);
       const point = { key, time, values: order.map((index) => values[index]) };
       const { replayed } = watcher;
-      const sightings = naming(`line ${row.line}`, () => watcher.push(point, replay));
+      const reports = naming(`line ${row.line}`, () => watcher.push(point, replay));
       if (replayed === 0 && watcher.replayed > 0) {
         note(
           `From line ${row.line}, passing over rows that the state has seen. To score them, give --replay none.`,
         );
       }
-      for (const sighting of sightings) this.#report(sighting);
+      for (const report of reports) this.#report(report);
     };
   }
 
-  #report({ event, value }: Sighting): void {
+  #report({ event, value: pushed }: Report): void {
     this.#counts.events++;
     if (this.#plan.json) {
       this.#lines.push(...jsonParts(event), '\n');
       return;
     }
     const { time, key, kind, start, score, column, columns, reason } = event;
+    const { direction, value = pushed, expected } = event;
     const parts = [
       time !== undefined && this.#formatTime(time),
       key !== undefined && String(key),
-      kind,
+      direction ? `${kind} ${direction}` : kind,
       columns?.join(', ') ?? column,
       `row ${start}`,
       formatNumber(value) && `value ${formatNumber(value)}`,
+      formatNumber(expected) && `expected ${formatNumber(expected)}`,
       `score ${formatNumber(score, 3)}`,
       reason,
     ];
@@ -174,13 +176,14 @@ export class WatchSession {
   #sumUp(): void {
     const { events, bad } = this.#counts;
     const { rows = 0, replayed = 0, late = 0, scorer } = this.#watcher ?? {};
-    const evicted = scorer?.evicted() ?? 0;
+    const { evictedFull: evicted = 0, refused = 0 } = scorer?.losses() ?? {};
     const parts = [
-      `${countOf(events, 'event')}; ${countOf(rows, 'row')} scored so far`,
+      `${countOf(events, 'event')}; ${countOf(rows - refused, 'row')} scored so far`,
       replayed > 0 && `${countOf(replayed, 'row')} passed over as replayed`,
       late > 0 && `${countOf(late, 'row')} late or repeated (see --late)`,
       bad > 0 && `${countOf(bad, 'line')} skipped`,
       evicted > 0 && `${countOf(evicted, 'key')} evicted by --max-keys`,
+      refused > 0 && `${countOf(refused, 'row')} refused by --max-keys`,
     ];
     note(`${parts.filter(Boolean).join('; ')}.`);
     if (bad > 0) process.exitCode = EXIT.failed;

@@ -42,7 +42,7 @@ export class RowMap {
     // Whatever the order of the rows, a change point starts where its new regime does.
     if (event.kind === 'change-point') event.start = opening;
     event.peak = Math.min(Math.max(this.#row(finding.peak), event.start), event.end);
-    if (times) event.time = times[opening];
+    if (times) event.time ??= times[opening];
     return event;
   }
 

@@ -1,5 +1,5 @@
 // Runs any method on a whole input: orders the rows, handles gaps and columns, maps results back.
-import type { Context } from '../../core/context.js';
+import { type Context, type Warning, warn } from '../../core/context.js';
 import type { ColumnDetection, DetectedEvent, Detection } from '../../core/detection.js';
 import { naming, OddbeatError, tooShort } from '../../core/errors.js';
 import { columnLabel, countPresent, type Series } from '../../core/series.js';
@@ -11,15 +11,13 @@ import {
   toRows,
   withoutMissing,
 } from '../../time/timeline.js';
-import type { Findings, Method, Observations } from '../method.js';
+import type { CalendarOptions, Findings, Method, Observations } from '../method.js';
 import { paramsOf, type Selection } from '../selection.js';
 import { RowMap } from './rows.js';
 import { eventsOfRuns } from './runs.js';
 import { scanWhole } from './scan.js';
 
-export interface DetectionSettings extends Selection {
-  readonly timeZone?: string | undefined;
-}
+export interface DetectionSettings extends Selection, CalendarOptions {}
 
 export interface DetectionRequest extends DetectionSettings {
   readonly series: Series;
@@ -38,11 +36,43 @@ function inColumn<Result>(column: string | undefined, work: () => Result): Resul
   return column === undefined ? work() : naming(columnLabel(column), work);
 }
 
+/** Whether a batch call is a pass of a scanner that reads the times itself. */
+export function readsTimes(
+  method: Method,
+  options: Selection['options'],
+  { backend }: Context,
+): boolean {
+  return (
+    !method.batch && method.scanner?.(options, { backend, names: undefined }).followsClock === true
+  );
+}
+
+function timelineFor(method: Method, request: DetectionRequest, context: Context): Timeline {
+  const { length, times } = request.series;
+  if (times && readsTimes(method, request.options, context)) {
+    // Gaps, repeats and uneven steps are the method's own business, and no cause for a warning.
+    const warnings: Warning[] = [];
+    const timeline = sequenceTimeline(length, times, { warnings });
+    const unsorted = warnings.find(({ code }) => code === 'UNSORTED_TIMES');
+    if (unsorted) warn(context, unsorted.code, unsorted.message);
+    return timeline;
+  }
+  return method.seesGaps
+    ? gridTimeline(length, times, request.timeZone, context)
+    : sequenceTimeline(length, times, context);
+}
+
+/** The call's time zone and holidays are also options of the method, where it has them. */
+function withCalendar(request: DetectionRequest, method?: Method): Selection['options'] {
+  const given = (['timeZone', 'holidays'] as const).filter(
+    (name) => request[name] !== undefined && (!method || name in method.options),
+  );
+  return { ...request.options, ...Object.fromEntries(given.map((name) => [name, request[name]])) };
+}
+
 function splitIntoParts(method: Method, request: DetectionRequest, context: Context): Part[] {
-  const { series, options } = request;
-  const ordered = method.seesGaps
-    ? gridTimeline(series.length, series.times, request.timeZone, context)
-    : sequenceTimeline(series.length, series.times, context);
+  const { series, options, timeZone, holidays } = request;
+  const ordered = timelineFor(method, request, context);
   const needed = method.minLength(options);
   series.columns.forEach((values, index) => {
     const present = series.complete ? values.length : countPresent(values);
@@ -57,7 +87,9 @@ function splitIntoParts(method: Method, request: DetectionRequest, context: Cont
     const timeline = series.complete || method.seesGaps ? ordered : withoutMissing(ordered, rows);
     if (timeline.length < needed) throw tooShort(method.name, needed, timeline.length);
     const columns = rows.map((values) => toPositions(timeline, values));
-    const observations = { columns, names: joint ? series.names : undefined, timeline };
+    const times = series.times && toPositions(timeline, series.times);
+    const names = joint ? series.names : undefined;
+    const observations = { columns, names, timeline, times, timeZone, holidays };
     const column = joint ? undefined : series.names?.[index];
     return { column, rows, timeline, observations };
   });
@@ -96,7 +128,7 @@ function detectPart(
   const events = findings.map((finding) => map.event(finding));
   if (part.column !== undefined) for (const event of events) event.column = part.column;
 
-  const options = { ...request.options, ...found.chosen, timeZone: request.timeZone };
+  const options = { ...withCalendar(request), ...found.chosen };
   const result: ColumnDetection = {
     scores: toRows(part.timeline, found.scores),
     flags: toRows(part.timeline, found.flags),
@@ -129,7 +161,8 @@ export function mergeColumn(
   }
 }
 
-export function runMethod(method: Method, request: DetectionRequest, context: Context): Detection {
+export function runMethod(method: Method, given: DetectionRequest, context: Context): Detection {
+  const request = { ...given, options: withCalendar(given, method) };
   const parts = splitIntoParts(method, request, context);
   const outcomes = parts.map((part, index) =>
     context.progress.stage(index / parts.length, (index + 1) / parts.length, () =>
@@ -144,7 +177,7 @@ export function runMethod(method: Method, request: DetectionRequest, context: Co
 
   const merged = { scores: first.scores.slice(), flags: first.flags.slice() };
   for (const { result } of outcomes.slice(1)) mergeColumn(merged, result);
-  const options = { ...request.options, timeZone: request.timeZone };
+  const options = withCalendar(request);
   const columns = Object.fromEntries(parts.map((part, i) => [part.column, outcomes[i].result]));
   const params = paramsOf({ method: method.name, options });
   return { events, ...merged, params, warnings, columns };

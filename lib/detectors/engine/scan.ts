@@ -4,10 +4,10 @@ import type { Finding, Findings, Observations, Scanner, Track } from '../method.
 
 /** A cancellation is noticed between chunks, which take about this many nanoseconds. */
 const CHUNK_COST = 2e7;
-const NO_BAND = new Float64Array(0);
+const EMPTY = new Float64Array(0);
 
 export function createTrack(length: number, withBand: boolean, backend: BackendName): Track {
-  const band = (): Float64Array => (withBand ? allocateDoubles(length, backend) : NO_BAND);
+  const band = (): Float64Array => (withBand ? allocateDoubles(length, backend) : EMPTY);
   return {
     scores: allocateDoubles(length, backend),
     flags: new Uint8Array(length),
@@ -20,7 +20,7 @@ export function createTrack(length: number, withBand: boolean, backend: BackendN
 
 /** A stretch of `track`, with no events. */
 export function sliceTrack(track: Track, from: number, to?: number): Track {
-  const cut = (all: Float64Array): Float64Array => all.subarray(from, to);
+  const cut = (all: Float64Array): Float64Array => (all === EMPTY ? all : all.subarray(from, to));
   const band = { expected: cut(track.expected), lower: cut(track.lower), upper: cut(track.upper) };
   return { scores: cut(track.scores), flags: track.flags.subarray(from, to), ...band, events: [] };
 }
@@ -33,14 +33,32 @@ export function blankTrack(track: Track, count: number): void {
   track.flags.fill(0, 0, count);
 }
 
-export function shiftFinding(event: Finding, by: number): Finding {
-  return { ...event, start: event.start + by, end: event.end + by, peak: event.peak + by };
+/** Moves an event from the positions of a chunk to those of the whole series. */
+export function shiftFinding({ at: _, time, ...event }: Finding, by: number): Finding {
+  const [start, end, peak] = [event.start, event.end, event.peak].map((at) => Math.max(0, at + by));
+  return { ...event, start, end, peak, ...(Number.isFinite(time) && { time }) };
+}
+
+/** The `times` to hand to a scanner with `length` points. */
+export function timesFor(
+  scanner: Scanner,
+  times: Float64Array | undefined,
+  length: number,
+): Float64Array {
+  if (!scanner.followsClock) return EMPTY;
+  return times ?? new Float64Array(length).fill(Number.NaN);
+}
+
+export function gather(values: Float64Array, rows: Int32Array): Float64Array {
+  const gathered = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) gathered[i] = values[rows[i]];
+  return gathered;
 }
 
 /** The batch form of a causal method: the whole series through a fresh state. */
 export function scanWhole(
   scanner: Scanner,
-  { columns }: Observations,
+  { columns, times }: Observations,
   pointCost: number,
   context: Context,
 ): Findings {
@@ -55,6 +73,7 @@ export function scanWhole(
       state,
       columns.map((column) => column.subarray(from, to)),
       part,
+      timesFor(scanner, times?.subarray(from, to), to - from),
     );
     for (const event of part.events) track.events.push(shiftFinding(event, from));
     context.progress.report(to / length);

@@ -60,8 +60,8 @@ function tssdScanner(settings: ReadOptions<typeof options>, backend: BackendName
     layout,
     hasBand: true,
     lookback: testWindow,
-    scan(state, columns, track): void {
-      chart.scan(state, columns, track);
+    scan(state, columns, track, times): void {
+      chart.scan(state, columns, track, times);
       const values = columns[0];
       const { scores, flags } = track;
       const seen = state[seenAt];

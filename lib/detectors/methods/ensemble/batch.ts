@@ -1,8 +1,10 @@
 import type { Context } from '../../../core/context.js';
 import type { DetectedEvent, EventKind } from '../../../core/detection.js';
 import { readSeries } from '../../../core/series.js';
-import { runMethod } from '../../engine/run.js';
-import type { Findings } from '../../method.js';
+import { toPositions, toRows, withoutMissing } from '../../../time/timeline.js';
+import { RowMap } from '../../engine/rows.js';
+import { readsTimes, runMethod } from '../../engine/run.js';
+import type { CalendarOptions, Findings, Observations } from '../../method.js';
 import { runsOver } from '../auto/batch/incidents.js';
 import { consensusOf, ensembleScore, type Voting } from './voting.js';
 
@@ -42,12 +44,35 @@ function kindsOf(
   };
 }
 
+/** A member's results at the ensemble's positions. One that reads times is not shown the gaps. */
+function runMember(
+  { method, options }: Voting['members'][number],
+  { columns: [values], times, timeZone, holidays }: Observations,
+  context: Context,
+): Findings & { events: DetectedEvent[] } {
+  const request = { method: method.name, options };
+  if (!times || !readsTimes(method, options, context)) {
+    return runMethod(method, { ...request, series: readSeries(values) }, context);
+  }
+  const own: CalendarOptions = options;
+  const calendar = { timeZone: own.timeZone ?? timeZone, holidays: own.holidays ?? holidays };
+  const timed = withoutMissing({ length: values.length, positions: undefined }, [times]);
+  const series = readSeries({
+    values: toPositions(timed, values),
+    times: toPositions(timed, times),
+  });
+  const { scores, flags, events } = runMethod(method, { ...request, ...calendar, series }, context);
+  const map = new RowMap(timed, undefined);
+  const placed = events.map((event) => map.event(event));
+  return { scores: toRows(timed, scores), flags: toRows(timed, flags), events: placed };
+}
+
 export function voteOnWhole(
-  values: Float64Array,
+  observations: Observations,
   { members, votes: needed, tolerance }: Voting,
   context: Context,
 ): Findings {
-  const series = readSeries(values);
+  const [values] = observations.columns;
   const votes = new Uint8Array(values.length);
   const anyFlag = new Uint8Array(values.length);
   const ranks = new Float64Array(values.length);
@@ -56,7 +81,7 @@ export function voteOnWhole(
     const { scores, flags, events } = context.progress.stage(
       index / members.length,
       (index + 1) / members.length,
-      () => runMethod(method, { method: method.name, options, series }, context),
+      () => runMember({ method, options }, observations, context),
     );
     castVotes(votes, flags, tolerance);
     percentiles(scores).forEach((rank, row) => {

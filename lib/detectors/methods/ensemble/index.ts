@@ -61,9 +61,9 @@ export function ensembleOf(catalog: () => readonly Method[]): StreamingMethod<'e
         (sum, member) => sum + 200 + member.method.pointCost(member.options, length),
         0,
       ),
-    batch({ columns: [values] }, settings, context): Findings {
+    batch(observations, settings, context): Findings {
       const voting = votingOf(settings);
-      return { ...voteOnWhole(values, voting, context), chosen: { votes: voting.votes } };
+      return { ...voteOnWhole(observations, voting, context), chosen: { votes: voting.votes } };
     },
     streamChoices(settings): Partial<ReadOptions<Specs>> {
       const { members, votes } = votingOf(settings);

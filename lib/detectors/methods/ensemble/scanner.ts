@@ -43,11 +43,15 @@ function scanMember(
   state: Float64Array,
   voter: Voter,
   values: Float64Array,
+  times: Float64Array,
   backend: BackendName,
 ): Track {
-  const shown = voter.method.seesGaps ? values : values.filter((value) => !Number.isNaN(value));
+  const cuts = !voter.method.seesGaps && values.includes(Number.NaN);
+  const cut = (all: Float64Array): Float64Array =>
+    cuts ? all.filter((_, row) => !Number.isNaN(values[row])) : all;
+  const shown = cut(values);
   const track = createTrack(shown.length, false, backend);
-  if (shown.length > 0) voter.scanner.scan(ownState(state, voter), [shown], track);
+  if (shown.length > 0) voter.scanner.scan(ownState(state, voter), [shown], track, cut(times));
   if (shown.length === values.length) return track;
   const full = createTrack(values.length, false, backend);
   for (let row = 0, next = 0; row < values.length; row++) {
@@ -126,10 +130,11 @@ export function votingScanner(
   return {
     layout,
     lookback: 1,
+    followsClock: scanners.some((scanner) => scanner.followsClock),
     accepts: (state) =>
       voters.every((voter) => voter.scanner.accepts?.(ownState(state, voter)) !== false),
-    scan(state, [values], track): void {
-      const tracks = voters.map((voter) => scanMember(state, voter, values, backend));
+    scan(state, [values], track, times): void {
+      const tracks = voters.map((voter) => scanMember(state, voter, values, times, backend));
       for (let row = 0; row < values.length; row++) {
         if (Number.isNaN(values[row])) [track.scores[row], track.flags[row]] = [Number.NaN, 0];
         else countRow(state, tracks, row, track);
