@@ -1,6 +1,6 @@
-import { createMonitor } from 'oddbeat';
+import { createDetector, createMonitor } from 'oddbeat';
 import { Random } from '../../lib/core/random.js';
-import { backendRace, type Case } from '../case.js';
+import { backendRace, type Case, type Contestants } from '../case.js';
 import { metric } from '../series.js';
 
 const KEYS = 10_000;
@@ -39,4 +39,20 @@ export const cases: Case[] = [
   bulkRace('one frozen key list', 6, (keys) => [Object.freeze(keys)]),
   bulkRace('same key order', undefined, (keys) => [keys]),
   bulkRace('new key order', undefined, (keys) => [shuffled(keys, 1), shuffled(keys, 2)]),
+  {
+    name: 'detector, rows of three pewma columns',
+    labels: ['three single pushes', 'one push of a row'],
+    prepare(): Contestants {
+      const values = metric(KEYS, 24, 1);
+      const [a, b, c, rows] = [1, 2, 3, 4].map(() => createDetector({ method: 'pewma' }));
+      return {
+        fast(): void {
+          for (const value of values) for (const detector of [a, b, c]) detector.push(value);
+        },
+        slow(): void {
+          for (const value of values) rows.push({ a: value, b: value, c: value });
+        },
+      };
+    },
+  },
 ];

@@ -40,6 +40,9 @@ export class LatestTimes {
     let row = 0;
     if (typeof times === 'number') {
       for (; row < length && times > newest[slots[row]]; row++) newest[slots[row]] = times;
+    } else {
+      for (; row < length && times[row] > newest[slots[row]]; row++)
+        newest[slots[row]] = times[row];
     }
     let skipped: Uint8Array | undefined;
     for (; row < length; row++) {

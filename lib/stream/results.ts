@@ -38,15 +38,10 @@ export function rowResults(track: Track, withBand: boolean): RowResults {
 
 /** Copies each result of `source` to the row of `target` that `rows` names. */
 export function scatter(source: Track, target: Track, rows: Int32Array): void {
-  for (let k = 0; k < rows.length; k++) {
-    target.scores[rows[k]] = source.scores[k];
-    target.flags[rows[k]] = source.flags[k];
-  }
-  if (target.expected.length === 0) return;
-  const { expected, lower, upper } = source;
-  for (let k = 0; k < rows.length; k++) {
-    target.expected[rows[k]] = expected[k];
-    target.lower[rows[k]] = lower[k];
-    target.upper[rows[k]] = upper[k];
+  const { flags } = target;
+  for (let k = 0; k < rows.length; k++) flags[rows[k]] = source.flags[k];
+  for (const name of ['scores', 'expected', 'lower', 'upper'] as const) {
+    const [from, to] = [source[name], target[name]];
+    if (to.length > 0) for (let k = 0; k < rows.length; k++) to[rows[k]] = from[k];
   }
 }

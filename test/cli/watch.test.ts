@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { createDetector, createMonitor } from 'oddbeat';
 import { expect, test, vi } from 'vitest';
+import { eventLine } from '../../lib/cli/watch/event-line.js';
 import { readSnapshot } from '../../lib/core/snapshot.js';
 import { hourly, noise } from '../support/series.js';
 import { runCli, scratchFiles, startCli } from './support.js';
@@ -49,6 +50,13 @@ test.each([
   );
   child.stdin.end();
   expect((await ended).code).toBe(0);
+});
+
+test('a line shows the direction, and the values that the event itself has', () => {
+  const event = { kind: 'anomaly', start: 7, score: 2, direction: 'down', value: 0, expected: 40 };
+  expect(eventLine({ event, value: 9000 }, String)).toBe(
+    'anomaly down  row 7  value 0  expected 40  score 2',
+  );
 });
 
 test('several columns give the events of a detector', async () => {

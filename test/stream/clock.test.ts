@@ -136,10 +136,10 @@ describe.each([true, false])('a monitor, with keyed %s', (keyed) => {
       const detectors = new Map();
       let monitor = createMonitor(settings);
       let now = 0;
-      for (const [round, length] of [300, 5000, 0, 7, 200, 600, 600].entries()) {
-        const keys = Array.from({ length }, (_, i) => (round === 0 ? i : random.below(300)));
+      for (const [round, length] of [600, 5000, 0, 7, 200, 600, 600].entries()) {
+        const keys = Array.from({ length }, (_, i) => (round === 0 ? i >> 1 : random.below(300)));
         const points = keys.map(() => (random.below(50) ? random.below(10) : null));
-        const clock = keys.map(() => ++now - (random.below(30) ? 0 : 900));
+        const clock = keys.map(() => ++now - (round === 0 || random.below(30) ? 0 : 900));
         const wanted = keys.map((key, i) => {
           if (!detectors.has(key)) detectors.set(key, createDetector(settings));
           const result = detectors.get(key).push(points[i], clock[i]);
@@ -163,6 +163,15 @@ describe.each([true, false])('a monitor, with keyed %s', (keyed) => {
       expect(monitor.stats().bytesPerKey).toBe(8 * layout.size + 32);
     },
   );
+
+  test('takes one time for all', () => {
+    const monitor = createMonitor({ ...options, keyed });
+    monitor.pushMany([1, 2], [1, 1], 10);
+    expect(monitor.pushMany([1, 2], [1, 9], 25)).toMatchObject({
+      scores: Float64Array.of(15, 15),
+      events: [{ key: 2, start: 0, end: 1, time: 10 }],
+    });
+  });
 
   test('gives a refused key no band', () => {
     const monitor = createMonitor({

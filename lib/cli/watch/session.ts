@@ -1,4 +1,5 @@
 // One run of `watch`: reads, prints and saves.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { naming, type OddbeatError } from '../../core/errors.js';
 import { writeAtomically } from '../../io/atomic.js';
@@ -11,7 +12,8 @@ import type { Source } from '../../io/table.js';
 import { describeColumns } from '../input.js';
 import { EXIT, onStop, stopSignal } from '../lifetime.js';
 import { jsonParts, note, print, printWarnings } from '../output.js';
-import { countOf, formatNumber, inert, timeFormatter } from '../text.js';
+import { countOf, timeFormatter } from '../text.js';
+import { eventLine } from './event-line.js';
 import { checkShape, savedColumns, shapeOf } from './shape.js';
 import { type Replay, type Report, Watcher } from './watcher.js';
 
@@ -121,26 +123,13 @@ export class WatchSession {
     };
   }
 
-  #report({ event, value: pushed }: Report): void {
+  #report(report: Report): void {
     this.#counts.events++;
     if (this.#plan.json) {
-      this.#lines.push(...jsonParts(event), '\n');
+      this.#lines.push(...jsonParts(report.event), '\n');
       return;
     }
-    const { time, key, kind, start, score, column, columns, reason } = event;
-    const { direction, value = pushed, expected } = event;
-    const parts = [
-      time !== undefined && this.#formatTime(time),
-      key !== undefined && String(key),
-      direction ? `${kind} ${direction}` : kind,
-      columns?.join(', ') ?? column,
-      `row ${start}`,
-      formatNumber(value) && `value ${formatNumber(value)}`,
-      formatNumber(expected) && `expected ${formatNumber(expected)}`,
-      `score ${formatNumber(score, 3)}`,
-      reason,
-    ];
-    this.#lines.push(`${inert(parts.filter(Boolean).join('  '))}\n`);
+    this.#lines.push(`${eventLine(report, this.#formatTime)}\n`);
   }
 
   async #printNews(): Promise<void> {

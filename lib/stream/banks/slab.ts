@@ -4,7 +4,7 @@ import { blankTrack, createTrack, sliceTrack } from '../../detectors/engine/scan
 import type { Finding, RecordScan, Track } from '../../detectors/method.js';
 import { type Driver, placeEvent } from '../driver.js';
 import { doubled } from '../key-table.js';
-import { type Cursor, LAST_FLAG, ledgerLayout, ROWS } from '../ledger.js';
+import { type Cursor, ledgerLayout, ROWS } from '../ledger.js';
 import { NO_EVENTS, type PushResult, scatter } from '../results.js';
 import { type Bank, type Batch, timeAt } from './bank.js';
 import type { Pages } from './pages.js';
@@ -32,7 +32,7 @@ export class SlabBank implements Bank {
   readonly #backend: BackendName;
   readonly #one: SortedPoints;
   #sorted: SortedPoints;
-  /** Apart from the records, where counting a row would cost a cache miss. */
+  /** Apart from the records, where counting a row would cost a cache miss. Only `rows` is used. */
   #ledgers: Float64Array = new Float64Array(8 * LEDGER_SIZE);
 
   constructor(driver: Driver, scan: RecordScan, pages: Pages, backend: BackendName) {
@@ -71,7 +71,6 @@ export class SlabBank implements Bank {
     times[0] = time;
     this.#scan(slab, indices, values, times, track);
     const row = this.#ledgers[slot * LEDGER_SIZE + ROWS]++;
-    this.#ledgers[slot * LEDGER_SIZE + LAST_FLAG] = track.flags[0];
     const events =
       track.events.length > 0 ? placeAll(track.events.splice(0), row, time) : NO_EVENTS;
     return driver.pointResult(track, events, slab, indices[0] * driver.layouts.state.size);
@@ -85,8 +84,10 @@ export class SlabBank implements Bank {
     const skipped = this.#driver.seesGaps ? batch.skipped : skippedOrMissing(batch);
     if (skipped) blankTrack(batch.track, length);
     for (let from = 0; from < length; from += CHUNK) {
-      const ends = this.#sort(batch, skipped, from, Math.min(length, from + CHUNK));
-      this.#scanPages(batch, ends);
+      const to = Math.min(length, from + CHUNK);
+      if (!skipped && this.#isInPageOrder(batch.slots, from, to))
+        this.#feedInPlace(batch, from, to);
+      else this.#feedSorted(batch, skipped, from, to);
     }
   }
 
@@ -124,7 +125,41 @@ export class SlabBank implements Bank {
     return next;
   }
 
-  #scanPages({ slots, track: results, report }: Batch, ends: Int32Array): void {
+  #isInPageOrder(slots: Int32Array, from: number, to: number): boolean {
+    const { shift } = this.#pages;
+    for (let i = from + 1; i < to; i++) if (slots[i] >> shift < slots[i - 1] >> shift) return false;
+    return true;
+  }
+
+  /** The usual batch has its keys in the order in which they first came, and needs no copies. */
+  #feedInPlace(batch: Batch, from: number, to: number): void {
+    const { shift, mask } = this.#pages;
+    const { rows, indices, times: room } = this.#sorted;
+    const { slots, times: given } = batch;
+    const ledgers = this.#ledgers;
+    for (let start = from, end = from; start < to; start = end) {
+      const page = slots[start] >> shift;
+      for (; end < to && slots[end] >> shift === page; end++) {
+        rows[end - start] = ledgers[slots[end] * LEDGER_SIZE + ROWS]++;
+        indices[end - start] = slots[end] & mask;
+      }
+      const count = end - start;
+      const times =
+        typeof given === 'number'
+          ? room.subarray(0, count).fill(given)
+          : given.subarray(start, end);
+      const part = sliceTrack(batch.track, start, end);
+      const values = batch.values.subarray(start, end);
+      this.#scan(this.#pages.slab(page), indices.subarray(0, count), values, times, part);
+      for (const finding of part.events) {
+        const k = finding.at ?? finding.end;
+        batch.report(slots[start + k], placeEvent(finding, rows[k], times[k]));
+      }
+    }
+  }
+
+  #feedSorted(batch: Batch, skipped: Uint8Array | undefined, first: number, last: number): void {
+    const ends = this.#sort(batch, skipped, first, last);
     const { origins, rows, indices, values, times, track } = this.#sorted;
     const found: { origin: number; event: DetectedEvent }[] = [];
     let from = 0;
@@ -145,12 +180,9 @@ export class SlabBank implements Bank {
         found.push({ origin: origins[k], event: placeEvent(finding, rows[k], times[k]) });
       }
     }
-    scatter(track, results, origins.subarray(0, from));
-    const ledgers = this.#ledgers;
-    const { flags } = track;
-    for (let k = 0; k < from; k++) ledgers[slots[origins[k]] * LEDGER_SIZE + LAST_FLAG] = flags[k];
+    scatter(track, batch.track, origins.subarray(0, from));
     found.sort((left, right) => left.origin - right.origin);
-    for (const { origin, event } of found) report(slots[origin], event);
+    for (const { origin, event } of found) batch.report(batch.slots[origin], event);
   }
 }
 
