@@ -112,7 +112,7 @@ describe.each(streams)('%s', (_, options) => {
     for (const key of ['a', 7]) monitor.pushMany(new Array(240).fill(key), past, hourly(240));
     const keys = Array.from(next, (_, t) => (t < 56 ? ['a', 7][t % 2] : t));
     fuzz('monitor', [monitor.snapshot()], (bytes, backend) => {
-      const restored = restoreMonitor(bytes, backend);
+      const restored = restoreMonitor(bytes, { ...backend, onWarning() {} });
       restored.push('a', 500);
       checkStream(restored.pushMany(keys, next), restored.flush());
       restored.snapshot();
