@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** Suites in a folder of this name need more than Node, so `npm test` leaves them out. */
-const SEPARATE_SUITES = ['reference', 'accuracy', 'services', 'browser', 'install'];
+const SEPARATE_SUITES = ['reference', 'accuracy', 'services', 'kafka', 'browser', 'install'];
 
 const preload = process.env.ODDBEAT_TEST_PRELOAD;
 
