@@ -1,11 +1,12 @@
 // The options that every long call takes, and the executor that they choose.
-import { availableParallelism } from 'node:os';
+
 import { type BackendName, type Context, createContext } from '../core/context.js';
 import { aborted } from '../core/errors.js';
 import { controlOptions, integer, takeOptions } from '../core/options.js';
 import { Progress } from '../core/progress.js';
 import type { Executor } from '../core/task.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
+import { usableCores } from './cores.js';
 import { localExecutor } from './local.js';
 import { redisExecutor } from './redis/executor.js';
 import { redisOption } from './redis/link.js';
@@ -63,7 +64,7 @@ export function openSyncCall(options: unknown): { context: Context; rest: Call['
   };
   listener(0);
   const context = createContext(resolveBackend(backend), {
-    threads: threads ?? availableParallelism(),
+    threads: threads ?? usableCores(),
     progress: new Progress(undefined, listener),
   });
   return { context, rest };

@@ -1,10 +1,12 @@
-import { availableParallelism } from 'node:os';
 import { type BackendName, createContext } from '../core/context.js';
 import { aborted, OddbeatError } from '../core/errors.js';
+import { BUNDLING_ADVICE, workerFile } from '../core/package-root.js';
+import { warnProcessOnce } from '../core/process-warning.js';
 import { Progress } from '../core/progress.js';
 import type { Executor, JobOptions, Task } from '../core/task.js';
 import { resolveBackend } from '../kernels/backend.js';
-import { type PoolJob, poolSize, runInPool, workerFile } from './pool.js';
+import { usableCores } from './cores.js';
+import { type PoolJob, poolSize, runInPool } from './pool.js';
 import { copyForTransfer } from './transfer.js';
 
 /** A job of fewer nanoseconds than this is not worth a trip to another thread. */
@@ -43,17 +45,12 @@ function runInline(task: Task, job: PoolJob): Promise<unknown> {
 
 function ignore(): void {}
 
-let warnedOfNoWorker = false;
-
 function canUsePool(isolated: boolean | undefined): boolean {
   if (workerFile() !== undefined) return true;
-  const problem =
-    'oddbeat was bundled without its worker file; mark it as external in the bundler.';
+  const problem = `oddbeat was shipped without its worker threads. ${BUNDLING_ADVICE}`;
   if (isolated) throw new OddbeatError('BACKEND_UNAVAILABLE', problem);
-  if (!warnedOfNoWorker) {
-    warnedOfNoWorker = true;
-    process.emitWarning(`${problem} Jobs run on the calling thread.`, { code: 'ODDBEAT_INLINE' });
-  }
+  // The warning of the fallback, if there was one, has said this too.
+  warnProcessOnce('missing parts', 'ODDBEAT_INLINE', `${problem} Jobs run on the calling thread.`);
   return false;
 }
 
@@ -73,7 +70,7 @@ export function localExecutor({ backend, threads, signal }: ExecutorSettings): E
         // Copied now, as the caller may change its arrays while the job waits.
         payload: copyForTransfer(payload),
         backend: resolved,
-        threads: threads ?? options.threads ?? availableParallelism(),
+        threads: threads ?? options.threads ?? usableCores(),
         signal,
         onProgress: options.onProgress,
         onMessage: options.onMessage,

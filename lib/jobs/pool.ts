@@ -1,13 +1,13 @@
-import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Piscina } from 'piscina';
 import type { BackendName } from '../core/context.js';
 import { aborted, asOddbeatError, OddbeatError } from '../core/errors.js';
 import { integer, readOptions } from '../core/options.js';
-import { programFile, requireDependency, workerThreads } from '../core/package-root.js';
+import { requireDependency, workerFile, workerThreads } from '../core/package-root.js';
 import { Progress } from '../core/progress.js';
 import type { JobOptions } from '../core/task.js';
 import { onAbort } from './abort.js';
+import { usableCores } from './cores.js';
 import { type Outcome, resultOf } from './outcome.js';
 import { movableBuffers } from './transfer.js';
 import type { WorkOrder } from './worker.js';
@@ -21,7 +21,7 @@ const CANCEL_GRACE_MS = { usual: 50, isolated: 1000 };
 const IDLE_THREAD_MS = 30_000;
 
 export interface PoolOptions {
-  /** The most worker threads. The default is one per core. */
+  /** The most worker threads. The default is one per core, within a container's CPU quota. */
   workers?: number | undefined;
   /** The most jobs that may wait for a thread; one more fails with `QUEUE_FULL`. Default 1,024. */
   maxQueue?: number | undefined;
@@ -41,15 +41,9 @@ let maxQueue = 1024;
 let pool: Promise<Piscina> | undefined;
 /** The jobs that a caller still waits for. */
 const unfinished = new Set<PoolJob>();
-let located: { file: string | undefined } | undefined;
 
 export function poolSize(): number {
-  return workers ?? availableParallelism();
-}
-
-export function workerFile(): string | undefined {
-  located ??= { file: programFile('worker') };
-  return located.file;
+  return workers ?? usableCores();
 }
 
 /**

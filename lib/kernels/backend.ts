@@ -1,7 +1,8 @@
 import type { BackendName } from '../core/context.js';
 import { asOddbeatError, OddbeatError } from '../core/errors.js';
 import { choice } from '../core/options.js';
-import { workerThreads } from '../core/package-root.js';
+import { workerFile, workerThreads } from '../core/package-root.js';
+import { warnProcessOnce } from '../core/process-warning.js';
 import { type NativeKernels, nativeKernels, type SimdName } from './native.js';
 
 export interface BackendInfo {
@@ -17,7 +18,7 @@ export const backendOption = choice(['native', 'ts'], {
   automatic: 'native where it loads',
 });
 
-let warned = false;
+let isFirstFallback = true;
 
 function inspectBackend(requested: BackendName | undefined): BackendInfo {
   const fromEnvironment = requested ? undefined : process.env.ODDBEAT_BACKEND;
@@ -29,12 +30,12 @@ function inspectBackend(requested: BackendName | undefined): BackendInfo {
   const native = nativeKernels();
   if (native.kernels) return { name: 'native', simd: native.simd };
   if (forced === 'native') throw new OddbeatError('BACKEND_UNAVAILABLE', native.reason);
-  if (!warned && workerThreads().isMainThread) {
-    warned = true;
-    process.emitWarning(`${native.reason} Using the slower TypeScript fallback.`, {
-      code: 'ODDBEAT_FALLBACK',
-    });
+  if (isFirstFallback && workerThreads().isMainThread) {
+    const where = workerFile() ? '' : ', on the calling thread';
+    const message = `${native.reason} Using the slower TypeScript fallback${where}.`;
+    warnProcessOnce('missing parts', 'ODDBEAT_FALLBACK', message);
   }
+  isFirstFallback = false;
   return { name: 'ts', simd: 'none', reason: native.reason };
 }
 

@@ -1,6 +1,11 @@
 import { mismatch } from '../core/errors.js';
 import { oneOf } from '../core/options.js';
-import { packageRoot, requireDependency } from '../core/package-root.js';
+import {
+  BUNDLING_ADVICE,
+  packageRoot,
+  requireDependency,
+  workerFile,
+} from '../core/package-root.js';
 
 export type SimdName = 'avx512' | 'avx2' | 'neon' | 'baseline';
 export type NativeKernels = Record<string, (...args: unknown[]) => unknown>;
@@ -12,9 +17,7 @@ export type NativeLoad =
 
 export function loadAddon(): Addon {
   const root = packageRoot();
-  if (root === undefined) {
-    throw new Error('oddbeat was bundled without its folder; mark it as external in the bundler');
-  }
+  if (root === undefined) throw new Error('oddbeat was bundled without its folder');
   return requireDependency<(folder: string) => Addon>('node-gyp-build')(root);
 }
 
@@ -23,9 +26,11 @@ function load(): NativeLoad {
   try {
     addon = loadAddon();
   } catch (error) {
-    const cause = (error as Error).message.split('\n')[0];
+    const [cause] = (error as Error).message.replace(`. ${BUNDLING_ADVICE}`, '').split('\n');
     const platform = `${process.platform}-${process.arch}`;
-    const remedy = 'Reinstall oddbeat, or build it from source as docs/install.md describes.';
+    const remedy = workerFile()
+      ? 'Reinstall oddbeat, or build it from source as docs/install.md describes.'
+      : BUNDLING_ADVICE;
     return { reason: `The native addon did not load on ${platform} (${cause}). ${remedy}` };
   }
   const usable = Object.keys(addon);

@@ -5,14 +5,14 @@ import { dirname, join, resolve } from 'node:path';
 import { createDetector, detect, fit } from 'oddbeat';
 import { expect, test, vi } from 'vitest';
 import { flaggedRows } from '../support/expect.js';
-import { scratchFolder } from '../support/processes.js';
+import { scratchFolder, startProcess } from '../support/processes.js';
 import { seasonal } from '../support/series.js';
 import { QUICK } from './support.js';
 
 const WASM = ['core', 'layers', 'backend-wasm'].map((name) => `@tensorflow/tfjs-${name}`);
 const values = seasonal(200, 12);
 
-function createProject(dependencies, fakes = {}) {
+function createProject(dependencies, fakes = {}, version = '4.22.0') {
   const folder = scratchFolder();
   const place = (path) => {
     const full = join(folder, 'node_modules', path);
@@ -23,7 +23,10 @@ function createProject(dependencies, fakes = {}) {
     cpSync(part, place(`oddbeat/${part}`), { recursive: true });
   for (const name of ['piscina', ...dependencies])
     symlinkSync(resolve('node_modules', name), place(name), 'junction');
-  for (const [name, code] of Object.entries(fakes)) writeFileSync(place(`${name}/index.js`), code);
+  for (const [name, code] of Object.entries(fakes)) {
+    writeFileSync(place(`${name}/index.js`), code);
+    writeFileSync(place(`${name}/package.json`), JSON.stringify({ name, version }));
+  }
   writeFileSync(
     join(folder, 'note-trainer.cjs'),
     `if (process.send) require('node:fs').appendFileSync('trainers', process.pid + ' ');`,
@@ -114,6 +117,26 @@ test('a native package that throws or crashes as it loads gives way to the next'
     code: 'MISSING_DEPENDENCY',
     message: expect.stringMatching(/no binding\n.*npm install @tensorflow\/tfjs-node-gpu@4.22$/),
   });
+});
+
+test('a TensorFlow that is too old is named when it is used', () => {
+  const folder = createProject([], Object.fromEntries(WASM.map((name) => [name, ''])), '3.21.0');
+  expect(runIn(folder, 'return failure(oddbeat.fit(values, quick));')).toEqual({
+    code: 'MISSING_DEPENDENCY',
+    message: expect.stringMatching(/4\.20\.0 or later, but 3\.21\.0 is installed\n.*core@4\.22 /),
+  });
+});
+
+test('training works under node --watch', async () => {
+  const folder = createProject(WASM);
+  const program = `import { fit } from 'oddbeat';
+    const { training } = await fit(${JSON.stringify([...values])}, ${JSON.stringify(QUICK)});
+    console.log('trained on', training.trainer);`;
+  writeFileSync(join(folder, 'main.mjs'), program);
+  const options = { cwd: folder, env: { ...process.env, NODE_PATH: '', ODDBEAT_BACKEND: 'ts' } };
+  const node = startProcess(process.execPath, ['--watch', 'main.mjs'], options);
+  await node.printed(/(Completed|Failed) running/);
+  expect(node.output()).toContain('trained on wasm');
 });
 
 test('without TensorFlow, a saved model forecasts and streams, and fit says what to install', async () => {

@@ -2,8 +2,8 @@
 import type { Redis } from 'ioredis';
 import type { BackendName } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
+import { loadOptional } from '../../core/optional-library.js';
 import type { OptionSpec } from '../../core/options.js';
-import { requireDependency } from '../../core/package-root.js';
 import { pack, unpack } from '../../core/packing.js';
 import type { Outcome } from '../outcome.js';
 
@@ -65,17 +65,14 @@ export const redisOption: OptionSpec<string, string | undefined> = {
   },
 };
 
+const FEATURE = { name: 'The queue', install: 'bullmq ioredis' };
+
 export function loadBullMq(): typeof import('bullmq') {
-  return loadPeer('bullmq');
+  return loadOptional({ name: 'bullmq', oldest: '5.0.0', newestMajor: 6 }, FEATURE);
 }
 
-function loadPeer<Module>(name: string): Module {
-  try {
-    return requireDependency(name);
-  } catch (cause) {
-    const message = `The queue needs ${name}, which did not load. Run: npm install bullmq ioredis`;
-    throw new OddbeatError('MISSING_DEPENDENCY', message, { cause });
-  }
+function loadIoRedis(): typeof Redis {
+  return loadOptional({ name: 'ioredis', oldest: '5.0.0', newestMajor: 6 }, FEATURE);
 }
 
 export function unreachable(url: string, problem: string): OddbeatError {
@@ -84,8 +81,7 @@ export function unreachable(url: string, problem: string): OddbeatError {
 
 /** Fails if the first attempt does. After that it reconnects for ever, and commands wait for it. */
 export async function connect(url: string): Promise<Redis> {
-  const { Redis } = loadPeer<typeof import('ioredis')>('ioredis');
-  const redis = new Redis(url, {
+  const redis = new (loadIoRedis())(url, {
     maxRetriesPerRequest: null,
     retryStrategy: (attempts: number): number => Math.min(100 * attempts, 1000),
   });

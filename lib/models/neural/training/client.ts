@@ -1,12 +1,12 @@
 // Trains in a child process, so that TensorFlow's global handlers, its single back end and any
 // crash of its native library stay out of the host. The calling thread blocks until it is done.
-import { createRequire } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 import { type Context, warn } from '../../../core/context.js';
 import { OddbeatError } from '../../../core/errors.js';
-import { programFile, workerThreads } from '../../../core/package-root.js';
+import { BUNDLING_ADVICE, programFile, workerThreads } from '../../../core/package-root.js';
 import type { Progress } from '../../../core/progress.js';
 import type { EpochReport, TrainingReport } from '../../forecasting/family.js';
+import { installCommand, isInstalled, unfitVersion } from './packages.js';
 import {
   TRAINER_PACKAGES,
   type Trainer,
@@ -24,7 +24,7 @@ const LONGEST_START_MS = 300_000;
 function trainerFile(name: string): string {
   const file = programFile(name);
   if (file) return file;
-  const message = 'oddbeat was bundled without its trainer; mark it as external in the bundler.';
+  const message = `oddbeat was shipped without its trainer. ${BUNDLING_ADVICE}`;
   throw new OddbeatError('BACKEND_UNAVAILABLE', message);
 }
 
@@ -93,21 +93,6 @@ function takeIdle(trainer: Trainer | undefined): TrainerProcess | undefined {
   return undefined;
 }
 
-function isInstalled(trainer: Trainer): boolean {
-  const { resolve } = createRequire(trainerFile('trainer'));
-  return TRAINER_PACKAGES[trainer].every((name) => {
-    try {
-      return Boolean(resolve(name));
-    } catch {
-      return false;
-    }
-  });
-}
-
-function installCommand(trainer: Trainer): string {
-  return `npm install ${TRAINER_PACKAGES[trainer].map((name) => `${name}@4.22`).join(' ')}`;
-}
-
 function start(trainer: Trainer, progress: Progress): TrainerProcess | undefined {
   const process = new TrainerProcess(trainer);
   const deadline = performance.now() + LONGEST_START_MS;
@@ -132,6 +117,11 @@ function openTrainer(wanted: Trainer | undefined, context: Context): TrainerProc
   const candidates = wanted ? [wanted] : (Object.keys(TRAINER_PACKAGES) as Trainer[]);
   const problems: string[] = [];
   for (const trainer of candidates.filter(isInstalled)) {
+    const unfit = unfitVersion(trainer);
+    if (unfit) {
+      problems.push(`${trainer} needs ${unfit}`);
+      continue;
+    }
     const process = loadFailures.has(trainer)
       ? undefined
       : (takeIdle(trainer) ?? start(trainer, context.progress));

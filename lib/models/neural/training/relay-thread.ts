@@ -21,12 +21,14 @@ function tell(message: TrainerMessage): void {
 }
 
 function relay(): void {
+  // Under `node --watch` this would make the child report each module that it loads as a message.
+  const { WATCH_REPORT_DEPENDENCIES: _, ...inherited } = process.env;
   const child = fork(processPath, [trainer], {
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     // Without the second, the first trainer would take all of a GPU's memory.
-    env: { TF_CPP_MIN_LOG_LEVEL: '2', TF_FORCE_GPU_ALLOW_GROWTH: 'true', ...process.env },
+    env: { TF_CPP_MIN_LOG_LEVEL: '2', TF_FORCE_GPU_ALLOW_GROWTH: 'true', ...inherited },
   });
   let errorOutput = '';
   child.stderr?.on('data', (chunk) => {
