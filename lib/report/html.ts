@@ -8,7 +8,7 @@ import { escapeMarkup } from './markup.js';
 import type { PackedArray } from './packed-array.js';
 import { fullRange } from './scales.js';
 import { sectionsOf } from './sections.js';
-import { coloursOf, inBothThemes } from './theme.js';
+import { themeVariables } from './theme.js';
 import { thinChart, thinning } from './thin.js';
 
 // The build puts the bundle of page/ here.
@@ -80,13 +80,6 @@ function pageData(sections: readonly Section[]): string {
   return JSON.stringify(packed).replaceAll('<', '\\u003c');
 }
 
-function themeVariables(): string {
-  return inBothThemes((theme) => {
-    const variables = Object.entries(coloursOf(theme)).map(([name, value]) => `--${name}:${value}`);
-    return `:root{color-scheme:${theme};${variables.join(';')}}`;
-  });
-}
-
 /**
  * One HTML page that needs no network, with zoomable charts of each series and its results.
  *
@@ -101,8 +94,13 @@ export function htmlReport(
   const settings = readOptions('htmlReport', reportSpecs, options);
   const parts: readonly unknown[] = Array.isArray(content) ? content : [content];
   if (parts.length === 0) throw mismatch('INVALID_INPUT', 'content', 'at least one part', content);
-  const data = pageData(parts.flatMap((part) => sectionsOf(part, settings)));
-  const title = escapeMarkup(settings.title ?? 'oddbeat report');
+  const sections = parts.flatMap((part) => sectionsOf(part, settings));
+  return sectionsPage(sections, settings.title ?? 'oddbeat report');
+}
+
+export function sectionsPage(sections: readonly Section[], heading: string): string {
+  const data = pageData(sections);
+  const title = escapeMarkup(heading);
   const scriptHash = createHash('sha256').update(PAGE_SCRIPT).digest('base64');
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'`;
   return `<!doctype html>

@@ -38,5 +38,13 @@ export function inBothThemes(rules: (theme: Theme) => string): string {
   return `${rules('light')}\n@media (prefers-color-scheme: dark) {\n${rules('dark')}\n}`;
 }
 
+/** The colours as CSS variables, for a page. */
+export function themeVariables(): string {
+  return inBothThemes((theme) => {
+    const variables = Object.entries(coloursOf(theme)).map(([name, value]) => `--${name}:${value}`);
+    return `:root{color-scheme:${theme};${variables.join(';')}}`;
+  });
+}
+
 /** How strongly a shade covers the chart. */
 export const SHADE_OPACITY = 0.18;

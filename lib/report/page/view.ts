@@ -9,7 +9,8 @@ const FEWEST_POINTS = 4;
 export class View extends EventTarget {
   from: number;
   to: number;
-  readonly x: Float64Array;
+  /** After giving it other places, as a live chart does, call `show`. */
+  x: Float64Array;
 
   constructor(x: Float64Array) {
     super();
