@@ -1,4 +1,5 @@
 // What the adapters need of an alerter beyond its public face. None of it is exported to users.
+import type { Warning } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
 import type { Aggregate, Alerter, Labels, LabelValues, Notice, SeriesHandle } from './types.js';
 
@@ -23,11 +24,24 @@ export interface SeriesView {
   readonly score: number;
 }
 
+/** Observations that come already aggregated, as in a histogram. Counts may be fractions. */
+export interface Summary {
+  readonly count: number;
+  readonly sum: number;
+  readonly min?: number | undefined;
+  readonly max?: number | undefined;
+  /** `values[i]` was seen `counts[i]` times. */
+  readonly values: ArrayLike<number>;
+  readonly counts: ArrayLike<number>;
+}
+
 export interface WeightedHandle extends SeriesHandle {
   /** Undefined if the series is invalid or refused. */
   readonly measure: Measure | undefined;
-  /** As `count` calls of `record`. `count` is a whole number, and 0 records nothing. */
+  /** As `count` calls of `record`. `count` may be a fraction, and 0 records nothing. */
   recordMany(value: number, count: number, time?: number): void;
+  /** Takes from `summary` what the series' measure needs. `last` and `counter` take the mean. */
+  recordSummary(summary: Summary, time?: number): void;
 }
 
 export interface SeriesListener {
@@ -47,13 +61,22 @@ export interface AlerterHooks {
   readonly step: number;
   readonly delay: number;
   readonly clock: 'wall' | 'data';
-  /** `Alerter.series`, with weights. `measure` counts only when the series is first seen. */
+  /** The series starts with its first observation. `measure` counts only when it is first seen. */
   series(name: string, labels?: LabelValues, measure?: Measure): WeightedHandle;
   allSeries(): Iterable<SeriesView>;
   /** Returns the way to stop listening. A listener must not change the alerter. */
   listen(listener: SeriesListener): () => void;
-  /** Open buckets that overlap this span are missing for all series: no zeros and no silence. */
-  markMissing(from: number, until: number): void;
+  /** Open buckets that overlap this span are missing for the names that match: no zeros, no silence. */
+  markMissing(from: number, until: number, match?: string): void;
+  /** Drops the series whose names match, and resolves their incidents. */
+  forget(match: string): Notice[];
+  /** Passes a warning to `onWarning`, once for each code. */
+  warn(warning: Warning): void;
+  /**
+   * What `save` is made of. `write` gets the parts of one consistent snapshot, each made in a few
+   * milliseconds when it is asked for. Each is an envelope whose length `snapshotLength` tells.
+   */
+  saveWith(write: (parts: Iterable<Uint8Array>) => Promise<void>): Promise<void>;
   /** Opens one `silence` incident for a source, unless it has one. Notices are also delivered. */
   sourceDown(source: string, summary: string, time: number): Notice[];
   sourceUp(source: string, time: number): Notice[];

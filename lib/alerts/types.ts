@@ -1,4 +1,5 @@
 import type { BackendName, Warning } from '../core/context.js';
+import type { Values } from '../core/series.js';
 import type { Time, Times } from '../core/times.js';
 import type { Duration } from '../time/duration.js';
 import type { Holiday } from '../time/holidays.js';
@@ -84,6 +85,8 @@ export interface Incident {
   summary: string;
   /** The labels that all its series share. They may become fewer as series join. */
   labels: Labels;
+  /** Its strongest series' name and its shared labels when it opened. They never change. */
+  origin: { name: string; labels: Labels };
   /** The strongest first, and at most 1,000. */
   series: IncidentSeries[];
   seriesCount: number;
@@ -99,12 +102,17 @@ export interface Notice {
   incident: Incident;
 }
 
+export interface IncidentFilter {
+  /** `open` if left out. */
+  state?: 'open' | 'resolved' | undefined;
+}
+
 export type Feedback = 'expected' | 'real';
 
 /** What a sink may ask of its alerter, at any time. */
 export interface SinkContext {
-  /** The open incidents as they are now, restored ones included. */
-  incidents(): Incident[];
+  /** As `Alerter.incidents`. It includes restored ones, which give no new notice. */
+  incidents(filter?: IncidentFilter): Incident[];
   /** Passes a warning to the alerter's `onWarning`. */
   warn(warning: Warning): void;
 }
@@ -148,7 +156,7 @@ export interface SeriesHandle {
 
 /** One value for each bucket: its aggregate, or for a counter the running total. */
 export interface History {
-  values: ArrayLike<number | null>;
+  values: Values;
   times: Times;
 }
 
@@ -201,7 +209,7 @@ export interface Alerter {
   /** Learns from the past and gives no notice. Returns the number of buckets learned. */
   backfill(name: string, labels: LabelValues | undefined, history: History): number;
   /** The open incidents, or the recently resolved ones, the oldest first. */
-  incidents(filter?: { state?: 'open' | 'resolved' | undefined }): Incident[];
+  incidents(filter?: IncidentFilter): Incident[];
   /** Covers a planned event: its series give no notice, and nothing is learned from them. */
   mute(options: MuteOptions): Mute;
   /** Ends a mute, and tells whether there was one with this id. */
