@@ -15,7 +15,7 @@ const LAYERS = [
   ['alerts'],
   ['jobs', 'io', 'report'],
   ['adapters'],
-  ['api', 'index.ts', 'index.js'],
+  ['api', 'index.ts'],
   ['cli'],
 ];
 
@@ -23,16 +23,33 @@ const sources = readdirSync('lib', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => ({ file, code: readFileSync(join('lib', file), 'utf8') }));
 const layerOf = (file) => LAYERS.findIndex((names) => names.includes(file.split(sep)[0]));
+const importsOf = ({ file, code }) =>
+  [...code.matchAll(/(?:from |import |import\()'(\.[^']+)'/g)].map(([, path]) =>
+    relative('.', join(dirname(file), path)).replace(/\.js$/, '.ts'),
+  );
 
 test('each folder imports only from its own layer and those above', () => {
   expect(sources.filter(({ file }) => layerOf(file) < 0)).toEqual([]);
-  const downward = sources.flatMap(({ file, code }) =>
-    [...code.matchAll(/(?:from |import\()'(\.[^']+)'/g)]
-      .map(([, path]) => relative('.', join(dirname(file), path)))
-      .filter((target) => layerOf(target) > layerOf(file))
-      .map((target) => `${file} imports ${target}`),
+  const downward = sources.flatMap((source) =>
+    importsOf(source)
+      .filter((target) => layerOf(target) > layerOf(source.file))
+      .map((target) => `${source.file} imports ${target}`),
   );
   expect(downward).toEqual([]);
+});
+
+test('no file imports itself through others, not even for a type', () => {
+  const imports = new Map(sources.map((source) => [source.file, importsOf(source)]));
+  const cleared = new Set();
+  const cycles = [];
+  function visit(file, path) {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    if (path.includes(file) || cleared.has(file)) return;
+    for (const target of imports.get(file) ?? []) visit(target, [...path, file]);
+    cleared.add(file);
+  }
+  for (const { file } of sources) visit(file, []);
+  expect(cycles).toEqual([]);
 });
 
 test('only the networks use TensorFlow.js', () => {

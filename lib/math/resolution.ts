@@ -1,5 +1,5 @@
 // How fine a difference in a series can mean anything.
-import { median, quantiles } from './statistics.js';
+import { median } from './statistics.js';
 
 const SAMPLE_SIZE = 2048;
 
@@ -55,26 +55,6 @@ export function smallestStep(values: Float64Array): number {
     if (step > 0 && step < smallest) smallest = step;
   }
   return smallest < Infinity ? smallest : 0;
-}
-
-/**
- * The standard deviation of the noise, from the changes between neighbours, so that neither a
- * trend nor a few shifts or spikes count. The values must be complete.
- */
-export function noiseLevel(values: Float64Array): number {
-  const count = Math.min(values.length - 1, 4 * SAMPLE_SIZE);
-  const steps = new Float64Array(count);
-  for (let i = 0; i < count; i++) {
-    const t = Math.floor((i * (values.length - 1)) / count);
-    steps[i] = values[t + 1] - values[t];
-  }
-  const slope = median(steps);
-  for (let i = 0; i < count; i++) steps[i] = Math.abs(steps[i] - slope);
-  // A median would be 0 on counts and coarse readings. Capping only the largest steps is not.
-  const cap = 2 * quantiles(steps, [0.9])[0] || median(steps.filter((step) => step > 0));
-  let squares = 0;
-  for (let i = 0; i < count; i++) squares += Math.min(steps[i], cap) ** 2;
-  return Math.sqrt(squares / (2 * count)) || typicalStep(values) / Math.sqrt(2 * values.length);
 }
 
 /** The median slope over sixteen stretches of a complete series. */

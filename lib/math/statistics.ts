@@ -70,3 +70,17 @@ export function medianBetween(values: Float64Array, from: number, to: number, st
   for (let i = from; i < to; i += step) if (!Number.isNaN(values[i])) work[count++] = values[i];
   return count > 0 ? middleOf(work, (count - 1) >> 1, count >> 1, count) : Number.NaN;
 }
+
+/** One summary of the values at each phase. */
+export function byPhase(
+  values: Float64Array,
+  period: number,
+  summarise: (values: Float64Array) => number,
+): Float64Array {
+  const cycle = new Float64Array(Math.ceil(values.length / period));
+  return Float64Array.from({ length: period }, (_, phase) => {
+    let count = 0;
+    for (let t = phase; t < values.length; t += period) cycle[count++] = values[t];
+    return summarise(cycle.subarray(0, count));
+  });
+}

@@ -1,13 +1,14 @@
 // The default repair.
+
+import { withProfile } from '../analysis/profile.js';
+import { chooseTransform, type Transform } from '../analysis/transform.js';
 import type { Context } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import { countPresent } from '../core/series.js';
 import { median } from '../math/statistics.js';
 import { type Estimate, estimate } from './estimate.js';
 import { choosePeriods, findRoutine } from './periods.js';
-import { withProfile } from './season.js';
 import { findSpikes } from './spikes.js';
-import { chooseTransform, type Transform } from './transform.js';
 import { FAULT, markOutliers, missingFaults, type Verdict, withoutFaults } from './verdict.js';
 import { findDropouts, restingTest, zeroRuns } from './zeros.js';
 
@@ -68,7 +69,7 @@ export function mendMissing(
 ): Verdict {
   const faults = missingFaults(sound);
   const periods = choosePeriods(sound, settings.period);
-  const transform = chooseTransform(sound);
+  const transform = chooseTransform(sound, { period: periods[0] });
   const found = estimate(sound.map(transform.apply), periods, context.progress);
   const estimates = inUnit(found, transform, sound, faults, periods);
   return { faults, estimates, chosen: { period: periods[0] ?? 1 } };
@@ -87,7 +88,7 @@ export function mendAll(values: Float64Array, settings: AutoSettings, context: C
   if (routine && !periods.includes(routine.length)) periods.push(routine.length);
   context.progress.check();
 
-  const transform = chooseTransform(raw);
+  const transform = chooseTransform(raw, { period: periods[0] });
   const isResting = restingTest(raw, raw.includes(0) ? periods : []);
   // In a series that switches on and off, a brief spell at the usual level is no spike.
   const isSwitching = !dropouts && settings.zeros === 'auto';

@@ -1,6 +1,7 @@
 // Fits an autoregression that is read both forwards and backwards.
+
+import { robustDeviation } from '../analysis/noise.js';
 import { cholesky, solveCholesky } from '../math/linear-algebra.js';
-import { typicalSize } from '../math/screening.js';
 
 const MOST_EQUATIONS = 12_000;
 const HUBER_SIGMAS = 2.5;
@@ -64,7 +65,7 @@ function reweightedFit(rows: Float64Array, slopes: Float64Array): Float64Array |
     for (let j = 0; j < size; j++) error -= slopes[j] * rows[at + j];
     errors[row] = Math.abs(error);
   }
-  const limit = HUBER_SIGMAS * typicalSize(errors) || Infinity;
+  const limit = HUBER_SIGMAS * robustDeviation(errors) || Infinity;
   const products = new Float64Array(size * size);
   const right = new Float64Array(size);
   for (let row = 0, at = 0; row < count; row++, at += size + 1) {

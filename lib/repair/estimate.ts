@@ -1,7 +1,7 @@
+import { profilePeriod, seasonalProfile, withProfile } from '../analysis/profile.js';
 import type { Progress } from '../core/progress.js';
 import { bridgeGaps } from '../math/gaps.js';
 import { chooseLags, fitFilter } from './autoregression.js';
-import { profilePeriod, seasonalProfile, withProfile } from './season.js';
 import { Smoother } from './smoother.js';
 
 /** What the rest of a series says about its unknown values. */

@@ -1,11 +1,9 @@
 // Which rhythms belong to a series. A fault can recur too, but seldom by the clock.
-import { periodsOf } from '../math/period.js';
-import { withoutStrays } from '../math/screening.js';
+import { findSeasons } from '../analysis/seasons.js';
+import { withoutSpikes } from '../analysis/spikes.js';
 
 /** Parts of an hour, days, weeks and years, at the usual rates of sampling. */
 const CLOCK_PERIODS = [5, 6, 7, 10, 12, 15, 24, 30, 48, 52, 60, 96, 144, 168, 288, 336, 1440];
-/** Those that are a day, and so suggest a week. */
-const DAYS = [24, 48, 96, 144, 288, 1440];
 const STRAY_REACH = 3;
 /** Zeros up to this share of the rows may be faults, and must not make a season of their own. */
 const SUSPECT_ZEROS = 0.1;
@@ -17,17 +15,15 @@ function findPeriods(values: Float64Array): number[] {
   const zeros = values.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
   const isSuspect = zeros > 0 && zeros < SUSPECT_ZEROS * values.length;
   const trusted = isSuspect ? values.map((value) => value || Number.NaN) : values;
-  const byClock = periodsOf(values).filter((period) => CLOCK_PERIODS.includes(period));
-  return [...periodsOf(withoutStrays(trusted, STRAY_REACH)), ...byClock];
+  const byClock = findSeasons(values).filter((period) => CLOCK_PERIODS.includes(period));
+  return [...findSeasons(withoutSpikes(trusted, STRAY_REACH)), ...byClock];
 }
 
 /** The main period first. A `given` period of 1 means none. */
 export function choosePeriods(values: Float64Array, given: number | undefined): number[] {
   if (given === 1) return [];
   const periods = given ? [given] : findPeriods(values);
-  const weeks = periods.filter((period) => DAYS.includes(period)).map((day) => 7 * day);
-  const usable = weeks.filter((week) => 3 * week <= values.length);
-  return [...new Set([...periods, ...usable])].filter((period) => 2 * period <= values.length);
+  return [...new Set(periods)].filter((period) => 2 * period <= values.length);
 }
 
 /**
@@ -35,7 +31,7 @@ export function choosePeriods(values: Float64Array, given: number | undefined): 
  * are. Gives one cycle, with 1 at each such peak.
  */
 export function findRoutine(values: Float64Array): Uint8Array | undefined {
-  const calm = withoutStrays(values, STRAY_REACH);
+  const calm = withoutSpikes(values, STRAY_REACH);
   const strays: number[] = [];
   for (let t = 0; t < values.length; t++) {
     if (Number.isNaN(calm[t]) && Math.abs(values[t]) > 0) strays.push(t);

@@ -1,12 +1,13 @@
 // Spikes are found by suspicion and acquittal: each suspect is hidden, estimated from the rest, and
 // let go unless it lies far from that estimate. Hiding them together keeps one from masking another.
+
+import { noiseLevels, roundingNoise, stepNoise, tailLimit } from '../analysis/noise.js';
+import { profilePeriod, seasonalProfile, withProfile } from '../analysis/profile.js';
+import { withoutSpikes } from '../analysis/spikes.js';
 import type { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
 import { forEachRun } from '../math/gaps.js';
-import { stepDeviation, tailLimit, withoutStrays } from '../math/screening.js';
 import { type Estimate, estimate } from './estimate.js';
-import { leastNoise, noiseLevels } from './noise.js';
-import { profilePeriod, seasonalProfile, withProfile } from './season.js';
 import { withoutFaults } from './verdict.js';
 
 /** A longer excursion is a level of its own. At an end, where none can return, half as long. */
@@ -21,7 +22,7 @@ const LEAST_PLAIN_PROMINENCE = 0.15;
 const QUIET_SHARE = 0.5;
 const NEIGHBOURS = 3;
 /** The noise is taken as no less than this share of a usual step, however smooth the series. */
-const STEP_SHARE = 0.15;
+const STEP_SHARE = 0.2;
 const FEWEST_MOVES = 10;
 /** Sigmas above the largest value that normal noise of this length is expected to reach. */
 const MARGIN = 1.1;
@@ -63,7 +64,7 @@ class Hearing {
         errors[t] = (this.#observed[t] - this.#filled[t]) / found.spreads[t];
     }
     const sizes = tellingSizes(errors, raw);
-    const least = Math.max(floor, STEP_SHARE * stepDeviation(this.#observed));
+    const least = Math.max(floor, STEP_SHARE * stepNoise(this.#observed));
     this.#noise = noiseLevels(sizes, periods[0], least);
     for (let t = 0; t < errors.length; t++) {
       errors[t] /= this.#noise[t];
@@ -143,7 +144,7 @@ function normalLimit(count: number, parameters: number): number {
 
 function firstSuspects({ values, periods, isExempt }: SpikeSearch): Uint8Array {
   const profile = seasonalProfile(values, profilePeriod(values.length, periods), false);
-  const kept = withoutStrays(withProfile(values, profile, -1), LONGEST_SPIKE);
+  const kept = withoutSpikes(withProfile(values, profile, -1), LONGEST_SPIKE);
   const suspects = new Uint8Array(values.length);
   for (let t = 0; t < values.length; t++) {
     if (Number.isNaN(kept[t]) && !Number.isNaN(values[t]) && !isExempt(t)) suspects[t] = 1;
@@ -173,7 +174,7 @@ export function findSpikes(
   // A few counts among zeros are all that such a series has to say.
   const isSilent = moves < FEWEST_MOVES && 2 * moves < countPresent(raw);
   if (isSilent) suspects.fill(0);
-  const floor = leastNoise(values);
+  const floor = roundingNoise(values);
 
   for (let round = 0; ; round++) {
     acquitLongRuns(suspects);

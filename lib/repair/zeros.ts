@@ -1,8 +1,9 @@
 // Tells zeros that a sensor wrote for want of a reading from zeros that belong to the series.
+
+import { stepSizes } from '../analysis/noise.js';
+import { withoutSpikes } from '../analysis/spikes.js';
 import { forEachRun } from '../math/gaps.js';
-import { stepSizes, withoutStrays } from '../math/screening.js';
-import { median, quantiles } from '../math/statistics.js';
-import { byPhase } from './season.js';
+import { byPhase, median, quantiles } from '../math/statistics.js';
 
 /** A phase at which this share of the other cycles is zero is a night or a day of rest. */
 const RESTING_SHARE = 0.25;
@@ -97,7 +98,7 @@ export function findDropouts(values: Float64Array, periods: readonly number[]): 
 
   const others = values.map((value) => value || Number.NaN);
   const sizes = others.map(Math.abs);
-  const calm = withoutStrays(others, 3);
+  const calm = withoutSpikes(others, 3);
   const [lowest, low, quartile] = quantiles(calm.map(Math.abs), [0.02, 0.1, 0.25]);
   const [step, largeStep] = quantiles(stepSizes(calm).filter(Boolean), [0.5, 0.99]);
   // Were the values to thin out as fast below `lowest` as above it, none would come near zero.

@@ -1,7 +1,9 @@
 import { type Context, warn } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import { countOf } from '../core/text.js';
+import { areDates } from './calendar.js';
 import { DAY } from './duration.js';
+import { countOpenSteps, findOpeningHours, wallOfOpenStep } from './opening-hours.js';
 import { WallClock } from './zone.js';
 
 /** Says which of a method's evenly spaced positions each of the caller's rows stands at. */
@@ -38,8 +40,14 @@ function isWeekend(time: number): boolean {
   return (((Math.floor(time / DAY) + 3) % 7) + 7) % 7 >= 5;
 }
 
-function withoutWeekends(time: number): number {
-  return time - 2 * DAY * Math.floor((Math.floor(time / DAY) + 3) / 7);
+/** Closed hours take no time. A time keeps its distance from its slot, so that a stray one shows. */
+function withoutClosedHours(sorted: Float64Array, step: number): Float64Array {
+  const hours = areDates(sorted) ? findOpeningHours(sorted, step) : undefined;
+  if (!hours) return sorted;
+  return sorted.map((time) => {
+    const count = countOpenSteps(hours, time);
+    return count * step + time - wallOfOpenStep(hours, count);
+  });
 }
 
 /** The usual distance between sorted times; undefined if they are all the same. */
@@ -59,7 +67,7 @@ export function usualStep(sorted: Float64Array): TimeStep | undefined {
 function countSteps(sorted: Float64Array): Int32Array | undefined {
   const step = usualStep(sorted);
   if (!step) return undefined;
-  const times = step.weekdaysOnly ? sorted.map(withoutWeekends) : sorted;
+  const times = withoutClosedHours(sorted, step.size);
   const longest = Math.min(LARGEST_GROWTH * times.length + 100, LIMITS.values);
   const steps = new Int32Array(times.length);
   let uneven = 0;
@@ -149,13 +157,17 @@ export function gridTimeline(
 ): Timeline {
   if (!times) return place(length);
   let found = survey(times);
-  warnOfTimes(found, length, found.steps !== undefined, context);
+  let told = found;
   if (timeZone !== undefined) {
-    // The hours that a clock change skips and repeats are no fault of the data: no warning.
     const clock = new WallClock(timeZone);
     const local = survey(times.map((time) => clock.toWall(time)));
+    // What a clock change skips, repeats or moves is no fault of the data: no warning.
+    if (local.steps && (!found.steps || local.gaps < found.gaps)) {
+      told = { ...local, order: found.order, repeats: found.repeats };
+    }
     if (local.steps) found = local;
   }
+  warnOfTimes(told, length, told.steps !== undefined, context);
   return place(length, found.order, found.repeats + found.gaps > 0 ? found.steps : undefined);
 }
 

@@ -1,10 +1,10 @@
 // The defaults, on the kinds of series that services record.
 import { backtest, detect, fit, forecast, forecastErrors, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
+import { findSpikes } from '../../lib/analysis/spikes.js';
 import { periodOf } from '../../lib/math/period.js';
 import { sigmasFor } from '../../lib/models/forecasting/intervals.js';
 import { resolveLongPeriod } from '../../lib/models/forecasting/period-choice.js';
-import { findSpikes } from '../../lib/models/forecasting/spikes.js';
 import { expectClose } from '../support/expect.js';
 import { hourly, noise, seasonal } from '../support/series.js';
 import { autoregressive, expectRejection, growing } from './support.js';
@@ -69,7 +69,12 @@ describe('spikes', () => {
     ['partly filled buckets at both ends', [0, 335], 0.1],
   ])('%s hardly moves the forecast', async (_, rows, factor) => {
     const values = scaled(rows, factor);
-    expect(findSpikes(values, 24)).toEqual(rows);
+    expect(
+      findSpikes(
+        values.map((value) => Math.log(value + 1)),
+        24,
+      ),
+    ).toEqual(rows);
     const [found, wanted] = [await fit(values), await fit(clean)];
     expect(codes(found)).toEqual(['SPIKES_IGNORED']);
     expect(found.params.robust).toBe(true);
@@ -79,7 +84,7 @@ describe('spikes', () => {
   test.each([
     ['noise', noise(2000), 1],
     ['a random walk', autoregressive(2000, 1), 1],
-    ['growth', growing(400), 12],
+    ['growth', growing(400).map(Math.log), 12],
     ['a shift two values ago', noise(200).map((shock, t) => shock + (t >= 198 ? 50 : 0)), 1],
     ['one more step up', noise(201).map((shock, t) => shock + 50 * Math.floor(t / 100)), 1],
     ['a job on the hour', noise(600).map((shock, t) => shock + (t % 60 === 59 ? 50 : 0)), 60],

@@ -1,7 +1,7 @@
+import { longestSeason } from '../../analysis/seasons.js';
 import { real } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { applyFences, boxplotFences, type Fences } from '../../math/fences.js';
-import { periodsOf } from '../../math/period.js';
 import {
   checkCycles,
   plainTrendWindow,
@@ -14,14 +14,6 @@ import { defineMethod } from '../method.js';
 
 /** A longer season is used only if it has enough cycles to learn its shape from. */
 const FEWEST_LONG_CYCLES = 5;
-
-/** A week rather than its day, where there is one: otherwise every weekend is an anomaly. */
-function choosePeriod(values: Float64Array): number {
-  const [main = 1, ...others] = periodsOf(values);
-  const fits = (period: number): boolean =>
-    period % main === 0 && period <= 31 * main && FEWEST_LONG_CYCLES * period <= values.length;
-  return others.find(fits) ?? main;
-}
 
 /** With few cycles the season follows the noise, which narrows the box but not the tails. */
 function usualFence(cycles: number): number {
@@ -72,7 +64,7 @@ export const decomposition = defineMethod({
   pointCost: (_, length) => 1500 + 2e7 / Math.max(length, 4000),
   batch({ columns: [values] }, options, context) {
     const { length } = values;
-    const period = options.period ?? choosePeriod(values);
+    const period = options.period ?? longestSeason(values, { fewestCycles: FEWEST_LONG_CYCLES });
     checkCycles(period, length);
     const present = countPresent(values);
     // A trend that is stiffer than STL's usual one does not bend to an anomaly of half a cycle.

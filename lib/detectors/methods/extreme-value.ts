@@ -1,3 +1,4 @@
+import { robustDeviation } from '../../analysis/noise.js';
 import { choice, real } from '../../core/options.js';
 import { boxplotFences, meanDistance } from '../../math/fences.js';
 import { fitParetoTail, paretoExcess, paretoSurprise } from '../../math/pareto.js';
@@ -6,8 +7,7 @@ import { median, quantiles } from '../../math/statistics.js';
 import { refuseUnused } from '../engine/unused-options.js';
 import { defineMethod } from '../method.js';
 
-/** The standard deviation of normal data over its median, and its mean, distance from the centre. */
-const SIGMAS_PER_MEDIAN = 1.4826;
+/** The standard deviation of normal data over its mean distance from the centre. */
 const SIGMAS_PER_MEAN = 1.2533;
 const FEWEST_PEAKS = 5;
 const FALSE_ALARMS_PER_SERIES = 0.01;
@@ -34,9 +34,11 @@ function boxplotRule(values: Float64Array, fence: number, noise: number): Rule {
 
 function zScoreRule(values: Float64Array, sigmas: number, noise: number): Rule {
   const centre = median(values);
-  const typical = median(values.map((value) => Math.abs(value - centre)));
-  const spread =
-    typical > noise ? SIGMAS_PER_MEDIAN * typical : SIGMAS_PER_MEAN * meanDistance(values, centre);
+  const typical = robustDeviation(
+    values.map((value) => value - centre),
+    0.5,
+  );
+  const spread = typical > noise ? typical : SIGMAS_PER_MEAN * meanDistance(values, centre);
   const unit = Math.max(spread, noise) || Number.MIN_VALUE;
   const tail: Tail = { limit: sigmas * unit, score: (distance) => distance / unit };
   return { centre, low: tail, high: tail };

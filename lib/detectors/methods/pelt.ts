@@ -1,6 +1,6 @@
+import { SEGMENT_COSTS, segment } from '../../analysis/segmentation.js';
 import { warn } from '../../core/context.js';
 import { choice, flag, integer, real } from '../../core/options.js';
-import { SEGMENT_COSTS, segment } from '../../math/segmentation.js';
 import { changeAt } from '../engine/findings.js';
 import { defineMethod } from '../method.js';
 

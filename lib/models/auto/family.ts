@@ -102,7 +102,7 @@ function betterModel(
   context: Context,
 ): Estimate {
   const [raw] = data.columns;
-  const transform = resolveTransform(raw, given.transform ?? 'auto', period, context);
+  const transform = resolveTransform(raw, given.transform ?? 'auto', period);
   const { progress } = context;
   const smoothed = progress.stage(0, 0.4, () =>
     fitEts(raw, { trend: undefined, period, transform }, given.period === undefined, context),

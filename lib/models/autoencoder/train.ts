@@ -1,9 +1,10 @@
+import { robustDeviation, stepSizes, tailLimit } from '../../analysis/noise.js';
+import { withoutSpikes } from '../../analysis/spikes.js';
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
 import { weightCount } from '../../kernels/ts/autoencoder.js';
 import { bridgeGaps } from '../../math/gaps.js';
-import { stepSizes, tailLimit, typicalSize, withoutStrays } from '../../math/screening.js';
 import { median, quantiles, standardDeviation } from '../../math/statistics.js';
 import { checkTrain } from '../forecasting/train-rows.js';
 import { Draft } from './draft.js';
@@ -41,7 +42,7 @@ const SCREEN_REACHES = [2, 12];
 function withoutExcursions(values: Float64Array): Float64Array {
   const moves = stepSizes(values);
   for (let t = 0; t < moves.length; t++) if (moves[t] === 0) moves[t] = Number.NaN;
-  const cliff = CLIFF_SIGMAS * typicalSize(moves);
+  const cliff = CLIFF_SIGMAS * robustDeviation(moves);
   const kept = values.slice();
   let opening = { position: -Infinity, step: 0 };
   for (let t = 1; t < values.length; t++) {
@@ -96,7 +97,7 @@ function leftAfterRepair(
 
 function cleanPart(values: Float64Array, { train, window }: TrainingSettings): Float64Array {
   if (train === undefined) {
-    const screened = SCREEN_REACHES.reduce(withoutStrays, withoutExcursions(values));
+    const screened = SCREEN_REACHES.reduce(withoutSpikes, withoutExcursions(values));
     return completeWindows(screened, window).length >= FEWEST_WINDOWS ? screened : values;
   }
   checkTrain(train, values.length);

@@ -67,7 +67,7 @@ export function fitEts(
 ): Estimate {
   const { period } = settings;
   const asked = settings.transform ?? (settings.trend ? 'none' : 'auto');
-  const transform = resolveTransform(raw, asked, period, context);
+  const transform = resolveTransform(raw, asked, period);
   const from = startOfLast(raw, rememberedValues(period));
   const { standard, ...scaling } = standardize(transformed(transform, raw.subarray(from)));
   const long = period > LONGEST_ESTIMATED_SEASON;

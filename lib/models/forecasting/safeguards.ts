@@ -1,8 +1,10 @@
 // Two options that keep a textbook model sensible on operational data.
+
+import { findSpikes } from '../../analysis/spikes.js';
+import { chooseTransform } from '../../analysis/transform.js';
 import { type Context, warn } from '../../core/context.js';
 import { mismatch } from '../../core/errors.js';
 import { flag } from '../../core/options.js';
-import { findSpikes } from './spikes.js';
 
 export const safeguardOptions = {
   robust: flag({
@@ -29,7 +31,8 @@ export function withoutSpikes(
   robust: boolean | undefined,
   context: Context,
 ): { kept: Float64Array; spikes: number[] } {
-  const spikes = robust ? findSpikes(values, period) : [];
+  const scaled = robust && values.map(chooseTransform(values, { period, shifted: false }).apply);
+  const spikes = scaled ? findSpikes(scaled, period) : [];
   if (spikes.length === 0) return { kept: values, spikes };
   const last = spikes.at(-1) === values.length - 1;
   const which = last ? 'The last value, as it looks like a spike, was' : 'Spikes were';

@@ -36,12 +36,11 @@ function sharedTransform(
   { columns, outputs }: TrainingData,
   given: Transform | 'auto',
   period: number,
-  context: Context,
 ): Transform {
   const suitsLog = (values: Float64Array, input: number): boolean =>
     given === 'auto' && !outputs.includes(input)
       ? !values.some((value) => value <= 0)
-      : resolveTransform(values, given, period, context) === 'log';
+      : resolveTransform(values, given, period) === 'log';
   return columns.every(suitsLog) ? 'log' : 'none';
 }
 
@@ -78,7 +77,7 @@ export function fitNetwork(
   const rows = data.columns[0].length;
   const targets = [...data.outputs];
   const period = resolvePeriod(data.columns[targets[0]], options.period);
-  const transform = sharedTransform(data, options.transform ?? 'auto', period, context);
+  const transform = sharedTransform(data, options.transform ?? 'auto', period);
   const columns = data.columns.map((values) => transformed(transform, values));
   const targetColumns = targets.map((input) => columns[input]);
   const window = options.window ?? Math.max(chooseWindow(period, rows), options.timeSteps ?? 1);

@@ -163,7 +163,7 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   };
   checkSize(ordersOf(least, period), raw.length, gappy);
   const asked = settings.transform ?? (order ? 'none' : 'auto');
-  const transform = resolveTransform(raw, asked, period, context);
+  const transform = resolveTransform(raw, asked, period);
   const values = transformed(transform, raw);
 
   let near: SarimaFit | undefined;

@@ -1,5 +1,5 @@
 import { bridgeGaps } from '../math/gaps.js';
-import { mean, median } from '../math/statistics.js';
+import { byPhase, mean, median } from '../math/statistics.js';
 
 /** With fewer cycles, a profile would mostly copy the noise. */
 const FEWEST_CYCLES = 4;
@@ -13,20 +13,6 @@ export function profilePeriod(length: number, periods: readonly number[]): numbe
     (period) => period % main === 0 && length >= PLENTY_OF_CYCLES * period,
   );
   return main && Math.max(main, ...longer);
-}
-
-/** One summary of the values at each phase. */
-export function byPhase(
-  values: Float64Array,
-  period: number,
-  summarise: (values: Float64Array) => number,
-): Float64Array {
-  const cycle = new Float64Array(Math.ceil(values.length / period));
-  return Float64Array.from({ length: period }, (_, phase) => {
-    let count = 0;
-    for (let t = phase; t < values.length; t += period) cycle[count++] = values[t];
-    return summarise(cycle.subarray(0, count));
-  });
 }
 
 /** Each value less the mean of the cycle around it. NaN stays NaN. */

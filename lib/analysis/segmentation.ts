@@ -5,10 +5,11 @@ import { kernelsFor } from '../kernels/backend.js';
 import { peltSearch } from '../kernels/ts/pelt.js';
 import { peltMean } from '../kernels/ts/pelt-mean.js';
 import { describeSegments, LINEAR, MEAN, MEAN_VARIANCE, Moments } from '../kernels/ts/segment.js';
-import { periodOf } from './period.js';
-import { centred, noiseLevel, smallestStep, typicalSlope, typicalStep } from './resolution.js';
-import { checkCycles } from './seasons.js';
-import { stl } from './stl.js';
+import { periodOf } from '../math/period.js';
+import { centred, smallestStep, typicalSlope, typicalStep } from '../math/resolution.js';
+import { checkCycles } from '../math/seasons.js';
+import { stl } from '../math/stl.js';
+import { stepNoise } from './noise.js';
 
 /** `logs` times the log of the length is a penalty that independent noise rarely overcomes. */
 export const SEGMENT_COSTS = {
@@ -140,7 +141,7 @@ export function segment(
   // What a season leaves of noiseless values is the error of its fit.
   const floor = season ? 0.01 * typicalStep(series) : 0;
   const least = leastNoise(values);
-  const noise = settings.noise ?? (Math.max(noiseLevel(values), rounding, floor, least) || 1);
+  const noise = settings.noise ?? (Math.max(stepNoise(values), rounding, floor, least) || 1);
   if (noise < least)
     throw mismatch('INVALID_OPTION', 'option noise', `at least ${least} for these values`, noise);
   for (let t = 0; t < length; t++) values[t] /= noise;

@@ -1,0 +1,83 @@
+// Which seasons a series has: the day alone, or the week too. NaN means missing.
+import { countPresent } from '../core/series.js';
+import { periodsOf } from '../math/period.js';
+import { median } from '../math/statistics.js';
+
+/** Quarters, weekdays, days, months and hours. */
+const CALENDAR_PERIODS = [4, 5, 7, 12, 24];
+/** Up to so many cycles, a search among all periods has too little to go on. */
+const FEW_CYCLES = 5;
+/** Chance seldom shrinks the log of a mean of n errors by this over √n. */
+const CHANCE = 2.3;
+/** A longer season has more to estimate, so its errors must be at most this share of the shorter's. */
+const WORTHWHILE = 0.95;
+const JUDGED_CYCLES = 8;
+
+/** From row `from` on, the errors of repeating the value `lag` rows back, less any drift. */
+function repeatErrors(values: Float64Array, lag: number, from: number): Float64Array {
+  const changes = values.subarray(from).map((value, t) => value - values[from + t - lag]);
+  const drift = median(changes);
+  return changes.map((change) => Math.abs(change - drift));
+}
+
+/** Whether the values repeat clearly better after `period` rows than after the fewer of `rival`. */
+function repeatsBetter(values: Float64Array, period: number, rival: number): boolean {
+  const from = Math.max(period, values.length - JUDGED_CYCLES * period);
+  const [own, others] = [period, rival].map((lag) => repeatErrors(values, lag, from));
+  let [ownSum, otherSum, count] = [0, 0, 0];
+  for (let t = 0; t < own.length; t++) {
+    if (!(own[t] + others[t] > 0)) continue;
+    ownSum += own[t];
+    otherSum += others[t];
+    count++;
+  }
+  return ownSum < otherSum * Math.min(Math.exp(-CHANCE / Math.sqrt(count)), WORTHWHILE);
+}
+
+/** Two cycles, and for a short season some values to spare. */
+export function fewestForSeason(period: number): number {
+  return Math.max(2 * period, period + 6);
+}
+
+function shortSeriesSeason(values: Float64Array): number[] {
+  const count = countPresent(values);
+  const shows = (period: number): boolean =>
+    count >= fewestForSeason(period) &&
+    count <= FEW_CYCLES * period &&
+    [1, period - 1].every((rival) => repeatsBetter(values, period, rival));
+  return CALENDAR_PERIODS.filter(shows).slice(0, 1);
+}
+
+export interface SeasonLimits {
+  /** The cycles that a multiple of the main season needs; 2 if left out. */
+  readonly fewestCycles?: number;
+  readonly longest?: number;
+}
+
+/** The periods in steps that are worth a model's look, the main one first. A day brings its week. */
+export function findSeasons(
+  values: Float64Array,
+  { fewestCycles = 2, longest = Infinity }: SeasonLimits = {},
+): number[] {
+  const [main, ...others] = periodsOf(values).filter((period) => period <= longest);
+  if (main === undefined) return shortSeriesSeason(values);
+  // Two weeks are too few for the search to find a week, so one is tried wherever there may be days.
+  const day = 24 * Math.round(main / 24);
+  const week = Math.abs(day - main) <= 0.01 * main ? [7 * day] : [];
+  const room = Math.min(longest, values.length / fewestCycles, countPresent(values) / 1.5);
+  return [...new Set([main, ...[...week, ...others].filter((period) => period <= room)])];
+}
+
+/**
+ * For a model with one season of any length: a multiple of the main one, such as the week of a day,
+ * if the values repeat clearly better by it. 1 for none.
+ */
+export function longestSeason(values: Float64Array, limits?: SeasonLimits): number {
+  const [main = 1, ...others] = findSeasons(values, limits);
+  // The week of a day that was found a step or two off is no exact multiple.
+  const holdsMain = (period: number): boolean =>
+    period % main === 0 || Math.abs(period / (7 * main) - 1) <= 0.011;
+  return others
+    .filter(holdsMain)
+    .reduce((held, next) => (next > held && repeatsBetter(values, next, held) ? next : held), main);
+}

@@ -1,0 +1,149 @@
+// Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
+// Box and Cox 1964. NaN means missing.
+import { mean, median, presentValues, quantiles } from '../math/statistics.js';
+
+/** The scale on which a series is modelled, centred so that a large offset costs no precision. */
+export interface Transform {
+  readonly kind: 'none' | 'log' | 'shifted-log';
+  /** Finite for any value, zeros and negative ones too. */
+  apply(value: number): number;
+  undo(value: number): number;
+}
+
+export interface TransformSettings {
+  /** The main season, whose swings are no noise; 1 if left out. */
+  readonly period?: number | undefined;
+  /** Whether the logarithm may start at a floor other than 0, as suits latencies; true if left out. */
+  readonly shifted?: boolean;
+}
+
+const FEWEST_VALUES = 16;
+const FEWEST_FOR_SHIFT = 100;
+const JUDGED_CHANGES = 4096;
+/** The log-likelihood that a logarithm must gain, as it makes results depend on the offset. */
+const LEAST_GAIN = 3;
+/** What a floor other than 0 must gain besides, for each value. */
+const SHIFT_COST = 0.01;
+const NAIVE_FORECASTS = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [1, 1, -1],
+];
+/** The share of values at either extreme that may be faults. */
+const RARE = 0.02;
+/** The floors that are tried, in distances from the lowest values up to the median. */
+const FLOOR_DEPTHS = [0.1, 0.3, 1, 3];
+
+/** The logarithm of the distance from `reach` below the knee. Under the knee it goes on as a line. */
+function logarithm(knee: number, reach: number, centre: number): Transform {
+  const floor = knee - reach;
+  const base = Math.log(reach);
+  const bend = (value: number): number =>
+    value > knee ? Math.log(value - floor) : base + Math.max((value - knee) / reach, -1e100);
+  const middle = bend(centre);
+  return {
+    kind: floor === 0 ? 'log' : 'shifted-log',
+    apply: (value) => bend(value) - middle,
+    undo: (value) =>
+      value + middle > base
+        ? Math.exp(value + middle) + floor
+        : knee + reach * (value + middle - base),
+  };
+}
+
+/** An even sample of the values, each with the one before, and the same two a season earlier. */
+function sampleGroups(values: Float64Array, lag: number, lowest: number): Float64Array {
+  const room = Math.max(values.length - lag - 1, 0);
+  const count = Math.min(room, JUDGED_CHANGES);
+  const groups: number[] = [];
+  for (let i = 0; i < count; i++) {
+    // The golden ratio spreads a sample evenly over the phases of any season.
+    const t = lag + 1 + (count < room ? Math.floor(((i * 0.618033988749895) % 1) * room) : i);
+    const group = [values[t], values[t - 1], values[t - lag], values[t - lag - 1]];
+    if (group.every((value) => value >= lowest)) groups.push(...group);
+  }
+  return Float64Array.from(groups);
+}
+
+/** Under Student's t with 4 degrees, so that spikes and shifts have little say. */
+function logLikelihood(errors: Float64Array): number {
+  const drift = median(errors);
+  const sizes = errors.map((error) => Math.abs(error - drift));
+  let [scale] = quantiles(sizes, [0.75]);
+  for (let round = 0; round < 4; round++) {
+    let sum = 0;
+    for (const size of sizes) sum += 5 / (4 * (scale / size) ** 2 + 1);
+    scale *= Math.sqrt(sum / sizes.length);
+  }
+  let total = -sizes.length * Math.log(scale);
+  for (const size of sizes) total -= 2.5 * Math.log1p((size / scale) ** 2 / 4);
+  return total;
+}
+
+/**
+ * The mean over three naive forecasts: the last value, the last season, and the last season's step.
+ * So a season that grows with the level speaks for logarithms, as noise that does.
+ */
+function naiveLikelihood(groups: Float64Array, isSeasonal: boolean): number {
+  const errors = new Float64Array(groups.length / 4);
+  const likelihoods = NAIVE_FORECASTS.slice(0, isSeasonal ? 3 : 1).map(([last, season, both]) => {
+    for (let i = 0, at = 0; i < errors.length; i++, at += 4) {
+      errors[i] =
+        groups[at] - last * groups[at + 1] - season * groups[at + 2] - both * groups[at + 3];
+    }
+    return logLikelihood(errors);
+  });
+  return mean(Float64Array.from(likelihoods));
+}
+
+/** The floor from which the series grows by factors, if there is one among `floors`. */
+function likeliestFloor(
+  groups: Float64Array,
+  isSeasonal: boolean,
+  floors: readonly number[],
+): number | undefined {
+  let best: number | undefined;
+  let record = naiveLikelihood(groups, isSeasonal);
+  for (const floor of floors) {
+    const logs = groups.map((value) => Math.log(value - floor));
+    let score = naiveLikelihood(logs, isSeasonal);
+    // The Jacobian, which brings the likelihood back to the unit of the values.
+    for (let at = 0; at < logs.length; at += 4) score -= logs[at];
+    score -= floor === 0 ? LEAST_GAIN : 2 * LEAST_GAIN + (SHIFT_COST * logs.length) / 4;
+    if (score > record) [best, record] = [floor, score];
+  }
+  return best;
+}
+
+export function chooseTransform(
+  values: Float64Array,
+  { period = 1, shifted = true }: TransformSettings = {},
+): Transform {
+  const others = values.map((value) => value || Number.NaN);
+  const [least, low, middle, high] = quantiles(others, [0, RARE, 0.5, 1 - RARE]);
+  const centre = middle || 0;
+  // Zeros far below all else are outages or closed days. Among small counts they are the floor,
+  // where a logarithm would magnify every step.
+  const piles = values.filter((value) => value <= Math.min(least, 0) || value === least).length;
+  const isApart = least > 0 && least > (middle - least) / 2;
+  const isPiled = !isApart && piles > Math.max(RARE * values.length, 2);
+  const count = presentValues(others).length;
+  const floors = least > 0 && high > 1.2 * low ? [0] : [];
+  if (shifted && count >= FEWEST_FOR_SHIFT && middle > low) {
+    floors.push(...FLOOR_DEPTHS.map((depth) => low - depth * (middle - low)));
+  }
+  const lag = period > 1 && count >= period + FEWEST_VALUES ? period : 0;
+  const lowest = floors.some(Boolean) ? low : least;
+  const groups = sampleGroups(others, lag, lowest);
+  const isTried = !isPiled && floors.length > 0 && groups.length >= 4 * (FEWEST_VALUES - 1);
+  const floor = isTried ? likeliestFloor(groups, lag > 0, floors) : undefined;
+  if (floor === 0) return logarithm(least, least, centre);
+  if (floor !== undefined) return logarithm(low, low - floor, centre);
+  return { kind: 'none', apply: (value) => value - centre, undo: (value) => value + centre };
+}
+
+/** Whether a model that knows only the plain logarithm should take it. */
+export function prefersLog(values: Float64Array, period: number): boolean {
+  if (values.some((value) => value <= 0)) return false;
+  return chooseTransform(values, { period, shifted: false }).kind === 'log';
+}
