@@ -48,6 +48,12 @@ function shortSeriesSeason(values: Float64Array): number[] {
   return CALENDAR_PERIODS.filter(shows).slice(0, 1);
 }
 
+/** The week, if this period may be a day. Two weeks are too few for the search to find one. */
+export function weekOf(period: number): number[] {
+  const day = 24 * Math.round(period / 24);
+  return Math.abs(day - period) <= 0.01 * period ? [7 * day] : [];
+}
+
 export interface SeasonLimits {
   /** The cycles that a multiple of the main season needs; 2 if left out. */
   readonly fewestCycles?: number;
@@ -61,11 +67,8 @@ export function findSeasons(
 ): number[] {
   const [main, ...others] = periodsOf(values).filter((period) => period <= longest);
   if (main === undefined) return shortSeriesSeason(values);
-  // Two weeks are too few for the search to find a week, so one is tried wherever there may be days.
-  const day = 24 * Math.round(main / 24);
-  const week = Math.abs(day - main) <= 0.01 * main ? [7 * day] : [];
   const room = Math.min(longest, values.length / fewestCycles, countPresent(values) / 1.5);
-  return [...new Set([main, ...[...week, ...others].filter((period) => period <= room)])];
+  return [...new Set([main, ...[...weekOf(main), ...others].filter((period) => period <= room)])];
 }
 
 /**

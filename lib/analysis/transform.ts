@@ -52,7 +52,7 @@ function logarithm(knee: number, reach: number, centre: number): Transform {
 }
 
 /** An even sample of the values, each with the one before, and the same two a season earlier. */
-function sampleGroups(values: Float64Array, lag: number, lowest: number): Float64Array {
+function sampleGroups(values: Float64Array, lag: number, low: number, high: number): Float64Array {
   const room = Math.max(values.length - lag - 1, 0);
   const count = Math.min(room, JUDGED_CHANGES);
   const groups: number[] = [];
@@ -60,7 +60,7 @@ function sampleGroups(values: Float64Array, lag: number, lowest: number): Float6
     // The golden ratio spreads a sample evenly over the phases of any season.
     const t = lag + 1 + (count < room ? Math.floor(((i * 0.618033988749895) % 1) * room) : i);
     const group = [values[t], values[t - 1], values[t - lag], values[t - lag - 1]];
-    if (group.every((value) => value >= lowest)) groups.push(...group);
+    if (group.every((value) => value >= low && value <= high)) groups.push(...group);
   }
   return Float64Array.from(groups);
 }
@@ -133,8 +133,9 @@ export function chooseTransform(
     floors.push(...FLOOR_DEPTHS.map((depth) => low - depth * (middle - low)));
   }
   const lag = period > 1 && count >= period + FEWEST_VALUES ? period : 0;
-  const lowest = floors.some(Boolean) ? low : least;
-  const groups = sampleGroups(others, lag, lowest);
+  // Logarithms shrink a lone spike, which is no reason to take them.
+  const highest = 2 * high - middle;
+  const groups = sampleGroups(others, lag, floors.some(Boolean) ? low : least, highest);
   const isTried = !isPiled && floors.length > 0 && groups.length >= 4 * (FEWEST_VALUES - 1);
   const floor = isTried ? likeliestFloor(groups, lag > 0, floors) : undefined;
   if (floor === 0) return logarithm(least, least, centre);

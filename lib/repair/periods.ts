@@ -1,5 +1,5 @@
 // Which rhythms belong to a series. A fault can recur too, but seldom by the clock.
-import { findSeasons } from '../analysis/seasons.js';
+import { findSeasons, weekOf } from '../analysis/seasons.js';
 import { withoutSpikes } from '../analysis/spikes.js';
 
 /** Parts of an hour, days, weeks and years, at the usual rates of sampling. */
@@ -22,7 +22,7 @@ function findPeriods(values: Float64Array): number[] {
 /** The main period first. A `given` period of 1 means none. */
 export function choosePeriods(values: Float64Array, given: number | undefined): number[] {
   if (given === 1) return [];
-  const periods = given ? [given] : findPeriods(values);
+  const periods = given ? [given, ...weekOf(given)] : findPeriods(values);
   return [...new Set(periods)].filter((period) => 2 * period <= values.length);
 }
 
