@@ -5,7 +5,9 @@ import { byPhase, median, presentValues, quantiles } from '../math/statistics.js
 
 /** The standard deviation of normal errors over this quantile of their sizes. */
 const SIGMAS_PER_QUANTILE = { 0.5: 1.4826, 0.75: 1 / 1.1503 };
-const SAMPLED_STEPS = 8192;
+/** Standard deviations beyond which a value has no say in a fit. */
+export const OUTLIER_SIGMAS = 3;
+const SAMPLE_SIZE = 8192;
 const FEWEST_IN_TAIL = 15;
 const TAIL_SHARE = 0.02;
 /** The logarithm of the odds against one clean value in the whole series passing the limit. */
@@ -19,6 +21,16 @@ const SMALLEST_NOISE = 1e-200;
 const ROUNDING_SHARE = 1e-4;
 /** The standard deviation of an error of rounding, in units of the last digit. */
 const QUANTUM_SHARE = 0.3;
+
+/** Enough of the values that are present to measure their spread. */
+export function sampleOf(values: Float64Array): Float64Array {
+  const present = presentValues(values);
+  if (present.length <= SAMPLE_SIZE) return present;
+  // The golden ratio spreads a sample evenly over the phases of any season.
+  return new Float64Array(SAMPLE_SIZE).map(
+    (_, i) => present[Math.floor(((i * 0.618033988749895) % 1) * present.length)],
+  );
+}
 
 /**
  * The standard deviation of errors around 0, had they no outliers; 0 if there are none. The upper
@@ -36,7 +48,7 @@ export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.7
  */
 export function stepNoise(values: Float64Array): number {
   const present = presentValues(values);
-  const count = Math.max(Math.min(present.length - 1, SAMPLED_STEPS), 0);
+  const count = Math.max(Math.min(present.length - 1, SAMPLE_SIZE), 0);
   const steps = new Float64Array(count);
   for (let i = 0; i < count; i++) {
     const t = Math.floor((i * (present.length - 1)) / count);

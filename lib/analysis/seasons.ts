@@ -2,6 +2,7 @@
 import { countPresent } from '../core/series.js';
 import { periodsOf } from '../math/period.js';
 import { median } from '../math/statistics.js';
+import { withoutSpikes } from './spikes.js';
 
 /** Quarters, weekdays, days, months and hours. */
 const CALENDAR_PERIODS = [4, 5, 7, 12, 24];
@@ -12,6 +13,14 @@ const CHANCE = 2.3;
 /** A longer season has more to estimate, so its errors must be at most this share of the shorter's. */
 const WORTHWHILE = 0.95;
 const JUDGED_CYCLES = 8;
+/** Parts of an hour, days, weeks and years, at the usual rates of sampling. */
+export const CLOCK_PERIODS = [
+  5, 6, 7, 10, 12, 15, 24, 30, 48, 52, 60, 96, 144, 168, 288, 336, 1440,
+];
+const LONGEST_JOB = 3;
+const FEWEST_RUNS = 3;
+const ROUTINE_SHARE = 0.7;
+const MOST_JOBS = 2;
 
 /** From row `from` on, the errors of repeating the value `lag` rows back, less any drift. */
 function repeatErrors(values: Float64Array, lag: number, from: number): Float64Array {
@@ -83,4 +92,24 @@ export function longestSeason(values: Float64Array, limits?: SeasonLimits): numb
   return others
     .filter(holdsMain)
     .reduce((held, next) => (next > held && repeatsBetter(values, next, held) ? next : held), main);
+}
+
+/** The period, if any, at which brief peaks keep to the clock, as a nightly backup does. */
+export function routineOf(values: Float64Array): number[] {
+  const calm = withoutSpikes(values, LONGEST_JOB);
+  const spikes: number[] = [];
+  for (let t = 0; t < values.length; t++) {
+    if (Number.isNaN(calm[t]) && !Number.isNaN(values[t])) spikes.push(t);
+  }
+  function keepsTo(period: number): boolean {
+    const counts = new Int32Array(period);
+    for (const t of spikes) counts[t % period]++;
+    const needed = Math.max(FEWEST_RUNS, (ROUTINE_SHARE * present) / period);
+    // Many peaks in one cycle are the echo of a shorter rhythm that is not the clock's.
+    const jobs = counts.filter((count, phase) => count >= needed && !(counts[phase - 1] >= needed));
+    return jobs.length > 0 && jobs.length <= MOST_JOBS;
+  }
+  const present = countPresent(values);
+  const period = CLOCK_PERIODS.find(keepsTo);
+  return period ? [period] : [];
 }

@@ -1,6 +1,7 @@
 // Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
 // Box and Cox 1964. NaN means missing.
 import { mean, median, presentValues, quantiles } from '../math/statistics.js';
+import { robustDeviation } from './noise.js';
 
 /** The scale on which a series is modelled, centred so that a large offset costs no precision. */
 export interface Transform {
@@ -15,15 +16,20 @@ export interface TransformSettings {
   readonly period?: number | undefined;
   /** Whether the logarithm may start at a floor other than 0, as suits latencies; true if left out. */
   readonly shifted?: boolean;
+  readonly leastGain?: number;
 }
 
 const FEWEST_VALUES = 16;
 const FEWEST_FOR_SHIFT = 100;
 const JUDGED_CHANGES = 4096;
 /** The log-likelihood that a logarithm must gain, as it makes results depend on the offset. */
-const LEAST_GAIN = 3;
+const LEAST_GAIN = 1;
+/** The same where a mistake compounds, as in a forecast, and for a floor that is estimated too. */
+const SURE_GAIN = 3;
 /** What a floor other than 0 must gain besides, for each value. */
 const SHIFT_COST = 0.01;
+/** The scale of Student's t with 4 degrees over its robust deviation. */
+const T_SCALE = 0.85;
 const NAIVE_FORECASTS = [
   [1, 0, 0],
   [0, 1, 0],
@@ -65,35 +71,34 @@ function sampleGroups(values: Float64Array, lag: number, low: number, high: numb
   return Float64Array.from(groups);
 }
 
-/** Under Student's t with 4 degrees, so that spikes and shifts have little say. */
-function logLikelihood(errors: Float64Array): number {
+/**
+ * Most errors follow Student's t with 4 degrees. The others are faults, which are as likely on one
+ * scale as on another. `slopes` bring a density back to the unit of the values.
+ */
+function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity: number): number {
   const drift = median(errors);
   const sizes = errors.map((error) => Math.abs(error - drift));
-  let [scale] = quantiles(sizes, [0.75]);
-  for (let round = 0; round < 4; round++) {
-    let sum = 0;
-    for (const size of sizes) sum += 5 / (4 * (scale / size) ** 2 + 1);
-    scale *= Math.sqrt(sum / sizes.length);
+  const scale = robustDeviation(sizes) * T_SCALE;
+  let total = 0;
+  for (let i = 0; i < sizes.length; i++) {
+    const density = (0.375 / scale) * (1 + (sizes[i] / scale) ** 2 / 4) ** -2.5;
+    total += Math.log(density * slopes[i] + faultDensity);
   }
-  let total = -sizes.length * Math.log(scale);
-  for (const size of sizes) total -= 2.5 * Math.log1p((size / scale) ** 2 / 4);
   return total;
 }
 
-/**
- * The mean over three naive forecasts: the last value, the last season, and the last season's step.
- * So a season that grows with the level speaks for logarithms, as noise that does.
- */
-function naiveLikelihood(groups: Float64Array, isSeasonal: boolean): number {
+/** Under each naive forecast: the last value, the last season, and the last season's step. */
+function naiveLikelihoods(groups: Float64Array, isSeasonal: boolean, floor?: number): Float64Array {
+  const bent = floor === undefined ? groups : groups.map((value) => Math.log(value - floor));
   const errors = new Float64Array(groups.length / 4);
-  const likelihoods = NAIVE_FORECASTS.slice(0, isSeasonal ? 3 : 1).map(([last, season, both]) => {
+  const slopes = errors.map((_, i) => (floor === undefined ? 1 : 1 / (groups[4 * i] - floor)));
+  const [least, most] = quantiles(groups, [0, 1]);
+  return Float64Array.from(NAIVE_FORECASTS.slice(0, isSeasonal ? 3 : 1), ([last, season, both]) => {
     for (let i = 0, at = 0; i < errors.length; i++, at += 4) {
-      errors[i] =
-        groups[at] - last * groups[at + 1] - season * groups[at + 2] - both * groups[at + 3];
+      errors[i] = bent[at] - last * bent[at + 1] - season * bent[at + 2] - both * bent[at + 3];
     }
-    return logLikelihood(errors);
+    return logLikelihood(errors, slopes, RARE / (most - least));
   });
-  return mean(Float64Array.from(likelihoods));
 }
 
 /** The floor from which the series grows by factors, if there is one among `floors`. */
@@ -101,15 +106,18 @@ function likeliestFloor(
   groups: Float64Array,
   isSeasonal: boolean,
   floors: readonly number[],
+  leastGain: number,
 ): number | undefined {
-  let best: number | undefined;
-  let record = naiveLikelihood(groups, isSeasonal);
+  const plain = naiveLikelihoods(groups, isSeasonal);
+  let [best, record] = [undefined as number | undefined, 0];
   for (const floor of floors) {
-    const logs = groups.map((value) => Math.log(value - floor));
-    let score = naiveLikelihood(logs, isSeasonal);
-    // The Jacobian, which brings the likelihood back to the unit of the values.
-    for (let at = 0; at < logs.length; at += 4) score -= logs[at];
-    score -= floor === 0 ? LEAST_GAIN : 2 * LEAST_GAIN + (SHIFT_COST * logs.length) / 4;
+    const own = naiveLikelihoods(groups, isSeasonal, floor);
+    const gain = Math.max(...own) - Math.max(...plain);
+    // The best forecast shows noise that grows with the level, and the others a season that does.
+    const score =
+      floor === 0
+        ? Math.max(gain, mean(own) - mean(plain)) - leastGain
+        : gain - 2 * SURE_GAIN - (SHIFT_COST * groups.length) / 4;
     if (score > record) [best, record] = [floor, score];
   }
   return best;
@@ -117,7 +125,7 @@ function likeliestFloor(
 
 export function chooseTransform(
   values: Float64Array,
-  { period = 1, shifted = true }: TransformSettings = {},
+  { period = 1, shifted = true, leastGain = LEAST_GAIN }: TransformSettings = {},
 ): Transform {
   const others = values.map((value) => value || Number.NaN);
   const [least, low, middle, high] = quantiles(others, [0, RARE, 0.5, 1 - RARE]);
@@ -137,7 +145,7 @@ export function chooseTransform(
   const highest = 2 * high - middle;
   const groups = sampleGroups(others, lag, floors.some(Boolean) ? low : least, highest);
   const isTried = !isPiled && floors.length > 0 && groups.length >= 4 * (FEWEST_VALUES - 1);
-  const floor = isTried ? likeliestFloor(groups, lag > 0, floors) : undefined;
+  const floor = isTried ? likeliestFloor(groups, lag > 0, floors, leastGain) : undefined;
   if (floor === 0) return logarithm(least, least, centre);
   if (floor !== undefined) return logarithm(low, low - floor, centre);
   return { kind: 'none', apply: (value) => value - centre, undo: (value) => value + centre };
@@ -146,5 +154,5 @@ export function chooseTransform(
 /** Whether a model that knows only the plain logarithm should take it. */
 export function prefersLog(values: Float64Array, period: number): boolean {
   if (values.some((value) => value <= 0)) return false;
-  return chooseTransform(values, { period, shifted: false }).kind === 'log';
+  return chooseTransform(values, { period, shifted: false, leastGain: SURE_GAIN }).kind === 'log';
 }

@@ -68,3 +68,10 @@ export function normalQuantile(probability: number): number {
 export function chiSquareSurvival(x: number, degrees: number): number {
   return gammaSurvival(degrees / 2, x / 2);
 }
+
+/** The chance of a ratio of variances of at least `x`, by the approximation of Paulson 1942. */
+export function fisherSurvival(x: number, degrees: number, otherDegrees: number): number {
+  const [own, other] = [2 / (9 * degrees), 2 / (9 * otherDegrees)];
+  const root = Math.cbrt(Math.min(x, 1e300));
+  return normalCdf((1 - own - (1 - other) * root) / Math.sqrt(own + other * root ** 2));
+}

@@ -7,6 +7,8 @@ export const MINUTE = 60_000;
 export const HOUR = 3_600_000;
 export const DAY = 86_400_000;
 export const WEEK = 604_800_000;
+/** The mean year of the Gregorian calendar. */
+export const YEAR = 365.2425 * DAY;
 
 /** Milliseconds, or text such as `'30s'`, `'5m'`, `'2h'`, `'21d'` or `'1h30m'`. */
 export type Duration = number | string;

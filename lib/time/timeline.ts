@@ -23,6 +23,7 @@ export interface TimeStep {
 /** A step may be off by this share of its size and still count as even, as months are. */
 const JITTER = 0.25;
 const EVEN_SHARE = 0.9;
+const FEWEST_STEPS = 5;
 /** Filling gaps may make a series at most this many times as long. */
 const LARGEST_GROWTH = 4;
 
@@ -58,7 +59,16 @@ export function usualStep(sorted: Float64Array): TimeStep | undefined {
     if (sorted[i] > sorted[i - 1]) sample.push(sorted[i] - sorted[i - 1]);
   }
   if (sample.length === 0) return undefined;
-  const size = Float64Array.from(sample).sort()[(sample.length - 1) >> 1];
+  const distances = Float64Array.from(sample).sort();
+  const middle = distances[(sample.length - 1) >> 1];
+  const near = (size: number): Float64Array =>
+    distances.filter((distance) => Math.abs(distance / size - 1) <= JITTER / 5);
+  // Where most rows are lost, the median is a multiple of the step, which is still about as common.
+  const least = Math.max(0.7 * near(middle).length, 0.15 * sample.length, FEWEST_STEPS);
+  const steps = [4, 3, 2]
+    .map((parts) => near(middle / parts))
+    .find(({ length }) => length >= least);
+  const size = steps ? steps[steps.length >> 1] : middle;
   const twoWeekends = sorted[sorted.length - 1] - sorted[0] >= 14 * DAY;
   return { size, weekdaysOnly: size === DAY && twoWeekends && !sorted.some(isWeekend) };
 }

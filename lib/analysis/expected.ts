@@ -1,0 +1,138 @@
+// What is expected of a series: level + seasons + calendar. Detection, repair and forecasts share it.
+// docs/calendar.md explains the model. NaN means missing.
+
+import type { Progress } from '../core/progress.js';
+import { countPresent } from '../core/series.js';
+import { centred } from '../math/resolution.js';
+import { YEAR } from '../time/duration.js';
+import type { Holiday } from '../time/holidays.js';
+import { type CalendarEffects, type DayLayout, DayReader, dayAt } from './calendar-effects.js';
+import { Clock } from './clock.js';
+import { type Cycle, fitSeason } from './cycle.js';
+import { fitCalendar, remainderOf } from './fit-calendar.js';
+import { robustLevel } from './level.js';
+import { findSeasons, routineOf } from './seasons.js';
+
+const SHORTEST_LEVEL_WINDOW = 25;
+const HIGHEST_LEVERAGE = 0.5;
+/** A period this near to one of the calendar is that one. */
+const SAME_PERIOD = 0.03;
+
+export interface ExpectedSettings {
+  /** The wall-clock time of each position, where the times are dates. */
+  readonly walls?: Float64Array | undefined;
+  readonly holidays?: readonly Holiday[] | undefined;
+  /** The periods in steps to try beside the calendar's. Left out, they are found. Empty means no season. */
+  readonly periods?: readonly number[] | undefined;
+}
+
+/** Each array has an entry for every position, missing or not. */
+export interface Expected {
+  /** Robust, and follows shifts. */
+  readonly level: Float64Array;
+  /** The hour, the day, the week, the months of the year, and cycles that follow no clock. */
+  readonly seasonal: Float64Array;
+  /** Special days, holidays, and the year of weekly and finer steps. */
+  readonly calendar: Float64Array;
+  /** The seasons that have evidence, in steps, short to long. */
+  readonly periods: number[];
+  /** The say h of a row in its own terms. A true error is √((1 + h) / (1 - h)) times a residual. */
+  readonly leverage: Float64Array;
+  readonly isHoliday: Uint8Array | undefined;
+  /** The plain data behind `calendar`; undefined if nothing has evidence. */
+  readonly effects: CalendarEffects | undefined;
+}
+
+function markHolidays(
+  walls: Float64Array,
+  layout: DayLayout,
+  holidays: readonly Holiday[],
+): Uint8Array | undefined {
+  const reader = new DayReader(layout, holidays);
+  const marks = new Uint8Array(walls.length);
+  for (let t = 0, today = Number.NaN; t < walls.length; t++) {
+    const day = dayAt(layout, walls[t]);
+    marks[t] = day === today ? marks[t - 1] : Number(reader.holiday(day) !== undefined);
+    today = day;
+  }
+  return marks.includes(1) ? marks : undefined;
+}
+
+function isNear(period: number, other: number): boolean {
+  return Math.abs(period - other) <= SAME_PERIOD * other;
+}
+
+function countedCycle(length: number, period: number): Cycle {
+  const phases = new Int32Array(length);
+  for (let t = 0; t < length; t++) phases[t] = t % period;
+  return { period, size: period, phases };
+}
+
+/** Fits values that are on a scale where the parts add up, so after any transform. */
+export function fitExpected(
+  series: Float64Array,
+  { walls, holidays, periods: given }: ExpectedSettings,
+  progress: Progress,
+): Expected {
+  const { length } = series;
+  const { values, origin, noise } = centred(series);
+  const floor = 100 * noise;
+  const clock = walls && new Clock(walls);
+  const layout = clock?.dayLayout(values);
+  const isHoliday = walls && layout && holidays && markHolidays(walls, layout, holidays);
+  const seasonal = new Float64Array(length);
+  const periods: number[] = [];
+  let parameters = 0;
+  // Each part is learned from what the parts before it leave.
+  const rest = remainderOf(values, seasonal, isHoliday);
+  function addSeason(cycle: Cycle | undefined): void {
+    const season = cycle && fitSeason(rest, cycle, floor, progress);
+    if (!season) return;
+    for (let t = 0; t < length; t++) {
+      seasonal[t] += season.table[cycle.phases[t]];
+      rest[t] -= season.table[cycle.phases[t]];
+    }
+    periods.push(cycle.period);
+    parameters += season.parameters;
+  }
+
+  const durations = given?.length === 0 ? [] : (clock?.seasons ?? []);
+  for (const duration of durations) addSeason(clock?.cycle(duration));
+  const tried = clock ? [...durations, YEAR].map((duration) => clock.positionsIn(duration)) : [];
+  const others = [...new Set(given ?? [...findSeasons(rest), ...(clock ? [] : routineOf(rest))])]
+    .filter((period) => period > 1 && period < length && !tried.some((own) => isNear(period, own)))
+    .sort((left, right) => left - right);
+  // Days of the month and a period such as 30 or 91 days pass for each other. The calendar goes first.
+  const halfMonth =
+    walls && layout ? ((YEAR / 24) * (length - 1)) / (walls[length - 1] - walls[0]) : 0;
+  const monthly = others.filter((period) =>
+    isNear(period, Math.round(period / halfMonth) * halfMonth),
+  );
+  for (const period of others)
+    if (!monthly.includes(period)) addSeason(countedCycle(length, period));
+
+  const adjusted = remainderOf(values, seasonal);
+  const calendar =
+    clock &&
+    layout &&
+    fitCalendar({ clock, layout, holidays, isHoliday, adjusted, seasonal, floor }, progress);
+  if (calendar) for (let t = 0; t < length; t++) rest[t] -= calendar.terms[t];
+  for (const period of monthly) addSeason(countedCycle(length, period));
+
+  const level = robustLevel(rest, Math.max(SHORTEST_LEVEL_WINDOW, ...periods));
+  const leverage = calendar?.leverage ?? new Float64Array(length);
+  const share = parameters / (countPresent(rest) || 1);
+  for (let t = 0; t < length; t++) {
+    level[t] += origin || 0;
+    leverage[t] = Math.min(leverage[t] + share, HIGHEST_LEVERAGE);
+  }
+  return {
+    level,
+    seasonal,
+    calendar: calendar?.terms ?? new Float64Array(length),
+    periods: periods.sort((left, right) => left - right),
+    leverage,
+    isHoliday,
+    effects: calendar?.effects,
+  };
+}
