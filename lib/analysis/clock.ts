@@ -1,5 +1,5 @@
 // The cycles that the times of a series suggest, and how its rows fall on days.
-import { median } from '../math/statistics.js';
+import { median, spreadEvenly } from '../math/statistics.js';
 import { weekdayOf } from '../time/day-rules.js';
 import { DAY, HOUR, MINUTE, SECOND, WEEK, YEAR } from '../time/duration.js';
 import { dayNumber } from '../time/holidays.js';
@@ -41,10 +41,16 @@ export class Clock {
     const last = this.#firstFrom(walls[walls.length - 1] - duration);
     if (last === 0) return 0;
     const counts = Float64Array.from({ length: SAMPLED_STARTS }, (_, i) => {
-      const start = Math.floor(((i * 0.618033988749895) % 1) * last);
+      const start = spreadEvenly(i, SAMPLED_STARTS, last);
       return this.#firstFrom(walls[start] + duration - this.step / 2) - start;
     });
     return median(counts);
+  }
+
+  /** The position at this wall time, or -1 if there is none. */
+  positionAt(wall: number): number {
+    const at = this.#firstFrom(wall - this.step / 2);
+    return this.walls[at] < wall + this.step / 2 ? at : -1;
   }
 
   /** The cycle of this duration; undefined if the steps are too long for it, or the series too short. */

@@ -27,6 +27,13 @@ export interface Season {
   readonly parameters: number;
 }
 
+/** A cycle that goes by positions, and not by the clock. */
+export function countedCycle(length: number, period: number): Cycle {
+  const phases = new Int32Array(length);
+  for (let t = 0; t < length; t++) phases[t] = t % period;
+  return { period, size: period, phases };
+}
+
 /** The positions that have a value, phase by phase. */
 class Phases {
   readonly cycle: Cycle;

@@ -8,7 +8,7 @@ import { YEAR } from '../time/duration.js';
 import type { Holiday } from '../time/holidays.js';
 import { type CalendarEffects, type DayLayout, DayReader, dayAt } from './calendar-effects.js';
 import { Clock } from './clock.js';
-import { type Cycle, fitSeason } from './cycle.js';
+import { type Cycle, countedCycle, fitSeason } from './cycle.js';
 import { fitCalendar, remainderOf } from './fit-calendar.js';
 import { robustLevel } from './level.js';
 import { findSeasons, routineOf } from './seasons.js';
@@ -43,11 +43,13 @@ export interface Expected {
   readonly effects: CalendarEffects | undefined;
 }
 
-function markHolidays(
+/** 1 at the positions on a holiday; undefined if there is none. */
+export function markHolidays(
+  layout: DayLayout | undefined,
   walls: Float64Array,
-  layout: DayLayout,
-  holidays: readonly Holiday[],
+  holidays: readonly Holiday[] | undefined,
 ): Uint8Array | undefined {
+  if (!layout || !holidays) return undefined;
   const reader = new DayReader(layout, holidays);
   const marks = new Uint8Array(walls.length);
   for (let t = 0, today = Number.NaN; t < walls.length; t++) {
@@ -62,12 +64,6 @@ function isNear(period: number, other: number): boolean {
   return Math.abs(period - other) <= SAME_PERIOD * other;
 }
 
-function countedCycle(length: number, period: number): Cycle {
-  const phases = new Int32Array(length);
-  for (let t = 0; t < length; t++) phases[t] = t % period;
-  return { period, size: period, phases };
-}
-
 /** Fits values that are on a scale where the parts add up, so after any transform. */
 export function fitExpected(
   series: Float64Array,
@@ -79,7 +75,7 @@ export function fitExpected(
   const floor = 100 * noise;
   const clock = walls && new Clock(walls);
   const layout = clock?.dayLayout(values);
-  const isHoliday = walls && layout && holidays && markHolidays(walls, layout, holidays);
+  const isHoliday = walls && markHolidays(layout, walls, holidays);
   const seasonal = new Float64Array(length);
   const periods: number[] = [];
   let parameters = 0;

@@ -1,7 +1,7 @@
 // How much noise a series has. NaN means missing.
 import { countPresent } from '../core/series.js';
 import { typicalStep } from '../math/resolution.js';
-import { byPhase, median, presentValues, quantiles } from '../math/statistics.js';
+import { byPhase, median, presentValues, quantiles, spreadEvenly } from '../math/statistics.js';
 
 /** The standard deviation of normal errors over this quantile of their sizes. */
 const SIGMAS_PER_QUANTILE = { 0.5: 1.4826, 0.75: 1 / 1.1503 };
@@ -26,9 +26,8 @@ const QUANTUM_SHARE = 0.3;
 export function sampleOf(values: Float64Array): Float64Array {
   const present = presentValues(values);
   if (present.length <= SAMPLE_SIZE) return present;
-  // The golden ratio spreads a sample evenly over the phases of any season.
   return new Float64Array(SAMPLE_SIZE).map(
-    (_, i) => present[Math.floor(((i * 0.618033988749895) % 1) * present.length)],
+    (_, i) => present[spreadEvenly(i, SAMPLE_SIZE, present.length)],
   );
 }
 

@@ -2,6 +2,7 @@
 // bands of detail, from single entries to wide swings. Each band is kept as far as it exceeds the
 // noise of its width, and any entry that stands far out is kept whole (Donoho and Johnstone 1994).
 import { bridgeGaps } from '../math/gaps.js';
+import { spreadEvenly } from '../math/statistics.js';
 
 const WIDENING = 3;
 const SAMPLED_ROWS = 4096;
@@ -42,8 +43,7 @@ export function measureBands(residuals: Float64Array, size: number): Band[] {
     const wide = 2 * WIDENING * narrow < size ? WIDENING * narrow : size;
     let squares = 0;
     for (let i = 0; i < sampled; i++) {
-      // The golden ratio spreads a sample evenly over the phases of any season.
-      const t = rows[sampled < present ? Math.floor(((i * 0.618033988749895) % 1) * present) : i];
+      const t = rows[spreadEvenly(i, sampled, present)];
       squares += (meanAround(t, narrow) - meanAround(t, wide)) ** 2;
     }
     // The ends of a wandering series leave a step each in the table, which is noise as well.

@@ -1,9 +1,12 @@
 // Whether a value is a spike, before any model exists. NaN means missing.
+
+import { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
 import { forEachRun } from '../math/gaps.js';
 import { movingMedian } from '../math/moving-median.js';
-import { robustDeviation, stepNoise } from './noise.js';
-import { profilePeriod, seasonalProfile, withProfile } from './profile.js';
+import { centred } from '../math/resolution.js';
+import { countedCycle, fitSeason } from './cycle.js';
+import { robustDeviation, roundingNoise, stepNoise } from './noise.js';
 
 /** Standard deviations beyond which a value is suspect, and beyond which it is surely no noise. */
 const SUSPECT = 3.5;
@@ -23,13 +26,19 @@ function departures(values: Float64Array, reach: number): { away: Float64Array; 
   return { away, noise: Math.max(offMedian, stepNoise(values)) };
 }
 
-/** A copy with NaN for each value that may be part of a spike of up to `reach` rows. */
-export function withoutSpikes(values: Float64Array, reach: number): Float64Array {
+/** How far each value stands out as a spike of up to `reach` rows; 0 where noise explains it. */
+export function spikeSizes(values: Float64Array, reach: number): Float64Array {
   const { away, noise } = departures(values, reach);
-  const kept = values.slice();
-  for (let t = 0; t < kept.length; t++) {
-    if (Math.abs(away[t]) > SUSPECT * noise) kept[t] = Number.NaN;
+  for (let t = 0; t < away.length; t++) {
+    if (!(Math.abs(away[t]) > SUSPECT * noise)) away[t] = 0 * values[t];
   }
+  return away;
+}
+
+/** A copy with NaN at each of those spikes. */
+export function withoutSpikes(values: Float64Array, reach: number): Float64Array {
+  const kept = spikeSizes(values, reach);
+  for (let t = 0; t < kept.length; t++) kept[t] = kept[t] === 0 ? values[t] : Number.NaN;
   return kept;
 }
 
@@ -46,19 +55,21 @@ function jumpsLast(values: Float64Array, spikes: readonly number[], limit: numbe
 }
 
 /** The rows of the gross spikes that do not recur with the season, which a fit should leave out. */
-export function findSpikes(values: Float64Array, period: number): number[] {
+export function findSpikes(series: Float64Array, period: number): number[] {
+  const { values, noise: rounding } = centred(series);
   const present = countPresent(values);
-  let [moving, largest] = [0, 0];
+  let moving = 0;
   for (let t = 1; t < values.length; t++) {
     if (Math.abs(values[t] - values[t - 1]) > 0) moving++;
-    largest = Math.max(largest, Math.abs(values[t]) || 0);
   }
   // Where little else moves, as in sparse counts, the spikes are the series.
   if (present < FEWEST_VALUES || moving <= FEWEST_MOVING * present) return [];
-  const season = profilePeriod(values.length, period > 1 ? [period] : []);
-  const adjusted = withProfile(values, seasonalProfile(values, season, false), -1);
+  const floor = Math.max(roundingNoise(values), rounding);
+  const cycle = period > 1 ? countedCycle(values.length, period) : undefined;
+  const season = cycle && fitSeason(values, cycle, rounding, new Progress());
+  const adjusted = season ? values.map((value, t) => value - season.table[t % period]) : values;
   const { away, noise } = departures(adjusted, LONGEST_SPIKE);
-  const limit = GROSS * Math.max(noise, 1e-13 * largest);
+  const limit = GROSS * Math.max(noise, floor);
   const recurs = (t: number, other: number): boolean => period > 1 && away[other] / away[t] > 0.5;
   const isSpike = (t: number): boolean =>
     Math.abs(away[t]) > limit && !recurs(t, t - period) && !recurs(t, t + period);

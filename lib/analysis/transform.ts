@@ -1,6 +1,6 @@
 // Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
 // Box and Cox 1964. NaN means missing.
-import { mean, median, presentValues, quantiles } from '../math/statistics.js';
+import { median, presentValues, quantiles, spreadEvenly } from '../math/statistics.js';
 import { robustDeviation } from './noise.js';
 
 /** The scale on which a series is modelled, centred so that a large offset costs no precision. */
@@ -23,18 +23,14 @@ const FEWEST_VALUES = 16;
 const FEWEST_FOR_SHIFT = 100;
 const JUDGED_CHANGES = 4096;
 /** The log-likelihood that a logarithm must gain, as it makes results depend on the offset. */
-const LEAST_GAIN = 1;
+const LEAST_GAIN = 0.5;
 /** The same where a mistake compounds, as in a forecast, and for a floor that is estimated too. */
 const SURE_GAIN = 3;
 /** What a floor other than 0 must gain besides, for each value. */
-const SHIFT_COST = 0.01;
+const SHIFT_COST = 0.04;
 /** The scale of Student's t with 4 degrees over its robust deviation. */
 const T_SCALE = 0.85;
-const NAIVE_FORECASTS = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [1, 1, -1],
-];
+const FEWEST_CYCLES = 4;
 /** The share of values at either extreme that may be faults. */
 const RARE = 0.02;
 /** The floors that are tried, in distances from the lowest values up to the median. */
@@ -57,18 +53,27 @@ function logarithm(knee: number, reach: number, centre: number): Transform {
   };
 }
 
-/** An even sample of the values, each with the one before, and the same two a season earlier. */
-function sampleGroups(values: Float64Array, lag: number, low: number, high: number): Float64Array {
+/** Values with the one before, and the same two a season earlier, four by four. */
+interface Sample {
+  readonly groups: Float64Array;
+  /** For each phase, the groups at it. Empty without a season. */
+  readonly phases: readonly number[][];
+}
+
+function sampleGroups(values: Float64Array, lag: number, low: number, high: number): Sample {
   const room = Math.max(values.length - lag - 1, 0);
   const count = Math.min(room, JUDGED_CHANGES);
   const groups: number[] = [];
+  const phases: number[][] = [];
   for (let i = 0; i < count; i++) {
-    // The golden ratio spreads a sample evenly over the phases of any season.
-    const t = lag + 1 + (count < room ? Math.floor(((i * 0.618033988749895) % 1) * room) : i);
+    const t = lag + 1 + spreadEvenly(i, count, room);
     const group = [values[t], values[t - 1], values[t - lag], values[t - lag - 1]];
-    if (group.every((value) => value >= low && value <= high)) groups.push(...group);
+    if (!group.every((value) => value >= low && value <= high)) continue;
+    if (lag > 0) phases[t % lag] ??= [];
+    phases[t % lag]?.push(groups.length / 4);
+    groups.push(...group);
   }
-  return Float64Array.from(groups);
+  return { groups: Float64Array.from(groups), phases: phases.filter(Boolean) };
 }
 
 /**
@@ -87,37 +92,38 @@ function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity:
   return total;
 }
 
-/** Under each naive forecast: the last value, the last season, and the last season's step. */
-function naiveLikelihoods(groups: Float64Array, isSeasonal: boolean, floor?: number): Float64Array {
+/** That of the best naive forecast, of the values or of their logarithms from `floor`. */
+function naiveLikelihood({ groups, phases }: Sample, floor?: number): number {
   const bent = floor === undefined ? groups : groups.map((value) => Math.log(value - floor));
-  const errors = new Float64Array(groups.length / 4);
-  const slopes = errors.map((_, i) => (floor === undefined ? 1 : 1 / (groups[4 * i] - floor)));
-  const [least, most] = quantiles(groups, [0, 1]);
-  return Float64Array.from(NAIVE_FORECASTS.slice(0, isSeasonal ? 3 : 1), ([last, season, both]) => {
-    for (let i = 0, at = 0; i < errors.length; i++, at += 4) {
-      errors[i] = bent[at] - last * bent[at + 1] - season * bent[at + 2] - both * bent[at + 3];
+  const each = (error: (at: number) => number): Float64Array =>
+    new Float64Array(groups.length / 4).map((_, i) => error(4 * i));
+  const steps = each((at) => bent[at] - bent[at + 1]);
+  const forecasts = [steps];
+  if (phases.length > 0) forecasts.push(each((at) => bent[at] - bent[at + 2]));
+  if (steps.length >= FEWEST_CYCLES * phases.length) {
+    // A season that grows with the level has a usual step only in logarithms.
+    for (const own of phases) {
+      const usual = median(Float64Array.from(own, (i) => steps[i]));
+      for (const i of own) steps[i] -= usual;
     }
-    return logLikelihood(errors, slopes, RARE / (most - least));
-  });
+  } else forecasts.push(each((at) => bent[at] - bent[at + 1] - bent[at + 2] + bent[at + 3]));
+  const slopes = each((at) => (floor === undefined ? 1 : 1 / (groups[at] - floor)));
+  const [least, most] = quantiles(groups, [0, 1]);
+  return Math.max(
+    ...forecasts.map((errors) => logLikelihood(errors, slopes, RARE / (most - least))),
+  );
 }
 
 /** The floor from which the series grows by factors, if there is one among `floors`. */
 function likeliestFloor(
-  groups: Float64Array,
-  isSeasonal: boolean,
+  sample: Sample,
   floors: readonly number[],
   leastGain: number,
 ): number | undefined {
-  const plain = naiveLikelihoods(groups, isSeasonal);
-  let [best, record] = [undefined as number | undefined, 0];
+  const shiftCost = 2 * SURE_GAIN + (SHIFT_COST * sample.groups.length) / 4;
+  let [best, record] = [undefined as number | undefined, naiveLikelihood(sample)];
   for (const floor of floors) {
-    const own = naiveLikelihoods(groups, isSeasonal, floor);
-    const gain = Math.max(...own) - Math.max(...plain);
-    // The best forecast shows noise that grows with the level, and the others a season that does.
-    const score =
-      floor === 0
-        ? Math.max(gain, mean(own) - mean(plain)) - leastGain
-        : gain - 2 * SURE_GAIN - (SHIFT_COST * groups.length) / 4;
+    const score = naiveLikelihood(sample, floor) - (floor === 0 ? leastGain : shiftCost);
     if (score > record) [best, record] = [floor, score];
   }
   return best;
@@ -143,9 +149,9 @@ export function chooseTransform(
   const lag = period > 1 && count >= period + FEWEST_VALUES ? period : 0;
   // Logarithms shrink a lone spike, which is no reason to take them.
   const highest = 2 * high - middle;
-  const groups = sampleGroups(others, lag, floors.some(Boolean) ? low : least, highest);
-  const isTried = !isPiled && floors.length > 0 && groups.length >= 4 * (FEWEST_VALUES - 1);
-  const floor = isTried ? likeliestFloor(groups, lag > 0, floors, leastGain) : undefined;
+  const sample = sampleGroups(others, lag, floors.some(Boolean) ? low : least, highest);
+  const isTried = !isPiled && floors.length > 0 && sample.groups.length >= 4 * (FEWEST_VALUES - 1);
+  const floor = isTried ? likeliestFloor(sample, floors, leastGain) : undefined;
   if (floor === 0) return logarithm(least, least, centre);
   if (floor !== undefined) return logarithm(low, low - floor, centre);
   return { kind: 'none', apply: (value) => value - centre, undo: (value) => value + centre };

@@ -84,3 +84,11 @@ export function byPhase(
     return summarise(cycle.subarray(0, count));
   });
 }
+
+/**
+ * The place of the `index`th of `count` samples among `length`. Steps of the golden ratio cover them
+ * evenly, and fall in with no period.
+ */
+export function spreadEvenly(index: number, count: number, length: number): number {
+  return count < length ? Math.floor(((index * 0.618033988749895) % 1) * length) : index % length;
+}

@@ -1,25 +1,31 @@
 // The default repair.
 
-import { withProfile } from '../analysis/profile.js';
+import { Clock } from '../analysis/clock.js';
+import { markHolidays } from '../analysis/expected.js';
+import { spikeSizes } from '../analysis/spikes.js';
 import { chooseTransform, type Transform } from '../analysis/transform.js';
 import type { Context } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
+import type { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
 import { median } from '../math/statistics.js';
-import { type Estimate, estimate } from './estimate.js';
-import { choosePeriods, findRoutine } from './periods.js';
-import { findSpikes } from './spikes.js';
-import { FAULT, markOutliers, missingFaults, type Verdict, withoutFaults } from './verdict.js';
+import { estimate } from './estimate.js';
+import { type Diagnosis, FAULT, markOutliers, missingFaults, withoutFaults } from './faults.js';
+import { choosePeriods, fitModel } from './model.js';
+import { type Calendar, recurrenceTest } from './recurring.js';
+import { findSpikes, LONGEST_SPIKE } from './spikes.js';
 import { findDropouts, restingTest, zeroRuns } from './zeros.js';
 
 export const FEWEST_VALUES = 7;
 /** An extreme that comes this often is a bound, such as 100%. */
 const FEWEST_AT_BOUND = 5;
 const SHARE_AT_BOUND = 0.02;
+/** More zeros than this share recur by chance. */
+const RARE_ZEROS = 0.15;
 
 const DROPOUT_RULES = { auto: findDropouts, dropout: zeroRuns, keep: (): undefined => undefined };
 
-export interface AutoSettings {
+export interface AutoSettings extends Calendar {
   readonly period: number | undefined;
   readonly threshold: number | undefined;
   readonly zeros: 'auto' | 'keep' | 'dropout';
@@ -40,13 +46,14 @@ function ceilingOf(values: Float64Array, sign: 1 | -1): number {
 
 /** Estimates in the caller's unit. None passes a bound, or takes a sign that the series never has. */
 function inUnit(
-  found: Estimate,
+  filled: Float64Array,
+  terms: Float64Array,
   transform: Transform,
   sound: Float64Array,
   faults: Uint8Array,
   periods: readonly number[],
 ): Float64Array {
-  const estimates = withProfile(found.smoother.values, found.profile, 1);
+  const estimates = filled.map((value, t) => value + terms[t]);
   const [lowest, highest] = [0 - ceilingOf(sound, -1), ceilingOf(sound, 1)];
   // Where the seasons on both sides are zero, as nights are for a solar panel, so is this one.
   const isAtRest = (t: number, period: number): boolean =>
@@ -61,45 +68,91 @@ function inUnit(
   return estimates;
 }
 
+/** Estimates the values at the faults from all the others. */
+function mend(
+  sound: Float64Array,
+  faults: Uint8Array,
+  periods: readonly number[],
+  settings: AutoSettings,
+  progress: Progress,
+): Diagnosis {
+  const transform = chooseTransform(sound, { period: periods[0] });
+  const seasons = settings.period === 1 ? undefined : periods;
+  const model = fitModel(sound, transform, seasons, settings, progress);
+  const lags = [...new Set([...periods, ...model.periods])];
+  const { smoother } = estimate(model.adjusted, lags, progress);
+  const estimates = inUnit(smoother.values, model.terms, transform, sound, faults, lags);
+  return { faults, estimates, chosen: { period: lags[0] ?? 1 } };
+}
+
 /** Estimates the missing values, and looks for no other faults. */
 export function mendMissing(
   sound: Float64Array,
   settings: AutoSettings,
-  context: Context,
-): Verdict {
-  const faults = missingFaults(sound);
-  const periods = choosePeriods(sound, settings.period);
-  const transform = chooseTransform(sound, { period: periods[0] });
-  const found = estimate(sound.map(transform.apply), periods, context.progress);
-  const estimates = inUnit(found, transform, sound, faults, periods);
-  return { faults, estimates, chosen: { period: periods[0] ?? 1 } };
+  { progress }: Context,
+): Diagnosis {
+  return mend(
+    sound,
+    missingFaults(sound),
+    choosePeriods(sound, settings.period),
+    settings,
+    progress,
+  );
+}
+
+/** The values without the zeros that the calendar explains, as on holidays or every 1 January. */
+function withoutClosedDays(values: Float64Array, settings: AutoSettings): Float64Array {
+  const { walls, holidays, zeros } = settings;
+  if (!walls || zeros !== 'auto' || !values.includes(0)) return values;
+  const isHoliday = markHolidays(new Clock(walls).dayLayout(values), walls, holidays);
+  const isZero = values.map((value) => (value === 0 ? 1 : 0 * value));
+  const isRare = isZero.reduce((count, one) => count + (one || 0), 0) < RARE_ZEROS * values.length;
+  const recurs = recurrenceTest(isZero, [], settings);
+  const open = values.map((value, t) => (value === 0 && isHoliday?.[t] ? Number.NaN : value));
+  for (const { start, end } of isRare ? zeroRuns(open) : []) {
+    if (open.subarray(start, end).every((_, i) => recurs(start + i)))
+      open.fill(Number.NaN, start, end);
+  }
+  return open;
 }
 
 /** Finds spikes, dropouts and missing values, and estimates them. */
-export function mendAll(values: Float64Array, settings: AutoSettings, context: Context): Verdict {
+export function mendAll(
+  values: Float64Array,
+  settings: AutoSettings,
+  { progress }: Context,
+): Diagnosis {
   const faults = missingFaults(values);
-  const periods = choosePeriods(values, settings.period);
-  context.progress.check();
-  const dropouts = DROPOUT_RULES[settings.zeros](values, periods);
+  const open = withoutClosedDays(values, settings);
+  const candidates = choosePeriods(open, settings.period);
+  progress.check();
+  const dropouts = DROPOUT_RULES[settings.zeros](open, candidates);
   for (const { start, end } of dropouts ?? []) faults.fill(FAULT.dropout, start, end);
-  const raw = withoutFaults(values, faults);
+  const raw = withoutFaults(open, faults);
   if (countPresent(raw) === 0) return { faults, estimates: raw, chosen: {} };
-  const routine = settings.period === 1 ? undefined : findRoutine(raw);
-  if (routine && !periods.includes(routine.length)) periods.push(routine.length);
-  context.progress.check();
 
-  const transform = chooseTransform(raw, { period: periods[0] });
+  const transform = chooseTransform(raw, { period: candidates[0] });
+  const isSeasonal = settings.period !== 1;
+  const model = fitModel(raw, transform, isSeasonal ? candidates : undefined, settings, progress);
+  const periods = [...new Set([...candidates, ...model.periods])];
   const isResting = restingTest(raw, raw.includes(0) ? periods : []);
+  const recurs = recurrenceTest(
+    spikeSizes(model.values, LONGEST_SPIKE),
+    isSeasonal ? periods : [1],
+    settings,
+  );
   // In a series that switches on and off, a brief spell at the usual level is no spike.
   const isSwitching = !dropouts && settings.zeros === 'auto';
   const usual = isSwitching ? 2 * median(raw.filter(Boolean).map(Math.abs)) : 0;
   const isExempt = (t: number): boolean =>
-    routine?.[t % routine.length] === 1 ||
-    (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual);
+    (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) || recurs(t);
+  // What recurs but is not in the model would pass for noise, and hide the faults.
+  spikeSizes(model.adjusted, LONGEST_SPIKE).forEach((size, t) => {
+    if (size && recurs(t)) model.adjusted[t] = Number.NaN;
+  });
   const { threshold } = settings;
-  const search = { raw, values: raw.map(transform.apply), periods, threshold, isExempt };
-  const { spikes, found } = findSpikes(search, context.progress);
+  const spikes = findSpikes({ ...model, raw, periods, threshold, isExempt }, progress);
   markOutliers(faults, spikes, raw);
-  const estimates = inUnit(found, transform, withoutFaults(values, faults), faults, periods);
-  return { faults, estimates, chosen: { period: periods[0] ?? 1 } };
+  if (!faults.some(Boolean)) return { faults, estimates: raw, chosen: { period: periods[0] ?? 1 } };
+  return mend(withoutFaults(values, faults), faults, candidates, settings, progress);
 }

@@ -21,6 +21,11 @@ export function chooseLags(length: number, periods: readonly number[]): Int32Arr
     for (const offset of offsets) lags.add(period + offset);
     if (length >= 16 * period) lags.add(2 * period).add(2 * period + 1);
   }
+  // How today differs from yesterday is much as it was a week ago.
+  const [short, long] = [periods[0], Math.max(...periods)];
+  if (long > short && length >= 16 * long) {
+    for (const lag of [long - short, long + short]) lags.add(lag).add(lag + 1);
+  }
   return Int32Array.from(lags)
     .filter((lag) => lag <= 1 || lag <= 0.4 * length)
     .sort();

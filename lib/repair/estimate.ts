@@ -1,4 +1,3 @@
-import { profilePeriod, seasonalProfile, withProfile } from '../analysis/profile.js';
 import type { Progress } from '../core/progress.js';
 import { bridgeGaps } from '../math/gaps.js';
 import { chooseLags, fitFilter } from './autoregression.js';
@@ -6,8 +5,7 @@ import { Smoother } from './smoother.js';
 
 /** What the rest of a series says about its unknown values. */
 export interface Estimate {
-  readonly profile: Float64Array;
-  /** Holds the series without its profile, and with the unknown values filled in. */
+  /** Holds the series with the unknown values filled in. */
   readonly smoother: Smoother;
   /** The uncertainty of each value that was filled in, in one-step errors. */
   readonly spreads: Float64Array;
@@ -15,20 +13,18 @@ export interface Estimate {
   readonly parameters: number;
 }
 
-/** Fills the NaNs of `values` from a mean cycle, and an autoregression on what that leaves. */
+/** Fills the NaNs of values that are free of seasons and calendar, by an autoregression. */
 export function estimate(
-  values: Float64Array,
+  adjusted: Float64Array,
   periods: readonly number[],
   progress: Progress,
 ): Estimate {
-  const unknown = new Uint8Array(values.length);
-  for (let t = 0; t < values.length; t++) unknown[t] = Number.isNaN(values[t]) ? 1 : 0;
-  const profile = seasonalProfile(values, profilePeriod(values.length, periods), true);
+  const unknown = new Uint8Array(adjusted.length);
+  for (let t = 0; t < adjusted.length; t++) unknown[t] = Number.isNaN(adjusted[t]) ? 1 : 0;
+  const bridged = bridgeGaps(adjusted.slice());
+  const filter = fitFilter(bridged, unknown, chooseLags(adjusted.length, periods));
   progress.check();
-  const remainder = bridgeGaps(withProfile(values, profile, -1));
-  const filter = fitFilter(remainder, unknown, chooseLags(values.length, periods));
-  progress.check();
-  const smoother = new Smoother(remainder, filter);
+  const smoother = new Smoother(bridged, filter);
   const spreads = smoother.fill(unknown, () => progress.check());
-  return { profile, smoother, spreads, parameters: profile.length + filter.lags.length - 2 };
+  return { smoother, spreads, parameters: filter.lags.length - 2 };
 }

@@ -1,4 +1,4 @@
-// Each method's verdict on one column, by position.
+// Each method's diagnosis on one column, by position.
 import type { Context } from '../core/context.js';
 import { Random } from '../core/random.js';
 import { bridgeGaps } from '../math/gaps.js';
@@ -6,8 +6,8 @@ import { autoencoderCost, fewestValues, networkFor } from '../models/autoencoder
 import { geneticSearch, lineSearch } from '../models/autoencoder/search.js';
 import { Walk } from '../models/autoencoder/walk.js';
 import { FEWEST_VALUES, mendAll, mendMissing } from './auto.js';
+import { type Diagnosis, markOutliers, missingFaults, withoutFaults } from './faults.js';
 import type { RepairSettings } from './options.js';
-import { markOutliers, missingFaults, type Verdict, withoutFaults } from './verdict.js';
 
 type NetworkSettings = Extract<RepairSettings, { method: 'autoencoder' }>;
 
@@ -28,7 +28,7 @@ function byNetwork(
   isDriven: boolean,
   settings: NetworkSettings,
   context: Context,
-): Verdict {
+): Diagnosis {
   const network = networkFor(values, settings, context);
   const walk = new Walk(network, values, context);
   if (!isDriven) walk.findOutliers();
@@ -43,13 +43,15 @@ function byNetwork(
 }
 
 /** Where a detection drives the repair, its values come as missing, and no others are sought. */
-export function judge(
+export function diagnose(
   values: Float64Array,
   isDriven: boolean,
-  settings: RepairSettings,
+  given: RepairSettings,
+  walls: Float64Array | undefined,
   context: Context,
-): Verdict {
-  if (settings.method === 'autoencoder') return byNetwork(values, isDriven, settings, context);
+): Diagnosis {
+  if (given.method === 'autoencoder') return byNetwork(values, isDriven, given, context);
+  const settings = { ...given, walls };
   if (settings.method === 'auto') {
     return isDriven ? mendMissing(values, settings, context) : mendAll(values, settings, context);
   }

@@ -8,6 +8,7 @@ import {
   takeOptions,
 } from '../core/options.js';
 import { autoencoderOptions, checkAutoencoder } from '../models/autoencoder/options.js';
+import { holidaysOption } from '../time/holidays.js';
 import { timeZoneOption } from '../time/zone.js';
 
 export const methodOption = choice(['auto', 'autoencoder', 'interpolate', 'previous', 'mask'], {
@@ -27,6 +28,7 @@ export const commonOptions = {
 
 /** The options of every method but the autoencoder. */
 export const autoOptions = {
+  holidays: holidaysOption,
   period: integer({
     min: 1,
     max: 10_000_000,

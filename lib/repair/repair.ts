@@ -7,10 +7,11 @@ import { defineTask } from '../core/task.js';
 import { paramsOf } from '../detectors/select.js';
 import { forEachRun } from '../math/gaps.js';
 import { trainInSteps } from '../models/forecasting/train-rows.js';
+import { wallTimes } from '../time/calendar.js';
 import { gridTimeline, type Timeline, toPositions } from '../time/timeline.js';
-import { judge, minLength } from './methods.js';
+import { type Diagnosis, FAULT, REASONS, type RepairReason } from './faults.js';
+import { diagnose, minLength } from './methods.js';
 import type { RepairSettings } from './options.js';
-import { FAULT, REASONS, type RepairReason, type Verdict } from './verdict.js';
 
 export interface RepairChange {
   /** The 0-based row of the caller's input. */
@@ -53,7 +54,7 @@ export interface RepairRequest {
 interface RepairedColumn {
   values: Float64Array;
   changes: RepairChange[];
-  chosen: Verdict['chosen'];
+  chosen: Diagnosis['chosen'];
 }
 
 /** Clears the faults in runs that are too long, and counts those runs that have a row. */
@@ -86,11 +87,11 @@ function keepLongRuns(
 }
 
 /** Replaces the rows at each fault. `placed` has the values by position. */
-function applyVerdict(
+function applyDiagnosis(
   given: Float64Array,
   placed: Float64Array,
   flagged: Uint8Array | undefined,
-  { faults, estimates }: Verdict,
+  { faults, estimates }: Diagnosis,
   { positions }: Timeline,
   isMasking: boolean,
 ): Omit<RepairedColumn, 'chosen'> {
@@ -121,6 +122,7 @@ function repairColumn(
   { series, settings, flagged: allFlagged }: RepairRequest,
   column: number,
   timeline: Timeline,
+  walls: Float64Array | undefined,
   context: Context,
 ): RepairedColumn {
   const given = series.columns[column];
@@ -141,19 +143,19 @@ function repairColumn(
     warn(context, 'NO_SEASON', message);
   }
   const inSteps = settings.method === 'autoencoder' ? trainInSteps(settings, timeline) : settings;
-  const verdict = judge(placed, flagged !== undefined, inSteps, context);
+  const diagnosis = diagnose(placed, flagged !== undefined, inSteps, walls, context);
   // Masking invents nothing, so only a lasting run of zeros is spared.
   const isCounted = (fault: number): boolean =>
     isMasking ? fault === FAULT.dropout : fault !== FAULT.none;
-  const kept = keepLongRuns(verdict.faults, timeline, isCounted, settings.maxGap);
+  const kept = keepLongRuns(diagnosis.faults, timeline, isCounted, settings.maxGap);
   if (kept > 0) {
     const where = series.names ? ` in ${columnLabel(series.names[column])}` : '';
     const runs = kept === 1 ? '1 run' : `${kept} runs`;
     const message = `Left ${runs} of more than ${settings.maxGap} bad or missing values${where} unchanged. Raise maxGap to replace longer runs.`;
     warn(context, 'GAP_TOO_LONG', message);
   }
-  const applied = applyVerdict(given, placed, flagged, verdict, timeline, isMasking);
-  return { ...applied, chosen: verdict.chosen };
+  const applied = applyDiagnosis(given, placed, flagged, diagnosis, timeline, isMasking);
+  return { ...applied, chosen: diagnosis.chosen };
 }
 
 export function repairSeries(
@@ -164,10 +166,11 @@ export function repairSeries(
   const { names, times } = series;
   context.warnings.push(...request.warnings);
   const timeline = gridTimeline(series.length, times, settings.timeZone, context);
+  const walls = wallTimes(timeline, times, settings.timeZone);
   const count = series.columns.length;
   const repaired = series.columns.map((_, column) =>
     context.progress.stage(column / count, (column + 1) / count, () => {
-      const work = (): RepairedColumn => repairColumn(request, column, timeline, context);
+      const work = (): RepairedColumn => repairColumn(request, column, timeline, walls, context);
       const result = names ? naming(columnLabel(names[column]), work) : work();
       for (const change of result.changes) {
         if (times) change.time = times[change.index];

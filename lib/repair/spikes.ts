@@ -1,18 +1,17 @@
-// Spikes are found by suspicion and acquittal: each suspect is hidden, estimated from the rest, and
+// Spikes are found by leaving values out: each suspect is hidden, estimated from the rest, and
 // let go unless it lies far from that estimate. Hiding them together keeps one from masking another.
 
 import { noiseLevels, roundingNoise, stepNoise, tailLimit } from '../analysis/noise.js';
-import { profilePeriod, seasonalProfile, withProfile } from '../analysis/profile.js';
-import { withoutSpikes } from '../analysis/spikes.js';
+import { spikeSizes } from '../analysis/spikes.js';
 import type { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
 import { forEachRun } from '../math/gaps.js';
 import { type Estimate, estimate } from './estimate.js';
-import { withoutFaults } from './verdict.js';
+import { withoutFaults } from './faults.js';
 
 /** A longer excursion is a level of its own. At an end, where none can return, half as long. */
-const LONGEST_SPIKE = 4;
-const ACCUSING_ROUNDS = 3;
+export const LONGEST_SPIKE = 4;
+const WIDENING_ROUNDS = 3;
 const MOST_ROUNDS = 5;
 /** A spike stands out from the value on each side by this share of its size. */
 const LEAST_PROMINENCE = 0.4;
@@ -34,6 +33,9 @@ export interface SpikeSearch {
   readonly raw: Float64Array;
   /** The same on the scale of the model. */
   readonly values: Float64Array;
+  /** Those less their seasons and calendar, and how many numbers that took. */
+  readonly adjusted: Float64Array;
+  readonly parameters: number;
   readonly periods: readonly number[];
   readonly threshold: number | undefined;
   /** Whether a value is above suspicion. */
@@ -41,10 +43,10 @@ export interface SpikeSearch {
 }
 
 /** The evidence of one round. */
-class Hearing {
+class Round {
   readonly #suspects: Uint8Array;
   readonly #values: Float64Array;
-  /** The values without their profile, and the estimates of those that are hidden. */
+  /** The adjusted values, and the estimates of those that are hidden. */
   readonly #observed: Float64Array;
   readonly #filled: Float64Array;
   /** Signed errors, each in the standard deviations of its place. */
@@ -56,7 +58,7 @@ class Hearing {
     const { values, raw, periods, threshold } = search;
     this.#suspects = suspects;
     this.#values = values;
-    this.#observed = withProfile(values, found.profile, -1);
+    this.#observed = search.adjusted;
     this.#filled = found.smoother.values;
     const errors = found.smoother.surprises();
     for (let t = 0; t < errors.length; t++) {
@@ -71,20 +73,20 @@ class Hearing {
       sizes[t] /= this.#noise[t];
     }
     this.#scores = errors;
-    const normal = normalLimit(countPresent(values), found.parameters);
+    const normal = normalLimit(countPresent(values), search.parameters + found.parameters);
     this.#limit = threshold ?? Math.min(tailLimit(sizes, normal), HEAVIEST_TAIL * normal);
   }
 
   /** The values that are not yet suspects, and that surprise more than any near them. */
-  accused(): number[] {
+  newSuspects(): number[] {
     const scores = this.#scores;
-    const accused: number[] = [];
+    const added: number[] = [];
     for (let t = 0; t < scores.length; t++) {
       if (this.#suspects[t] || !(Math.abs(scores[t]) > this.#limit)) continue;
       if (this.#loudestNeighbour(t) > Math.abs(scores[t])) continue;
-      if (this.#standsOut(t, scores[t] * this.#noise[t])) accused.push(t);
+      if (this.#standsOut(t, scores[t] * this.#noise[t])) added.push(t);
     }
-    return accused;
+    return added;
   }
 
   isSpike(t: number): boolean {
@@ -99,7 +101,7 @@ class Hearing {
   /** The first value of a new level differs from one side only. */
   #standsOut(t: number, size: number): boolean {
     return [-1, 1].every((direction) => {
-      const [side] = this.#witnesses(t, direction);
+      const [side] = this.#neighbours(t, direction);
       if (side === undefined) return true;
       return (
         (this.#observed[t] - this.#observed[side]) / size > LEAST_PROMINENCE &&
@@ -110,12 +112,12 @@ class Hearing {
 
   /** Hiding a spike calms its surroundings. Hiding part of a shift or of a burst does not. */
   #loudestNeighbour(t: number): number {
-    const near = [...this.#witnesses(t, -1), ...this.#witnesses(t, 1)];
+    const near = [...this.#neighbours(t, -1), ...this.#neighbours(t, 1)];
     return Math.max(0, ...near.map((at) => Math.abs(this.#scores[at])));
   }
 
   /** The nearest positions in one direction that are neither missing nor suspects. */
-  #witnesses(t: number, direction: number): number[] {
+  #neighbours(t: number, direction: number): number[] {
     const found: number[] = [];
     const { length } = this.#observed;
     for (let at = t + direction; at >= 0 && at < length; at += direction) {
@@ -142,17 +144,14 @@ function normalLimit(count: number, parameters: number): number {
   return (Math.sqrt(2 * Math.log(count)) + MARGIN) * doubt;
 }
 
-function firstSuspects({ values, periods, isExempt }: SpikeSearch): Uint8Array {
-  const profile = seasonalProfile(values, profilePeriod(values.length, periods), false);
-  const kept = withoutSpikes(withProfile(values, profile, -1), LONGEST_SPIKE);
-  const suspects = new Uint8Array(values.length);
-  for (let t = 0; t < values.length; t++) {
-    if (Number.isNaN(kept[t]) && !Number.isNaN(values[t]) && !isExempt(t)) suspects[t] = 1;
-  }
+function firstSuspects({ adjusted, isExempt }: SpikeSearch): Uint8Array {
+  const sizes = spikeSizes(adjusted, LONGEST_SPIKE);
+  const suspects = new Uint8Array(sizes.length);
+  for (let t = 0; t < sizes.length; t++) if (sizes[t] && !isExempt(t)) suspects[t] = 1;
   return suspects;
 }
 
-function acquitLongRuns(suspects: Uint8Array): void {
+function clearLongRuns(suspects: Uint8Array): void {
   forEachRun(
     suspects.length,
     (t) => suspects[t] === 1,
@@ -163,33 +162,29 @@ function acquitLongRuns(suspects: Uint8Array): void {
   );
 }
 
-/** Marks the spikes, and gives the estimate in which they and the missing values are filled in. */
-export function findSpikes(
-  search: SpikeSearch,
-  progress: Progress,
-): { spikes: Uint8Array; found: Estimate } {
+export function findSpikes(search: SpikeSearch, progress: Progress): Uint8Array {
   const { values, raw, periods } = search;
   const suspects = firstSuspects(search);
   const moves = raw.reduce((count, value) => count + (value ? 1 : 0), 0);
   // A few counts among zeros are all that such a series has to say.
   const isSilent = moves < FEWEST_MOVES && 2 * moves < countPresent(raw);
-  if (isSilent) suspects.fill(0);
+  if (isSilent) return suspects.fill(0);
   const floor = roundingNoise(values);
 
   for (let round = 0; ; round++) {
-    acquitLongRuns(suspects);
-    const found = estimate(withoutFaults(values, suspects), periods, progress);
-    if (round === MOST_ROUNDS || isSilent) return { spikes: suspects, found };
+    clearLongRuns(suspects);
+    if (round === MOST_ROUNDS) return suspects;
+    const found = estimate(withoutFaults(search.adjusted, suspects), periods, progress);
     progress.report((round + 1) / (MOST_ROUNDS + 1));
 
-    const hearing = new Hearing(search, suspects, found, floor);
-    const heard: number[] = [];
-    for (let t = 0; t < suspects.length; t++) if (suspects[t]) heard.push(t);
-    const accused =
-      round < ACCUSING_ROUNDS ? hearing.accused().filter((t) => !search.isExempt(t)) : [];
-    for (const t of accused) suspects[t] = 1;
-    const acquitted = heard.filter((t) => !hearing.isSpike(t));
-    for (const t of acquitted) suspects[t] = 0;
-    if (accused.length + acquitted.length === 0) return { spikes: suspects, found };
+    const evidence = new Round(search, suspects, found, floor);
+    const tested: number[] = [];
+    for (let t = 0; t < suspects.length; t++) if (suspects[t]) tested.push(t);
+    const added =
+      round < WIDENING_ROUNDS ? evidence.newSuspects().filter((t) => !search.isExempt(t)) : [];
+    for (const t of added) suspects[t] = 1;
+    const cleared = tested.filter((t) => !evidence.isSpike(t));
+    for (const t of cleared) suspects[t] = 0;
+    if (added.length + cleared.length === 0) return suspects;
   }
 }

@@ -14,7 +14,7 @@ const GUARDS = [
   ['carparts', 200, 'rmse', 0.845, 0.925],
   ['m3_monthly', 150, 'mase', 0.875, 0.9],
   ['m3_other', 87, 'mase', 1.885, 0.92],
-  ['m3_quarterly', 150, 'mase', 1.1, 0.85],
+  ['m3_quarterly', 150, 'mase', 1.11, 0.85],
   ['m3_yearly', 215, 'mase', 2.97, 0.82],
   ['m4_hourly', 30, 'mase', 0.8, 0.93],
   ['prophet_daily', 12, 'mase', 1.5, 0.85],

@@ -266,7 +266,9 @@ describe('hard inputs', () => {
 
   test('rows that come newest first', () => {
     const result = repairSync({ values: damaged().toReversed(), times: hourly(1000).toReversed() });
-    expect(result.values.toReversed()).toEqual(repairSync(damaged()).values);
+    expect(result.values.toReversed()).toEqual(
+      repairSync({ values: damaged(), times: hourly(1000) }).values,
+    );
     expect(codesOf(result)).toEqual(['UNSORTED_TIMES']);
   });
 

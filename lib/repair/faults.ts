@@ -5,7 +5,7 @@ export const FAULT = { none: 0, spike: 1, dropout: 2, missing: 3 } as const;
 export const REASONS = [undefined, 'spike', 'dropout', 'missing'] as const;
 
 /** What is wrong with one column, by position. */
-export interface Verdict {
+export interface Diagnosis {
   /** One of FAULT for each position. */
   readonly faults: Uint8Array;
   /** What to put at the positions that have a fault. */

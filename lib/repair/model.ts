@@ -1,0 +1,65 @@
+// The shared model of what is expected, as repair uses it.
+import { fitExpected } from '../analysis/expected.js';
+import { CLOCK_PERIODS, findSeasons, routineOf, weekOf } from '../analysis/seasons.js';
+import { withoutSpikes } from '../analysis/spikes.js';
+import type { Transform } from '../analysis/transform.js';
+import type { Progress } from '../core/progress.js';
+import { countPresent } from '../core/series.js';
+import type { Calendar } from './recurring.js';
+
+const SPIKE_REACH = 3;
+/** Zeros up to this share of the rows may be faults, and must not make a season of their own. */
+const SUSPECT_ZEROS = 0.1;
+
+/** Which rhythms may belong to a series. A fault can recur too, but seldom by the clock. */
+function findPeriods(values: Float64Array): number[] {
+  const zeros = values.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
+  const isSuspect = zeros > 0 && zeros < SUSPECT_ZEROS * values.length;
+  const trusted = isSuspect ? values.map((value) => value || Number.NaN) : values;
+  const byClock = findSeasons(values).filter((period) => CLOCK_PERIODS.includes(period));
+  return [...findSeasons(withoutSpikes(trusted, SPIKE_REACH)), ...byClock, ...routineOf(trusted)];
+}
+
+/** The main period first. A `given` period of 1 means none. */
+export function choosePeriods(values: Float64Array, given: number | undefined): number[] {
+  if (given === 1) return [];
+  const periods = given ? [given, ...weekOf(given)] : findPeriods(values);
+  return [...new Set(periods)].filter((period) => 2 * period <= values.length);
+}
+
+export interface Model {
+  /** The values on the scale of the model. */
+  readonly values: Float64Array;
+  /** The seasons and the calendar at each position. */
+  readonly terms: Float64Array;
+  /** The values less those. NaN on holidays, which say nothing of the days around them. */
+  readonly adjusted: Float64Array;
+  /** How many numbers the terms are worth. */
+  readonly parameters: number;
+  /** The seasons that have evidence. */
+  readonly periods: readonly number[];
+}
+
+/** `periods` is undefined for no season at all. */
+export function fitModel(
+  raw: Float64Array,
+  transform: Transform,
+  periods: readonly number[] | undefined,
+  calendar: Calendar,
+  progress: Progress,
+): Model {
+  const values = raw.map(transform.apply);
+  // An empty list would turn off the seasons of the clock too.
+  const settings = { ...calendar, periods: periods ? [1, ...periods] : [] };
+  const expected = fitExpected(values, settings, progress);
+  const { seasonal: terms, leverage, isHoliday } = expected;
+  const adjusted = new Float64Array(values.length);
+  let parameters = 0;
+  for (let t = 0; t < values.length; t++) {
+    terms[t] += expected.calendar[t];
+    adjusted[t] = isHoliday?.[t] ? Number.NaN : values[t] - terms[t];
+    if (!Number.isNaN(adjusted[t])) parameters += leverage[t];
+  }
+  if (countPresent(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
+  return { values, terms, adjusted, parameters, periods: expected.periods };
+}
