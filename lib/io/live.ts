@@ -4,7 +4,7 @@ import { describeValue } from '../core/errors.js';
 import { parseNumeral } from './cells/numbers.js';
 import { joinKey, keyText } from './columns/keys.js';
 import { assignRoles, type Roles } from './columns/roles.js';
-import { describeLayout } from './columns/table-builder.js';
+import { describeLayout, warnOfPassedOver } from './columns/table-builder.js';
 import { TimeColumn } from './columns/time-column.js';
 import { type ValueColumn, valueColumns } from './columns/value-column.js';
 import { setting } from './options.js';
@@ -43,12 +43,26 @@ export class PointReader {
     this.#reading = reading;
     this.#roles = roles;
     this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
-    this.#values = valueColumns(head, roles.value, settings);
+    this.#values = valueColumns(head, roles.value, reading);
+    warnOfPassedOver(
+      reading,
+      roles.passedOver.map((index) => head.names[index]),
+    );
     const hasNumber = ({ index }: ValueColumn): boolean =>
       head.sample.some(({ cells }) => parseNumeral(cells[index] ?? ''));
     const chosen = settings.value !== undefined || this.#values.length === 1;
     this.#provisional = new Set(chosen ? [] : this.#values.filter((column) => !hasNumber(column)));
     this.layout = describeLayout(head, encoding, roles, this.#values, this.#time);
+  }
+
+  /** The unit of each value column, once one of its cells has told it. */
+  get units(): (string | undefined)[] {
+    return this.#values.map(({ units }) => units.unit);
+  }
+
+  /** Converts the numbers to the units of an earlier run, whatever the first row of this one has. */
+  keepUnits(units: readonly (string | undefined)[]): void {
+    for (const [index, column] of this.#values.entries()) column.units.unit = units[index];
   }
 
   /** `newestOf` gives the latest time that a key has had. */

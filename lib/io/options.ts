@@ -15,7 +15,9 @@ export interface ReadTableOptions {
   /** The columns that tell the series of a long table apart. */
   key?: ColumnNames | false | undefined;
   label?: string | false | undefined;
-  /** `csv` is any delimited text; `json` includes JSON lines and Prometheus. */
+  /** The sheet of a workbook, by name or by position from 1. */
+  sheet?: string | undefined;
+  /** `csv` is any delimited text; `json` includes JSON lines and the answers of services. */
   format?: 'csv' | 'json' | undefined;
   /** Any name that `TextDecoder` knows. */
   encoding?: string | undefined;
@@ -28,6 +30,8 @@ export interface ReadTableOptions {
   skip?: number | undefined;
   /** More spellings of a missing value, such as `-999`. */
   missing?: string | readonly string[] | undefined;
+  /** What the units after numbers multiply them by, such as `m=1e6` or `KB=1024`. */
+  units?: string | readonly string[] | undefined;
   dateOrder?: DateOrder | undefined;
   /** What times that are numbers count. `plain` leaves them as they are. */
   timeUnit?: TimeUnit | undefined;
@@ -49,6 +53,18 @@ function isNamesOrNone(value: unknown): value is ColumnNames | false {
 
 function isNameOrNone(value: unknown): value is string | false {
   return value === false || typeof value === 'string';
+}
+
+function isFactors(value: unknown): value is string | readonly string[] {
+  const isFactor = (entry: string): boolean => {
+    const factor = Number(/^[^=]*[^=\s][^=]*=(.+)$/.exec(entry)?.[1]);
+    return factor > 0 && factor < Infinity;
+  };
+  return isNames(value) && listOf(value).every(isFactor);
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string';
 }
 
 function isEncoding(value: unknown): value is string {
@@ -74,6 +90,7 @@ export const tableSpecs = {
   label: option('text', 'a column name, or false', isNameOrNone, {
     help: 'The column that marks known anomalies.',
   }),
+  sheet: option('text', "a sheet's name or position", isText, { help: 'The sheet of a workbook.' }),
   format: choice(['csv', 'json'], { help: 'csv (any delimited text) or json (any kind).' }),
   encoding: option('text', "an encoding such as 'utf-8' or 'shift_jis'", isEncoding, {
     help: 'The encoding, such as windows-1251.',
@@ -86,6 +103,9 @@ export const tableSpecs = {
   skip: integer({ min: 0, max: 1e9, help: 'Lines to pass over at the top.' }),
   missing: option('list', 'one or more strings', isNames, {
     help: 'More spellings of a missing value.',
+  }),
+  units: option('list', "units with their factors, such as 'm=1e6'", isFactors, {
+    help: 'What units multiply a number by, such as m=1e6 or KB=1024.',
   }),
   dateOrder: choice(['dmy', 'mdy', 'ymd'], { help: 'How to read 03/04/24: dmy, mdy or ymd.' }),
   timeUnit: choice(['s', 'ms', 'us', 'ns', 'excel', 'plain'], {

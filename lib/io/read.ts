@@ -1,9 +1,12 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { aborted, OddbeatError } from '../core/errors.js';
 import { controlOptions, readOptions } from '../core/options.js';
 import { TableBuilder } from './columns/table-builder.js';
+import { openContent, wholeOf } from './containers.js';
 import { type ReadTableOptions, tableSpecs } from './options.js';
+import { reshaping } from './reshape.js';
 import { RowReader } from './row-reader.js';
-import type { Reading, Row } from './rows.js';
+import type { Reading, Row, RowSink } from './rows.js';
 import { chunksOf, sizeOf } from './source.js';
 import type { Source, Table } from './table.js';
 
@@ -22,7 +25,7 @@ export async function scanTable(
   const { signal, onProgress, ...settings } = readOptions('readTable', readSpecs, options);
   const reading: Reading = { settings, warnings: [] };
   let builder: TableBuilder | undefined;
-  const reader = new RowReader(reading, (head) => {
+  const sink: RowSink = (head) => {
     if (head.sample.length === 0) throw noRows();
     const opened = new TableBuilder(head, reading);
     builder = opened;
@@ -30,24 +33,48 @@ export async function scanTable(
       onRow?.(row, opened.length);
       opened.add(row);
     };
-  });
+  };
+  const checkSignal = (): void => {
+    if (signal?.aborted) throw aborted(signal.reason);
+  };
   const size = onProgress && (await sizeOf(source));
-  let done = 0;
-  for await (const chunk of chunksOf(source)) {
-    if (signal?.aborted) break;
-    reader.push(chunk);
-    done += chunk.length;
-    if (size) onProgress(Math.min(done / size, 1));
+  let isBinary = false;
+  async function* counted(): AsyncGenerator<Buffer> {
+    let done = 0;
+    for await (const chunk of chunksOf(source)) {
+      checkSignal();
+      yield chunk;
+      done += chunk.length;
+      if (size && !isBinary) onProgress(Math.min(done / size, 1));
+    }
   }
-  if (signal?.aborted) throw aborted(signal.reason);
-  reader.end();
+  const content = await openContent(counted());
+  const reader = new RowReader(reading, sink);
+  if (content.binary) {
+    isBinary = true;
+    const pause = async (fraction: number): Promise<void> => {
+      onProgress?.(fraction);
+      await nextTurn();
+      checkSignal();
+    };
+    const bytes = await wholeOf(content, content.binary);
+    await content.binary.read(bytes, reading, reshaping(reading, sink), { pause });
+    await pause(1);
+  } else {
+    for await (const chunk of content.chunks) {
+      checkSignal();
+      reader.push(chunk);
+    }
+    checkSignal();
+    reader.end();
+  }
   if (!builder) throw noRows();
   return { table: builder.finish(reader.encoding), builder };
 }
 
 /**
- * Reads CSV, TSV, JSON, JSON lines, one value per line or a Prometheus range query, as a stream.
- * It finds the encoding, the dialect and the columns, and refuses what could be read two ways.
+ * Reads CSV, JSON, Parquet, Excel, the exports of monitoring tools, and any of them under gzip.
+ * It finds the format, the encoding, the dialect and the columns, and refuses what could be read two ways.
  *
  * @example
  * const { series, layout } = await readTable('cpu.csv');

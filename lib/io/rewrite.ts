@@ -1,11 +1,14 @@
 // Changes single cells of delimited text, and no other byte.
-import { mismatch } from '../core/errors.js';
+import { describeValue, mismatch } from '../core/errors.js';
 import { oneOf } from '../core/options.js';
+import { parseNumeral } from './cells/numbers.js';
+import { scaled } from './columns/unit-converter.js';
+import { isPacked } from './containers.js';
 import type { ReadTableOptions } from './options.js';
 import { scanTable } from './read.js';
-import { fileError } from './rows.js';
+import { fileError, type Row } from './rows.js';
 import type { DecimalMark } from './table.js';
-import { NO_SEPARATOR, splitCells, type TextRecord } from './text/records.js';
+import { NO_SEPARATOR, splitCells } from './text/records.js';
 
 export interface CellChange {
   /** A name from `layout.value`. */
@@ -73,12 +76,16 @@ interface CellStyle {
 
 /** Puts `number` between whatever stands around the digits of `old`, which may be undecoded bytes. */
 function withUnit(number: string, old: string, unit: string): string {
-  const unsigned = old.replace(/[()−]|\xe2\x88\x92|-(?=\D*$)/g, '');
-  const parts = /^-?([^\d.,+-]*)[+-]?[.,]?\d(?:.*?\d)??((?:[ %$\u0080-\uffff]\D*\d?)?)$/s.exec(
-    unsigned,
+  const unsigned = old.replace(
+    /[()−]|\xe2\x88\x92|-(?=\D*$)|^(?:[<>≤≥]|\xe2\x89[\xa4\xa5])=? ?/g,
+    '',
   );
+  const parts =
+    /^-?([^\d.,+-]*)[+-]?[.,]?\d(?:.*?\d)??((?:[ %$\u0080-\uffff]\D*\d?|[a-z]\D*)?)$/is.exec(
+      unsigned,
+    );
   if (parts) return parts[1] + number + parts[2];
-  return unit === '%' ? `${number}%` : /^[a-z]+$/i.test(unit) ? `${number} ${unit}` : number;
+  return unit === '%' ? `${number}%` : /^[a-z/]+$/i.test(unit) ? `${number} ${unit}` : number;
 }
 
 /** Puts a number into the written form of a cell, keeping its padding, quotes and unit. */
@@ -95,8 +102,12 @@ function formatCell(written: string, value: number, { mark, unit, separator }: C
     : before + text + after;
 }
 
+function withoutContent(written: string): string {
+  return written.replace(/[^\s"](?:.*[^\s"])?/s, '');
+}
+
 /** Cuts a written record where its cells end, knowing how many separators each has inside. */
-function writtenCells(written: string, { text, line }: TextRecord, separator: string): string[] {
+function writtenCells(written: string, { text = '', line }: Row, separator: string): string[] {
   if (separator === NO_SEPARATOR) return [written];
   const pieces = written.split(separator);
   if (pieces.length !== text.split(separator).length) {
@@ -117,14 +128,17 @@ export async function rewriteCells(
 ): Promise<Buffer> {
   const byRow = new Map<number, CellChange[]>();
   for (const change of changes) byRow.set(change.row, [...(byRow.get(change.row) ?? []), change]);
-  const records = new Map<number, TextRecord>();
+  if (isPacked(file)) {
+    throw mismatch('INVALID_FILE', 'file to rewrite', 'delimited text', 'packed bytes');
+  }
+  const rows = new Map<number, Row>();
   const { table, builder } = await scanTable(file, options, (row, index) => {
-    if (byRow.has(index)) records.set(index, row as TextRecord);
+    if (byRow.has(index)) rows.set(index, row);
   });
   const { format, encoding, separator = NO_SEPARATOR, decimal = '.', value } = table.layout;
   if (format !== 'csv') throw mismatch('INVALID_FILE', 'file to rewrite', 'delimited text', format);
   for (const [row, ofRow] of byRow) {
-    if (!records.has(row)) throw mismatch('INVALID_INPUT', 'row', `0 to ${table.length - 1}`, row);
+    if (!rows.has(row)) throw mismatch('INVALID_INPUT', 'row', `0 to ${table.length - 1}`, row);
     const stray = ofRow.find(({ column }) => !value.includes(column));
     if (stray) throw mismatch('INVALID_INPUT', 'column', oneOf(value), stray.column);
   }
@@ -134,18 +148,35 @@ export async function rewriteCells(
   let copied = 0;
   let start = /^(\ufeff|\xef\xbb\xbf)?/.exec(units.text(0, 3))?.[0].length ?? 0;
   let line = 1;
-  for (const [row, record] of records) {
+  // A line of a wide table holds many rows.
+  const byLine = new Map<number, [Row, CellChange][]>();
+  for (const [index, row] of rows) {
+    const edits = byLine.get(row.line) ?? [];
+    for (const change of byRow.get(index) ?? []) edits.push([row, change]);
+    byLine.set(row.line, edits);
+  }
+  for (const edits of byLine.values()) {
+    const [[record]] = edits;
     for (; line < record.line; line++) start = units.nextLine(start);
     let last = start;
-    for (let more = record.text.split('\n').length - 1; more > 0; more--)
+    for (let more = (record.text ?? '').split('\n').length - 1; more > 0; more--)
       last = units.nextLine(last);
     const end = units.endOfLine(last);
     const written = writtenCells(units.text(start, end), record, separator);
-    for (const change of byRow.get(row) ?? []) {
+    for (const [{ cells, places }, change] of edits) {
       const index = builder.head.names.indexOf(change.column);
-      while (written.length <= index) written.push('');
-      const { mark = decimal, unit = '' } = builder.styleOf(index) ?? {};
-      written[index] = formatCell(written[index], change.value, { mark, unit, separator });
+      const place = places?.[index] ?? index;
+      if (place < 0)
+        throw fileError(record.line, `there is no cell for ${describeValue(change.column)}`);
+      while (written.length <= place) written.push('');
+      const { mark = decimal, units: converter } = builder.styleOf(index) ?? {};
+      // The number is written in the unit of the cell that it replaces.
+      const own = parseNumeral(cells[index])?.unit;
+      const factor = own === undefined ? 1 : converter?.factorOf(own);
+      const unit = (factor && own) || (converter?.unit ?? '');
+      const old = factor === undefined && own ? withoutContent(written[place]) : written[place];
+      const number = scaled(change.value, 1 / (factor ?? 1));
+      written[place] = formatCell(old, number, { mark, unit, separator });
     }
     parts.push(units.bytes(copied, start), units.encode(written.join(separator)));
     copied = end;

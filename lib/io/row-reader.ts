@@ -1,11 +1,12 @@
 import { JsonReader } from './json/json-reader.js';
+import { reshaping } from './reshape.js';
 import { FILE_LIMITS, type Reading, type RowSink, type TextReader } from './rows.js';
 import { Decoder } from './text/decoder.js';
-import { DelimitedReader } from './text/delimited-reader.js';
+import { PlainReader } from './text/plain-reader.js';
 
 const JSON_OPENING = /^(\{|\[\s*([-\d"[\]{]|null|NaN))/;
 
-/** Bytes in any format and encoding to rows of cells. */
+/** The bytes of text in any format and encoding to rows of cells. */
 export class RowReader {
   readonly #reading: Reading;
   readonly #sink: RowSink;
@@ -15,7 +16,7 @@ export class RowReader {
 
   constructor(reading: Reading, sink: RowSink) {
     this.#reading = reading;
-    this.#sink = sink;
+    this.#sink = reshaping(reading, sink);
     this.#decoder = new Decoder(reading);
   }
 
@@ -44,7 +45,7 @@ export class RowReader {
     const undecided = /^(\/|\[\s*(n|nu|nul|N|Na)?)?$/.test(start);
     if (undecided && !ended && this.#opening.length < FILE_LIMITS.line) return;
     const format = this.#reading.settings.format ?? (JSON_OPENING.test(start) ? 'json' : 'csv');
-    const Reader = format === 'json' ? JsonReader : DelimitedReader;
+    const Reader = format === 'json' ? JsonReader : PlainReader;
     this.#reader = new Reader(this.#reading, this.#sink);
     this.#reader.push(format === 'json' ? bare : this.#opening);
   }

@@ -1,6 +1,6 @@
 // What the readers of every format hand on, and how they complain.
 import { type Warning, warn } from '../core/context.js';
-import { type ErrorCode, OddbeatError } from '../core/errors.js';
+import { describeValue, type ErrorCode, OddbeatError } from '../core/errors.js';
 import type { TableSettings } from './options.js';
 import type { FileFormat } from './table.js';
 
@@ -12,6 +12,11 @@ export const FILE_LIMITS = {
   /** Characters in a JSON object that holds a whole table, which cannot be streamed. */
   document: 268_435_456,
   keys: 1_000_000,
+  /** Bytes of a Parquet file, and of one of its row groups when unpacked. */
+  parquet: 1_073_741_824,
+  /** Bytes of a workbook when unpacked, and the cells that its sheets span. */
+  workbook: 268_435_456,
+  cells: 20_000_000,
 } as const;
 
 /** The layout of a file is judged from this many rows, or characters if those come first. */
@@ -28,6 +33,23 @@ export interface Row {
   readonly cells: Cell[];
   /** The line on which it begins, from 1. */
   readonly line: number;
+  /** In delimited text, the record as it is written. */
+  readonly text?: string | undefined;
+  /** Where each cell stands in that record, if not at its own index. */
+  readonly places?: readonly number[] | undefined;
+}
+
+/** The uses of columns, by index, where the format tells them. Options still come first. */
+export interface KnownRoles {
+  readonly time: readonly number[];
+  readonly key?: readonly number[];
+  readonly value?: readonly number[];
+  /** Whether the key names the series, and so is kept even if there is only one. */
+  readonly isNamed?: boolean;
+  /** Columns of numbers that measure nothing. */
+  readonly bookkeeping?: readonly number[];
+  /** Columns that the file does not have, and that are named in the layout only if they are used. */
+  readonly unlisted?: readonly number[];
 }
 
 export interface Head {
@@ -36,6 +58,9 @@ export interface Head {
   readonly names: readonly string[];
   /** False if the names were made up. */
   readonly named: boolean;
+  readonly known?: KnownRoles | undefined;
+  /** The titles and comments above the header. */
+  readonly preamble?: readonly string[];
   /** The first rows, which are then handed on like the rest. */
   readonly sample: readonly Row[];
 }
@@ -59,6 +84,11 @@ export interface TextReader {
   end(): void;
 }
 
+/** What `Row.line` counts. */
+export function lineName({ format }: Pick<Head, 'format'>): string {
+  return format === 'parquet' || format === 'excel' ? 'row' : 'line';
+}
+
 export function fileError(
   place: string | number,
   problem: string,
@@ -68,7 +98,7 @@ export function fileError(
   return new OddbeatError(code, `${where}: ${problem}`);
 }
 
-export function overLimit(line: number, what: string, limit: number): OddbeatError {
+export function overLimit(line: number | string, what: string, limit: number): OddbeatError {
   const problem = `expected at most ${limit.toLocaleString('en-US')} ${what}, received more`;
   return fileError(line, problem, 'LIMIT_EXCEEDED');
 }
@@ -77,6 +107,20 @@ export function overLimit(line: number, what: string, limit: number): OddbeatErr
 export function refuseRow({ onBadRow }: Reading, error: unknown): void {
   if (!onBadRow || !(error instanceof OddbeatError) || error.code !== 'INVALID_FILE') throw error;
   onBadRow(error);
+}
+
+/** Does the work of one row, under `refuseRow`. */
+export function tryRow(reading: Reading, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    refuseRow(reading, error);
+  }
+}
+
+export function listNames(names: readonly string[]): string {
+  const shown = names.slice(0, 20).map(describeValue).join(', ');
+  return names.length > 20 ? `${shown} and ${names.length - 20} more` : shown;
 }
 
 export function warnOfWait(reading: Reading, lacking: string): void {

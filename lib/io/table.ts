@@ -3,7 +3,21 @@ import type { Warning } from '../core/context.js';
 /** A path, a file URL, the bytes of a file, or a stream such as `process.stdin`. */
 export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
 
-export type FileFormat = 'csv' | 'json' | 'jsonl' | 'prometheus';
+export type FileFormat =
+  | 'csv'
+  | 'json'
+  | 'jsonl'
+  | 'parquet'
+  | 'excel'
+  | 'prometheus'
+  | 'datadog'
+  | 'cloudwatch'
+  | 'graphite'
+  | 'azure-monitor'
+  | 'elasticsearch'
+  | 'influxdb'
+  | 'vmstat'
+  | 'sar';
 export type DecimalMark = '.' | ',';
 
 interface SeriesExtras {
@@ -28,8 +42,9 @@ export type TableSeries = SeriesExtras &
 export interface TableLayout {
   /** `csv` stands for any delimited text, one value per line included. */
   format: FileFormat;
+  /** `utf-8` for a file that is not text. */
   encoding: string;
-  /** Absent in JSON, and where there is one value per line. */
+  /** Only in delimited text that has more than one value per line. */
   separator?: string;
   decimal?: DecimalMark;
   /** The names of the columns by their use. A time may be spread over several. */
@@ -38,6 +53,8 @@ export interface TableLayout {
   key: string[];
   label?: string;
   ignored: string[];
+  /** The unit that the numbers of a value column are in, for those whose cells have one. */
+  units?: Record<string, string>;
   /** `date` if times are milliseconds since 1970, `number` if they are the file's own numbers. */
   timeKind?: 'date' | 'number';
 }

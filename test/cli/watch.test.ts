@@ -1,4 +1,5 @@
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { createDetector, createMonitor } from 'oddbeat';
 import { expect, test, vi } from 'vitest';
 import { eventLine } from '../../lib/cli/watch/event-line.js';
@@ -286,4 +287,29 @@ test.each([
 test('rows that are out of order are counted at the end', async () => {
   const { stderr } = await runCli(WATCH, text(['time,load', rows[0], rows[2], rows[1], rows[2]]));
   expect(stderr).toContain('4 rows scored so far; 2 rows late or repeated');
+});
+
+test('numbers stay in the unit of the first run, whatever a later one begins with', async () => {
+  const cell = (row) => (row % 2 ? `${(900 + a[row]) / 1000} s` : `${900 + a[row]} ms`);
+  const part = (from, to) =>
+    text(['time,load', ...times.map((time, row) => `${time},${cell(row)}`).slice(from, to)]);
+  const args = [...WATCH, '--state', file('units.state')];
+  const runs = [await runCli(args, part(0, 151)), await runCli(args, part(151, 300))];
+  const starts = eventsOf(runs[0].stdout + runs[1].stdout).map(({ start }) => start);
+  expect(starts).toEqual(events.map(({ start }) => start));
+});
+
+test.each(['vmstat.txt', 'sar.txt'])('%s is followed line by line', async (name) => {
+  const { child, seen, ended } = startCli(WATCH);
+  const lines = readFileSync(`test/fixtures/exports/${name}`, 'utf8').trimEnd().split('\n');
+  child.stdin.write(text(lines.slice(0, 4)));
+  await until(() => expect(seen.stderr).toContain('Watching with'));
+  child.stdin.end(text(lines.slice(4)));
+  expect(await ended).toMatchObject({ code: 0, stderr: expect.stringContaining('12 rows scored') });
+});
+
+test('gzip is unpacked, and a workbook is refused', async () => {
+  expect(eventsOf((await runCli(WATCH, gzipSync(csv(0, 300)))).stdout)).toEqual(events);
+  const { stderr } = await runCli([...WATCH, 'test/fixtures/binary/1904.xlsx']);
+  expect(stderr).toContain('spreadsheet, which cannot be followed');
 });

@@ -29,3 +29,19 @@ export const ENCODERS = {
 export async function* inChunks(bytes, size) {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
+
+/** Each series under its key, and its column if there are several, as `time value, time value`. */
+export function pointsOf({ series }) {
+  const stamp = (time) => new Date(time).toJSON().replace(/(T00:00)?(:00)?\.000Z/, '');
+  const entries = series.flatMap(({ key = '', times, values, columns }) =>
+    Object.entries(columns ?? { '': values }).map(([column, numbers]) => [
+      `${key} ${column}`.trim(),
+      [...numbers].map((value, row) => `${stamp(times[row])} ${value}`).join(', '),
+    ]),
+  );
+  return Object.fromEntries(entries);
+}
+
+export function codesOf({ warnings }) {
+  return [...new Set(warnings.map(({ code }) => code))];
+}

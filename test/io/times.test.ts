@@ -19,6 +19,42 @@ test.each([
   'Sun, 31 Mar 2024 14:30:00 GMT',
   '20240331T143000Z',
   '20240331143000',
+  '20240331143000000',
+  '202403311430',
+  '20240331 1430',
+  '20240331_143000',
+  '20240331 14:30:00',
+  '20240331T163000+0200',
+  'Mar 31, 2024 @ 14:30:00.000',
+  'March 31st, 2024 at 2:30 p.m.',
+  'Mar 31, 24 14:30',
+  '31/Mar/2024:16:30:00 +0200',
+  'Sun Mar 31 14:30:00 2024',
+  'Sun Mar 31 16:30:00 CEST 2024',
+  'Sun Mar 31 14:30:00 +0000 2024',
+  'Sun Mar 31 2024 20:00:00 GMT+0530 (India Standard Time)',
+  '2024-03-31 20:00:00 GMT+5:30',
+  '2024-03-31 11:30 UTC−3',
+  '2024-03-31 16:30:00 (UTC+02:00)',
+  '2024-03-31 16:30:00+02',
+  '2024-03-31 16:30:00 +0200 CEST',
+  '2024-03-31 10:30:00 EDT',
+  '2024-03-31T16:30:00+02:00[Europe/Paris]',
+  '2024-03-31T14:30:00Z[UTC]',
+  '2024-03-31 16:30:00 Europe/Paris',
+  '31-MAR-24 02.30.00.000000 PM',
+  '2024-03-31-14.30.00',
+  '2024-03-31_14-30-00',
+  '2024:03:31 14:30:00',
+  '2024-03-31 14:30:00:000',
+  '31/03/2024 14h30',
+  '14:30 31/03/2024',
+  '31. März 2024 14:30',
+  '31 de marzo de 2024, 14:30',
+  '2024年3月31日 14:30',
+  '2024-W13-7T14:30',
+  '31.03.2024 16:30 - 31.03.2024 16:45 (CEST)',
+  '/Date(1711895400000+0200)/',
   '1711895400',
   '1711895400000',
   '1711895400000000000',
@@ -32,6 +68,9 @@ test.each([
   ['Oct-23', 'Jan-24'],
   ['Oct 2023', 'Jan 2024'],
   ['2023-Q4', '2024-Q1'],
+  ['Q4 2023', 'Q1 2024'],
+  ['2023M10', '2024M1'],
+  ['Okt 2023', 'Januar 2024'],
   ['01.10.2023', '01.01.2024'],
 ])('%s and %s are months', async (...cells) => {
   expect(await timesOf(cells)).toEqual(instants('2023-10-01T00:00', '2024-01-01T00:00'));
@@ -42,6 +81,9 @@ test.each([
   'year,month,day,hour,minute,v\n2024,3,31,14,30,1',
   'date,hour,minute,v\n2024-03-31,14,30,1',
   'date,hour,minute,v\n20240331,14,30,1',
+  'date,hour,minute,second,v\n2024-03-31,14,30,0,1',
+  '<DATE>,<TIME>,v\n20240331,143000,1',
+  'day,HHMM,v\n31.03.2024,1430,1',
   'sampleTime,v\n1711895400,1',
 ])('the time in %j', async (text) => {
   expect(await readOne(text)).toEqual({ times: instants('2024-03-31T14:30'), values: [1] });
@@ -85,7 +127,7 @@ test.each([
   [['2024-03-31 10:00:00', '2024-03-31 25:00:00'], /^line 3/],
   [['2024-03-31', ''], /^line 3/],
   [['Mar-24', 'Mar-25'], /with its year/],
-  [['2024-W03', '2024-W04'], /--no-time/],
+  [['2024-W52', '2024-W53'], /--no-time/],
 ])('refuses %j', (cells, message) => expectRefusal(read(table(cells)), 'INVALID_FILE', message));
 
 test('the hour that a clock change repeats is told apart, in either order of rows', async () => {
@@ -137,4 +179,66 @@ test.each([
 
 test('a week beside a year is no value', async () => {
   expect((await read('year,week,v\n2023,52,1\n2024,1,2')).layout.value).toEqual(['v']);
+});
+
+test.each([
+  ['zeros in front', ['000000', '000500', '093000']],
+  ['no zeros in front', [0, 500, 93000]],
+  ['no seconds', [0, 5, 930]],
+  ['milliseconds', [0, 500000, 93000000]],
+])('a clock of bare digits with %s', async (_, clocks) => {
+  const { times } = await readOne(
+    `Date,Time,v\n${clocks.map((at) => `20240331,${at},1`).join('\n')}`,
+  );
+  expect(times).toEqual(instants('2024-03-31T00:00', '2024-03-31T00:05', '2024-03-31T09:30'));
+});
+
+test.each([
+  'date,time,v\n2024-03-30,120,1\n2024-03-31,340,2',
+  'date,time,v\n2024-03-31,120,1\n2024-03-31,340,2\n2024-03-31,215,2\n2024-03-31,305,2',
+])('a duration beside a date is no clock: %j', async (text) => {
+  expect((await read(text)).layout).toMatchObject({ time: ['date'], value: ['time', 'v'] });
+});
+
+test('ten digits are hours, aloud unless the name says so, and can be seconds instead', async () => {
+  const hours = [2024033122, 2024033123, 2024040100];
+  const expected = instants('2024-03-31T22:00', '2024-03-31T23:00', '2024-04-01T00:00');
+  for (const [name, codes] of [
+    ['MESS_DATUM', ['ASSUMED_TIME_UNIT']],
+    ['dateHour', []],
+  ]) {
+    const { series, warnings } = await read(table(hours).replace('time', name));
+    expect([[...series[0].times], warnings.map(({ code }) => code)]).toEqual([expected, codes]);
+  }
+  expect(await timesOf(hours, { timeUnit: 's' })).toEqual(hours.map((count) => count * 1000));
+});
+
+test('digits under the name of a week are no months', async () => {
+  const { times } = await readOne('yearWeek,v\n202401,1\n202402,2');
+  expect(times).toEqual(instants('2024-01-01T00:00', '2024-01-08T00:00'));
+});
+
+test.each([
+  ['240331', 'ymd'],
+  ['310324', 'dmy'],
+  ['03312024', 'mdy'],
+])('%s is a date once its order is given', async (cell, dateOrder) => {
+  const text = `date,v\n${cell},1`;
+  expect((await read(text)).warnings[0].message).toContain('--date-order');
+  expect((await readOne(text, { dateOrder })).times).toEqual(instants('2024-03-31T00:00'));
+});
+
+test('an abbreviation with several meanings needs the zone', async () => {
+  const cells = ['2024-11-03 01:30 CDT', '2024-11-03 01:30 CST'];
+  await expectRefusal(read(table(cells)), 'AMBIGUOUS_FILE', /^line 2.*--time-zone/);
+  const times = await timesOf(cells, { timeZone: 'America/Chicago' });
+  expect(times).toEqual(instants('2024-11-03T06:30', '2024-11-03T07:30'));
+});
+
+test.each([
+  [['01/Mar/2023:09:00:00 +0000', '01/Mar/2023:09:05:00 +0000'], '2023-03-01T09:05'],
+  [['2023-03-01 11:00:00 a.m.', '2023-03-01 12:05:00 a.m.'], '2023-03-01T00:05'],
+  [['2023-03-01T09', '2023-03-01 10'], '2023-03-01T10:00'],
+])('the second of %j is %s', async (cells, time) => {
+  expect((await timesOf(cells))[1]).toBe(instants(time)[0]);
 });

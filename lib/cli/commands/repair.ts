@@ -5,6 +5,7 @@ import { type RepairOptions, repair, trainAutoencoder } from '../../api/repair.j
 import { OddbeatError } from '../../core/errors.js';
 import { selectMethod } from '../../detectors/select.js';
 import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
+import { isPacked } from '../../io/containers.js';
 import { rewriteCells } from '../../io/rewrite.js';
 import type { Table } from '../../io/table.js';
 import type { CallOptions } from '../../jobs/call.js';
@@ -113,8 +114,8 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const local = callOptions(command);
   const bytes = await readBytes(file);
   const table = await readInput(command, file, bytes);
-  if (target !== undefined && table.layout.format !== 'csv') {
-    const message = `${inputName(file)}: only delimited text can be rewritten. Use --json to get the repaired values`;
+  if (target !== undefined && (table.layout.format !== 'csv' || isPacked(bytes))) {
+    const message = `${inputName(file)}: only delimited text that is not compressed can be rewritten. Use --json to get the repaired values`;
     throw new OddbeatError('INVALID_FILE', message);
   }
   const timeZone = table.layout.timeKind === 'date' ? reading.timeZone : undefined;

@@ -3,18 +3,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { naming, type OddbeatError } from '../../core/errors.js';
 import { writeAtomically } from '../../io/atomic.js';
+import { openContent } from '../../io/containers.js';
 import { PointReader } from '../../io/live.js';
 import { listOf, type TableSettings } from '../../io/options.js';
 import { RowReader } from '../../io/row-reader.js';
 import type { Head, Reading, Row } from '../../io/rows.js';
 import { chunksOf } from '../../io/source.js';
 import type { Source } from '../../io/table.js';
+import { usageError } from '../flags.js';
 import { describeColumns } from '../input.js';
 import { EXIT, onStop, stopSignal } from '../lifetime.js';
 import { jsonParts, note, print, printWarnings } from '../output.js';
 import { countOf, timeFormatter } from '../text.js';
 import { eventLine } from './event-line.js';
-import { checkShape, savedColumns, shapeOf } from './shape.js';
+import { checkShape, type Shape, savedColumns, shapeOf } from './shape.js';
 import { type Replay, type Report, Watcher } from './watcher.js';
 
 /** How long a stop waits for a reader that has fallen behind. */
@@ -37,6 +39,8 @@ export class WatchSession {
   readonly #reader: RowReader;
   #watcher: Watcher | undefined;
   #formatTime: (time: number) => string = String;
+  /** The units that the cells have shown so far, in the order of the state's columns. */
+  #units: () => Shape['units'] = () => [];
   #lines: string[] = [];
   /** Set while events are on their way out. The state must not get ahead of them. */
   #printing: Promise<void> | undefined;
@@ -67,7 +71,13 @@ export class WatchSession {
       this.#save();
     });
     try {
-      for await (const chunk of chunksOf(source)) {
+      const { binary, chunks } = await openContent(chunksOf(source));
+      if (binary) {
+        throw usageError(
+          `The input is ${binary.description}, which cannot be followed. Use detect`,
+        );
+      }
+      for await (const chunk of chunks) {
         if (stopSignal.aborted) return;
         this.#reader.push(chunk);
         await this.#printNews();
@@ -108,6 +118,8 @@ export class WatchSession {
     }
     const byName = shape.named && watcher.shape.named;
     const order = watcher.shape.value.map((name, i) => (byName ? shape.value.indexOf(name) : i));
+    points.keepUnits(shape.value.map((_, index) => watcher.shape.units[order.indexOf(index)]));
+    this.#units = () => order.map((index) => points.units[index]);
     const previousTime = (key: string): number => watcher.previousTime(key, replay);
     return (row) => {
       const { key, time, values } = points.read(row, previousTime);
@@ -158,6 +170,7 @@ export class WatchSession {
     const watcher = this.#watcher;
     if (state === undefined || !watcher || this.#printing || watcher.rows === this.#savedRows)
       return;
+    watcher.shape = { ...watcher.shape, units: this.#units() };
     writeAtomically(state, watcher.snapshot());
     this.#savedRows = watcher.rows;
   }

@@ -13,12 +13,14 @@ export interface Shape extends Pick<TableLayout, (typeof ROLES)[number]> {
   readonly named: boolean;
   readonly timeKind: TableLayout['timeKind'];
   readonly timeZone: string | undefined;
+  /** Of each value column, so that 1.2 s after a restart still follows 940 ms. */
+  readonly units: readonly (string | undefined)[];
 }
 
 export function shapeOf(layout: TableLayout, head: Head, settings: TableSettings): Shape {
   const { time, value, key } = layout;
   const timeKind = head.sample.length > 0 ? layout.timeKind : undefined;
-  return { time, value, key, named: head.named, timeKind, timeZone: settings.timeZone };
+  return { time, value, key, named: head.named, timeKind, timeZone: settings.timeZone, units: [] };
 }
 
 export function savedStrings(value: unknown, field: string): string[] {
@@ -32,7 +34,9 @@ export function savedShape(saved: unknown): Shape {
   if (value.length === 0) throw damagedSnapshot('it has no value columns');
   const timeKind = (['date', 'number'] as const).find((kind) => kind === fields.timeKind);
   const timeZone = savedTimeZone(fields.timeZone, 'time zone');
-  return { time, value, key, named: fields.named === true, timeKind, timeZone };
+  const listed: unknown[] = Array.isArray(fields.units) ? fields.units : [];
+  const units = listed.map((unit) => (typeof unit === 'string' ? unit : undefined));
+  return { time, value, key, named: fields.named === true, timeKind, timeZone, units };
 }
 
 /** The columns of a state that no flag overrides. One first row might suggest others. */

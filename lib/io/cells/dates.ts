@@ -1,125 +1,90 @@
-// Dates as people and spreadsheets write them. Date.parse would guess, and in the machine's zone.
+// Dates as people and programs write them. Date.parse would guess, and in the machine's zone.
 import { DAY } from '../../time/zone.js';
 import type { DateOrder } from '../options.js';
+import { type Day, parseDay } from './days.js';
+import { parseZoneSuffix, type ZoneSuffix } from './zones.js';
 
-/** Wall-clock milliseconds under each order of day and month: NaN under one that is impossible. */
-export interface Stamp {
-  dmy: number;
-  mdy: number;
-  /** Milliseconds ahead of UTC, if the text says. */
-  offset: number | undefined;
-  /** Whether a two-digit year could as well be the day, as in 24-03-04. */
-  yearAmbiguous?: boolean;
-}
+export type Stamp = Day & ZoneSuffix;
 
-const MONTHS =
-  'january february march april may june july august september october november december';
-const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
+const LONGEST_DATE = 100;
 const CLOCK =
-  /(?:^|t|,? |_)(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,](\d+))?)? ?([ap]m)? ?(z|utc|gmt)?(?:([+-])(\d{2}):?(\d{2})?)?(?: utc| \([a-z ]+\))?$/;
-const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)?(z)?)?$/;
-const LONGEST_DATE = 80;
-/** How spreadsheets write a month, as in Mar-24. */
-export const MONTH_AND_YEAR = /^([a-z]{3})-(\d\d)$/i;
+  /^(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,](\d+)|:(\d{3}))?)? ?(?:([ap])\.? ?m\b\.?)? ?(.*)$/;
+const BEFORE_CLOCK = /(?:t|,? (?:@ |at |- )?|[_,])(?=\d{1,2}:\d{2})/;
+const RANGE = /^(.{8,}?) (?:-|to) (.{8,})$/;
 
-/** Milliseconds at the start of a day, or NaN if the calendar has no such day. */
-function startOfDay(year: number, month: number, day: number): number {
-  if (!(month >= 1 && month <= 12 && day >= 1)) return Number.NaN;
-  // The calendar repeats after 400 years, and Date.UTC takes years below 100 for the 1900s.
-  const start = Date.UTC(year + 400, month - 1, day);
-  return day > 28 && start >= Date.UTC(year + 400, month) ? Number.NaN : start - 146_097 * DAY;
-}
+/** Other spellings, and how each becomes a day followed by a clock with colons. */
+const REWRITES: readonly [RegExp, string][] = [
+  [/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /, ''],
+  // 20240331143000, with any part from the minutes on left out
+  [/^((?:19|20)\d{6})[t _-]?(\d\d)(?=$|[z+ ])/, '$1 $2:00'],
+  [/^((?:19|20)\d{6}|\d{4}-\d\d-\d\d(?=[t _]))[t _-]?(\d\d)(\d\d)(?=$|[z+ -])/, '$1 $2:$3'],
+  [/^((?:19|20)\d{6}|\d{4}-\d\d-\d\d(?=[t _]))[t _-]?(\d\d)(\d\d)(\d\d)/, '$1 $2:$3:$4'],
+  [/^(\d{8} \d\d:\d\d:\d\d)(\d{3})$/, '$1.$2'],
+  // Web servers: 31/Mar/2024:14:30:00
+  [/^(\d\d\/[a-z]{3}\/\d{4}):/, '$1 '],
+  // The date command: Mar 31 14:30:00 UTC 2024
+  [/^([a-z]{3} \d\d?|\d\d? [a-z]{3}) (\d\d?:\d\d.*) (\d{4})$/, '$1 $3 $2'],
+  // 14:30 31/03/2024
+  [/^(\d\d?:\d\d(?::\d\d)?(?: [ap]m)?),? (\d+[-/.]\w+[-/.]\d+)$/, '$2 $1'],
+  // Databases and file names: 14.30.00, 14-30-00, 14h30
+  [/^(\d+[-/.]\w+[-/.]\d+)[t _-](\d\d?)([.-])(\d\d)\3(\d\d)(?![\d:])/, '$1 $2:$4:$5'],
+  [/^(\d+[-/.]\w+[-/.]\d+ \d\d?)[.h](\d\d)$/, '$1:$2'],
+  // An hour alone: 2024-03-31T14, Mar 31, 2024, 2 PM
+  [/^(\d+[-/.]\w+[-/.]\d+[t ]\d\d)(?:h|(z))?$/, '$1:00$2'],
+  [/^([^:]{6,} \d\d?)(?= ?[ap]m\b)/, '$1:00'],
+  // A day in a zone: 2024-03-31+02:00
+  [/^(\d{4}-\d\d-\d\d)(z| utc|\+\d\d:\d\d)$/, '$1 0:00$2'],
+];
 
-function fullYear(digits: string): number {
-  const year = Number(digits);
-  return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
-}
-
-function monthNumber(name: string): number {
-  return MONTHS.split(' ').findIndex((month) => month.startsWith(name)) + 1;
-}
-
-function parseUnorderedDay(text: string, order: DateOrder | undefined): number {
-  let match = /^(\d{4})([-/.])(\d{1,2})(?:\2(\d{1,2}))?$/.exec(text);
-  if (match && (match[4] || match[2] !== '.')) {
-    return startOfDay(Number(match[1]), Number(match[3]), Number(match[4] ?? 1));
-  }
-  match = /^((?:19|20)\d\d)m?(\d\d)$/.exec(text);
-  if (match) return startOfDay(Number(match[1]), Number(match[2]), 1);
-  match = MONTH_AND_YEAR.exec(text);
-  if (match) return startOfDay(fullYear(match[2]), monthNumber(match[1]), 1);
-  match = /^(\d{4})[- ]?q([1-4])$/.exec(text);
-  if (match) return startOfDay(Number(match[1]), 3 * Number(match[2]) - 2, 1);
-  match = /^(\d{1,2})[-/](\d{4})$/.exec(text);
-  if (match) return startOfDay(Number(match[2]), Number(match[1]), 1);
-  match = /^(\d{4})[-/ ]([a-z]{3,9})(?:[-/ ](\d{1,2}))?$/.exec(text);
-  if (match) return startOfDay(Number(match[1]), monthNumber(match[2]), Number(match[3] ?? 1));
-  match = /^(\d{1,2})(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})[.,]?[-/ ]?(\d{4}|\d{2})$/.exec(text);
-  if (match) {
-    const [day, year] = order === 'ymd' ? [match[3], match[1]] : [match[1], match[3]];
-    return startOfDay(fullYear(year), monthNumber(match[2]), Number(day));
-  }
-  match = /^([a-z]{3,9})\.?[-/ ](?:(\d{1,2})(?:st|nd|rd|th)?,?[-/ ])?(\d{4})$/.exec(text);
-  if (match) return startOfDay(Number(match[3]), monthNumber(match[1]), Number(match[2] ?? 1));
-  return Number.NaN;
-}
-
-function parseDay(text: string, order: DateOrder | undefined): Omit<Stamp, 'offset'> {
-  const match = /^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})$/.exec(text);
-  if (!match) {
-    const day = parseUnorderedDay(text, order);
-    return { dmy: day, mdy: day };
-  }
-  const [, first, mark, second, last] = match;
-  if (order === 'ymd') {
-    const day = startOfDay(fullYear(first), Number(second), Number(last));
-    return { dmy: day, mdy: day };
-  }
-  const dmy = startOfDay(fullYear(last), Number(second), Number(first));
-  // Nobody who writes dates with dots puts the month first.
-  if (mark === '.' && order !== 'mdy') return { dmy, mdy: Number.NaN };
-  const mdy = startOfDay(fullYear(last), Number(first), Number(second));
-  return { dmy, mdy, yearAmbiguous: mark === '-' && last.length === 2 && first.length === 2 };
-}
-
-function sinceMidnight([, hours, minutes, seconds, fraction, half]: RegExpExecArray): number {
+function sinceMidnight([, hours, minutes, seconds, decimals, millis, half]: string[]): number {
   let hour = Number(hours);
-  if (half) hour = hour > 12 ? Number.NaN : (hour % 12) + (half === 'pm' ? 12 : 0);
+  if (half) hour = hour > 12 ? Number.NaN : (hour % 12) + (half === 'p' ? 12 : 0);
   const second = Number(seconds ?? 0);
   const time = ((hour * 60 + Number(minutes)) * 60 + second) * 1000;
   if (Number(minutes) > 59 || second > 60 || time > DAY) return Number.NaN;
+  const fraction = decimals ?? millis;
   return fraction ? time + Number(`0.${fraction}e3`) : time;
 }
 
 /** Milliseconds since midnight for a time of day with no date, or else NaN. */
 export function parseClock(text: string): number {
   const clock = text.length > LONGEST_DATE ? null : CLOCK.exec(text.toLowerCase());
-  return clock?.index === 0 ? sinceMidnight(clock) : Number.NaN;
+  return clock && parseZoneSuffix(clock[7]) ? sinceMidnight(clock) : Number.NaN;
 }
 
-export function parseStamp(given: string, order?: DateOrder): Stamp | undefined {
-  if (given.length > LONGEST_DATE) return undefined;
-  const text = given
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/\s+/g, ' ')
-    .replace(WEEKDAY, '')
-    .replace(COMPACT, (_, year, month, day, hour, minute, second = '00', zone = '') =>
-      hour
-        ? `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}`
-        : `${year}-${month}-${day}`,
-    );
-  const clock = CLOCK.exec(text);
-  const day = parseDay(clock ? text.slice(0, clock.index) : text, order);
+function parseUsual(text: string, order: DateOrder | undefined): Stamp | undefined {
+  const gap = BEFORE_CLOCK.exec(text);
+  const clock = gap && CLOCK.exec(text.slice(gap.index + gap[0].length));
+  const suffix = parseZoneSuffix(clock?.[7] ?? '');
+  const { dmy, mdy, yearAmbiguous } = parseDay(clock ? text.slice(0, gap.index) : text, order);
   const time = clock ? sinceMidnight(clock) : 0;
-  if (Number.isNaN(time) || (Number.isNaN(day.dmy) && Number.isNaN(day.mdy))) return undefined;
-  let offset = clock?.[6] ? 0 : undefined;
-  if (clock?.[7]) {
-    const [hours, minutes] = [Number(clock[8]), Number(clock[9] ?? 0)];
-    if (hours > 23 || minutes > 59) return undefined;
-    offset = (clock[7] === '-' ? -60_000 : 60_000) * (hours * 60 + minutes);
-  }
-  return { dmy: day.dmy + time, mdy: day.mdy + time, offset, yearAmbiguous: day.yearAmbiguous };
+  if (!suffix || Number.isNaN(time) || (Number.isNaN(dmy) && Number.isNaN(mdy))) return undefined;
+  const { offset, zone } = suffix;
+  return { dmy: dmy + time, mdy: mdy + time, offset, zone, yearAmbiguous };
+}
+
+function parseAny(text: string, order: DateOrder | undefined): Stamp | undefined {
+  const usual = parseUsual(text, order);
+  if (usual) return usual;
+  const rewritten = REWRITES.reduce((old, [from, to]) => old.replace(from, to), text);
+  return rewritten === text ? undefined : parseUsual(rewritten, order);
+}
+
+/** A range of two dates stands for its start. */
+export function parseStamp(given: string, order?: DateOrder): Stamp | undefined {
+  if (given.length > LONGEST_DATE || !/\d/.test(given) || given.includes('\t')) return undefined;
+  const text = given.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/[−–]/g, '-');
+  const stamp = parseAny(text, order);
+  if (stamp) return stamp;
+  // .NET writes an instant like this, and any offset after it is only for show.
+  const instant = Number(/^\/date\((-?\d{1,15})(?:[+-]\d{4})?\)\/$/.exec(text)?.[1]);
+  if (!Number.isNaN(instant)) return { dmy: instant, mdy: instant, offset: 0 };
+  const range = RANGE.exec(text);
+  const end = range && parseAny(range[2], order);
+  const start = end ? parseAny(range[1], order) : undefined;
+  // A zone that is written once, at the end, holds for both.
+  const isBare = start && start.offset === undefined && start.zone === undefined;
+  return isBare ? { ...start, offset: end?.offset, zone: end?.zone } : start;
 }
 
 /**
@@ -145,13 +110,15 @@ export function stampParser(order: DateOrder | undefined): (text: string) => Sta
     const alike = text.length === before.length + 8 + after.length;
     if (midnight && alike && text.startsWith(before) && text.endsWith(after)) {
       const time = clockAt(text, before.length);
-      const { dmy, mdy, offset, yearAmbiguous } = midnight;
-      if (time >= 0) return { dmy: dmy + time, mdy: mdy + time, offset, yearAmbiguous };
+      const { dmy, mdy, offset, zone, yearAmbiguous } = midnight;
+      if (time >= 0) return { dmy: dmy + time, mdy: mdy + time, offset, zone, yearAmbiguous };
     }
     const stamp = parseStamp(text, order);
     const at = text.indexOf(':') - 2;
     const time = clockAt(text, at);
-    if (stamp && time >= 0 && !/m$|m |[.,]\d{4}/i.test(text.slice(at))) {
+    // The first colon may also follow a year, or stand in an offset or in the end of a range.
+    const isClock = time >= 0 && /^\S.{5,}[ T]$/.test(text.slice(0, at)) && !RANGE.test(text);
+    if (stamp && isClock && !/[ap]\.? ?m\b|[.,]\d{4}/i.test(text.slice(at))) {
       midnight = { ...stamp, dmy: stamp.dmy - time, mdy: stamp.mdy - time };
       before = text.slice(0, at);
       after = text.slice(at + 8);

@@ -1,11 +1,11 @@
 // Decides what each column is for, from the options, its name and its first cells.
 import { describeValue, mismatch, OddbeatError } from '../../core/errors.js';
-import { parseStamp } from '../cells/dates.js';
-import { commonKind, isCounter, type Kind } from '../cells/kinds.js';
-import { isMissing } from '../cells/numbers.js';
-import { DAY_NAME, isSpreadsheetDay } from '../cells/time-units.js';
+import { isCounter } from '../cells/kinds.js';
+import { isMissing, looksNumeric } from '../cells/numbers.js';
 import { type ColumnNames, listOf, setting, type TableSettings } from '../options.js';
-import type { Cell, Head } from '../rows.js';
+import { type Cell, type Head, listNames } from '../rows.js';
+import { findTime } from './find-time.js';
+import { type Column, numbersOf, sampleColumn } from './sampled-column.js';
 
 /** Columns by index. */
 export interface Roles {
@@ -16,21 +16,18 @@ export interface Roles {
   /** Keys by the options or by their names, and columns that are keys if the times call for it. */
   readonly key: readonly number[];
   readonly possibleKey: readonly number[];
+  /** Columns that look like figures and are no values. Nobody may be left to think that they were read. */
+  readonly passedOver: readonly number[];
 }
 
-const TIME =
-  /^(time ?stamps?|date ?time|times?|dates?|ts|t|ds|epoch|unix( ?time)?|(created|recorded|observed|measured) at|datum|zeit(stempel)?|fecha|year|month|week|day|period)( (utc|s|ms|us|ns|sec|seconds|millis))?$/;
-/** These may as well name a duration or a measure, so their numbers must look like times. */
-const SURE_TIME = /^(time ?stamp|date ?time|date|epoch|unix)/;
-const TIME_WORD = /\b(time|timestamp|date|ts|epoch)\b/;
 const CALENDAR = /^(year|quarter|month|week|day|weekday|hour|minute)$/;
-const INDEX = /^(index|idx|row|no|n|step|unnamed 0|column 1|)$/;
+const INDEX = /^(index|idx|row|no|n|step|unnamed 0|index level 0|column 1|)$/;
 const VALUE = /^(values?|val)$/;
 const LABEL =
   /^(is ?)?(labels?|anomaly|anomalous|outlier|event|class|ground truth|anomaly label|attack)$/;
 const KEY =
   /^(key|series|unique id|host(name)?|server|instance|sensor|device|metric|symbol|ticker|station|variable)( ?(id|name))?$/;
-const IDENTIFIER = /(^| )id$/;
+export const IDENTIFIER = /(^| )id$/;
 
 const MARKED = /^(true|t|yes|y|x|anomaly|anomalous|abnormal|outlier|attack)$/i;
 const UNMARKED = /^(false|f|no|n|normal|ok)$/i;
@@ -42,18 +39,6 @@ export function parseLabel(cell: Cell): number {
   if (/^\d+([.,]0+)?$/.test(text)) return Number.parseInt(text, 10) === 0 ? 0 : 1;
   if (MARKED.test(text)) return 1;
   return isMissing(cell) || UNMARKED.test(text) ? 0 : Number.NaN;
-}
-
-/** A name in lower-case words, without its unit. */
-export function wordsOf(name: string): string {
-  const spaced = name.normalize('NFKC').replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2');
-  const bare = spaced.toLowerCase().replace(/[([][^([]*$/, '');
-  return bare.replace(/[^\p{L}\d]+/gu, ' ').trim();
-}
-
-function listNames(names: readonly string[]): string {
-  const shown = names.slice(0, 20).map(describeValue).join(', ');
-  return names.length > 20 ? `${shown} and ${names.length - 20} more` : shown;
 }
 
 /** The index of each column that is named, or -1 where there is no such column. */
@@ -81,96 +66,25 @@ function findNamed(names: readonly string[], given: ColumnNames | false, option:
   throw mismatch('INVALID_OPTION', `${option} column`, `one of ${listNames(names)}`, unknown);
 }
 
-interface Column {
-  readonly index: number;
-  readonly words: string;
-  readonly kind: Kind;
-  readonly cells: readonly Cell[];
-}
-
-function numbersOf({ cells }: Column): number[] {
-  return cells.map((cell) => Number(String(cell).replace(',', '.')));
-}
-
-/** Whether the numbers keep one direction, but for this share of their moves. */
-function runsOneWay(column: Column, slack: number): boolean {
-  const numbers = numbersOf(column);
-  const rises = numbers.filter((value, i) => value > numbers[i - 1]).length;
-  const falls = numbers.filter((value, i) => value < numbers[i - 1]).length;
-  return Math.min(rises, falls) <= slack * (rises + falls);
-}
-
-/** Whether the numbers count from 1970 to between 1989 and 2096, in some usual unit. */
-function isEpoch(column: Column): boolean {
-  const numbers = numbersOf(column);
-  const inUnit = (unit: number): boolean => numbers.every((n) => n > 6e8 * unit && n < 4e9 * unit);
-  return numbers.length > 0 && [1, 1e3, 1e6, 1e9].some(inUnit);
-}
-
-function isCompact({ cells }: Column): boolean {
-  return cells.every((cell) => parseStamp(String(cell)) !== undefined);
-}
-
-/** Whether the numbers are dates, such as 45382 or 20240331, and the name says so too. */
-function isDays(column: Column): boolean {
-  if (!DAY_NAME.test(column.words)) return false;
-  return numbersOf(column).every(isSpreadsheetDay) || isCompact(column);
-}
-
-function isClockPart({ words, cells }: Column): boolean {
-  const most = words === 'hour' ? 24 : 59;
-  return cells.every((cell) => /^\d\d?$/.test(String(cell)) && Number(cell) <= most);
-}
-
-function findTime(columns: readonly Column[], named: boolean): Column[] {
-  const dates = columns.filter(({ kind }) => kind === 'date');
-  const date = dates.find(({ words }) => TIME.test(words)) ?? dates[0];
-  const clock = columns.find(({ kind }) => kind === 'clock');
-  const numeric = columns.filter(({ kind }) => kind === 'number');
-  const day = date ?? numeric.find(({ words }) => words === 'date');
-  /** The columns with these names, up to the first that is absent. */
-  const parts = (...units: string[]): Column[] => {
-    const found = [...units.map((unit) => columns.find(({ words }) => words === unit)), undefined];
-    return found.slice(0, found.indexOf(undefined)) as Column[];
-  };
-  if (day && !String(day.cells[0]).includes(':')) {
-    if (clock) return [day, clock];
-    const finer = parts('hour', 'minute');
-    const spare = finer.length > 0 && columns.length > finer.length + 1;
-    if (spare && finer.every(isClockPart) && (date || isCompact(day))) return [day, ...finer];
-  }
-  if (date ?? clock) return [(date ?? clock) as Column];
-  if (columns.length < 2) return [];
-
-  const spread = [parts('year', 'month', 'day', 'hour', 'minute'), parts('year', 'quarter')].find(
-    ({ length }) => length > 1,
-  );
-  if (spread) return spread;
-  // Times that cannot be read must be refused, not left out.
-  const isSure = ({ words, kind }: Column): boolean =>
-    TIME.test(words) &&
-    (kind === 'text' ? /^(time|date)/.test(words) : kind === 'number' && SURE_TIME.test(words));
-  const sure =
-    columns.find(isSure) ??
-    numeric.find((column) => isDays(column) || (TIME_WORD.test(column.words) && isEpoch(column)));
-  if (sure) return [sure];
-  if (numeric.length < 2) return [];
-  // A time may start afresh for each key, but a month or a weekday that does so is no time.
-  const isLikely = (column: Column): boolean =>
-    TIME.test(column.words) &&
-    runsOneWay(column, /^(times?|ts?|year)\b/.test(column.words) ? 0.2 : 0);
-  const likely = numeric.find(isLikely);
-  if (likely) return [likely];
-  const [first] = numeric;
-  return !named && (isCounter(numbersOf(first)) || (isEpoch(first) && runsOneWay(first, 0.2)))
-    ? [first]
-    : [];
-}
-
 function isLabel({ words, cells }: Column): boolean {
   const isMark = (cell: Cell): boolean =>
     parseLabel(cell) >= 0 && (words === 'class' || !(Number(cell) > 1));
   return LABEL.test(words) && cells.every(isMark);
+}
+
+/** A few sizes such as 1m, 5m and 15m that come again and again name series, and measure nothing. */
+function isCategory({ cells }: Column): boolean {
+  const distinct = new Set(cells);
+  const isSize = (cell: Cell): boolean => /^\d+\p{L}+$/u.test(String(cell));
+  return distinct.size <= Math.min(cells.length / 3, 12) && [...distinct].every(isSize);
+}
+
+function holdsFigures({ kind, cells }: Column): boolean {
+  if (kind !== 'text') return kind === 'number' || kind === 'clock';
+  const present = cells.filter((cell) => !isMissing(cell));
+  const stride = Math.ceil(present.length / 50);
+  const judged = present.filter((_, index) => index % stride === 0);
+  return judged.filter(looksNumeric).length > judged.length / 5;
 }
 
 export function noValues(names: readonly string[]): OddbeatError {
@@ -179,23 +93,34 @@ export function noValues(names: readonly string[]): OddbeatError {
   return new OddbeatError('INVALID_FILE', message);
 }
 
-export function assignRoles({ names, named, sample }: Head, settings: TableSettings): Roles {
-  const [givenTime, givenValue, givenKey, givenLabel] = (
-    ['time', 'value', 'key', 'label'] as const
-  ).map((role) => {
-    const given = settings[role];
-    return given === undefined ? undefined : findNamed(names, given, role);
+/** The time, value, key and label columns that the options name, or else the format. */
+function givenRoles({ names, known }: Head, settings: TableSettings): (number[] | undefined)[] {
+  const given = (['time', 'value', 'key', 'label'] as const).map((role) => {
+    const list = settings[role];
+    return list === undefined ? undefined : findNamed(names, list, role);
   });
-  const taken = [givenTime, givenValue, givenKey, givenLabel].flatMap((given) => given ?? []);
+  const taken = given.flatMap((indices) => indices ?? []);
   const twice = taken.find((index, at) => taken.indexOf(index) !== at);
   if (twice !== undefined) {
     throw new OddbeatError('INVALID_OPTION', `Column ${describeValue(names[twice])} has two uses`);
   }
-  let free = names.flatMap((name, index): Column[] => {
-    if (taken.includes(index)) return [];
-    const cells = sample.map((row) => row.cells[index] ?? '');
-    return [{ index, words: wordsOf(name), kind: commonKind(cells, settings), cells }];
-  });
+  const usual = [known?.time, known?.value, known?.key];
+  return given.map((indices, i) => indices ?? usual[i]?.filter((index) => !taken.includes(index)));
+}
+
+export function assignRoles(head: Head, settings: TableSettings): Roles {
+  const { names, named, known } = head;
+  const given = givenRoles(head, settings);
+  const [givenTime, givenValue, givenKey, givenLabel] = given;
+  const taken = new Set([...given, known?.bookkeeping].flatMap((indices) => indices ?? []));
+  let free = names.flatMap((_, index) =>
+    taken.has(index) ? [] : sampleColumn(head, index, settings),
+  );
+  if (givenValue || free.some((column) => column.kind === 'number' && !isCategory(column))) {
+    free = free.map((column) =>
+      column.kind === 'number' && isCategory(column) ? { ...column, kind: 'text' } : column,
+    );
+  }
   const claim = (columns: readonly Column[]): number[] => {
     const claimed = new Set(columns);
     free = free.filter((column) => !claimed.has(column));
@@ -204,7 +129,7 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
 
   // The columns that were named count too, when asking whether one can be spared for the time.
   const stand = (givenValue ?? []).map(
-    (): Column => ({ index: -1, words: '', kind: 'number', cells: [] }),
+    (): Column => ({ index: -1, name: '', words: '', kind: 'number', cells: [] }),
   );
   const found = givenTime
     ? []
@@ -212,8 +137,8 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
   const time = givenTime ?? claim(found);
   // A year or a month beside the time only says it again.
   const measured = free.some(({ words, kind }) => kind === 'number' && !CALENDAR.test(words));
-  if ((found[0]?.kind === 'date' || found[0]?.words === 'year') && measured)
-    claim(free.filter(({ words }) => CALENDAR.test(words)));
+  const isDated = found[0]?.kind === 'date' || found[0]?.words === 'year';
+  if (isDated && measured) claim(free.filter(({ words }) => CALENDAR.test(words)));
   const others = (): number => free.filter(({ kind }) => kind === 'number').length + stand.length;
   const spare = (column: Column): boolean => column.kind !== 'number' || others() > 1;
   const [label] = givenLabel ?? claim(free.filter((c) => isLabel(c) && spare(c)).slice(0, 1));
@@ -236,6 +161,7 @@ export function assignRoles({ names, named, sample }: Head, settings: TableSetti
   const mayBeKey = (column: Column): boolean =>
     column.kind === 'text' ||
     (isWhole(column) && (IDENTIFIER.test(column.words) || (!givenValue && called.length > 0)));
+  const passedOver = settings.value ? [] : free.filter(holdsFigures).map(({ index }) => index);
   const possibleKey = givenKey || time.length === 0 ? [] : claim(free.filter(mayBeKey));
-  return { time, value, label, key, possibleKey };
+  return { time, value, label, key, possibleKey, passedOver };
 }

@@ -3,7 +3,16 @@ import { describeValue, OddbeatError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { countOf } from '../../core/text.js';
 import { isMissing, parseNumeral } from '../cells/numbers.js';
-import { FILE_LIMITS, type Head, overLimit, type Reading, type Row } from '../rows.js';
+import { setting } from '../options.js';
+import {
+  FILE_LIMITS,
+  type Head,
+  lineName,
+  listNames,
+  overLimit,
+  type Reading,
+  type Row,
+} from '../rows.js';
 import type { Table, TableLayout, TableSeries } from '../table.js';
 import {
   extendKey,
@@ -33,15 +42,24 @@ interface Values {
 }
 
 export function describeLayout(
-  { format, separator, names }: Head,
+  { format, separator, names, known }: Head,
   encoding: string,
-  roles: Omit<Roles, 'possibleKey' | 'value'>,
+  roles: Pick<Roles, 'time' | 'key' | 'label'>,
   values: readonly ValueColumn[],
   time: TimeColumn | undefined,
 ): TableLayout {
   const value = values.map(({ index }) => index);
-  const used = new Set([...roles.time, ...value, ...roles.key, roles.label]);
+  const used = new Set([
+    ...roles.time,
+    ...value,
+    ...roles.key,
+    roles.label,
+    ...(known?.unlisted ?? []),
+  ]);
   const nameAll = (indices: readonly number[]): string[] => indices.map((index) => names[index]);
+  const units = values.flatMap(({ index, units: { unit } }) =>
+    unit ? [[names[index], unit]] : [],
+  );
   return {
     format,
     encoding,
@@ -52,8 +70,16 @@ export function describeLayout(
     key: nameAll(roles.key),
     ...(roles.label !== undefined && { label: names[roles.label] }),
     ignored: names.filter((_, index) => !used.has(index)),
+    ...(units.length > 0 && { units: Object.fromEntries(units) }),
     ...(time && { timeKind: time.kind }),
   };
+}
+
+export function warnOfPassedOver(reading: Reading, names: readonly string[]): void {
+  if (names.length === 0) return;
+  const [they, them] = names.length > 1 ? ['look', 'one'] : ['looks', 'it'];
+  const message = `Passed over ${listNames(names)}, which ${they} numeric. To read ${them}, name it in ${setting('value')}.`;
+  warn(reading, 'UNUSED_COLUMNS', message);
 }
 
 /** Gathers rows into columns of numbers. */
@@ -67,6 +93,9 @@ export class TableBuilder {
   /** The times as they are if the month comes first, kept for as long as that may be so. */
   #monthFirst: NumberList | undefined;
   #values: Values[];
+  /** Columns that were empty in the sample and then had text, and those that had a number after all. */
+  readonly #lateText = new Set<number>();
+  readonly #lateNumbers: number[] = [];
   readonly #labels = new NumberList();
   #keys: KeyColumn[];
 
@@ -77,7 +106,7 @@ export class TableBuilder {
     this.#reading = reading;
     this.#roles = roles;
     this.#time = roles.time.length > 0 ? new TimeColumn(head, roles.time, reading) : undefined;
-    this.#values = valueColumns(head, roles.value, settings).map((column) => {
+    this.#values = valueColumns(head, roles.value, reading).map((column) => {
       const provisional =
         !settings.value && head.sample.every(({ cells }) => isMissing(cells[column.index]));
       return { column, list: new NumberList(), present: 0, firstMissing: 0, provisional };
@@ -86,7 +115,7 @@ export class TableBuilder {
   }
 
   /** How a value column proved to be written. */
-  styleOf(index: number): Pick<ValueColumn, 'mark' | 'unit'> | undefined {
+  styleOf(index: number): Pick<ValueColumn, 'mark' | 'units'> | undefined {
     return this.#values.find(({ column }) => column.index === index)?.column;
   }
 
@@ -102,6 +131,7 @@ export class TableBuilder {
         values.provisional = false;
         if (!parseNumeral(cell)) {
           this.#values = this.#values.filter((other) => other !== values);
+          this.#lateText.add(values.column.index);
           continue;
         }
       }
@@ -110,6 +140,7 @@ export class TableBuilder {
       if (Number.isNaN(value)) values.firstMissing ||= line;
       else values.present++;
     }
+    if (this.#lateText.size > 0) this.#lookForLateNumbers(row);
     if (this.#roles.label !== undefined) this.#addLabel(this.#roles.label, row);
     for (const key of this.#keys) {
       key.add(cells[key.index]);
@@ -144,6 +175,13 @@ export class TableBuilder {
     const roles = { ...this.#roles, key: grouping.columns.map(({ index }) => index) };
     const columns = values.map(({ column }) => column);
     const layout = describeLayout(head, encoding, roles, columns, time);
+    const figures = [...roles.passedOver, ...this.#lateNumbers].filter(
+      (i) => !roles.key.includes(i),
+    );
+    warnOfPassedOver(
+      this.#reading,
+      figures.map((index) => head.names[index]),
+    );
     const series = grouping.parts.map(
       (cells, group): TableSeries => ({
         ...(rows && { key: joinKey(cells), rows: rows[group] }),
@@ -157,6 +195,14 @@ export class TableBuilder {
       }),
     );
     return { series, length, layout, warnings: this.#reading.warnings };
+  }
+
+  #lookForLateNumbers({ cells }: Row): void {
+    for (const index of this.#lateText) {
+      if (cells[index] === '' || !parseNumeral(cells[index])) continue;
+      this.#lateText.delete(index);
+      this.#lateNumbers.push(index);
+    }
   }
 
   #addTime(column: TimeColumn, row: Row): void {
@@ -187,7 +233,7 @@ export class TableBuilder {
   }
 
   #group(): Grouping {
-    const given = this.#reading.settings.key !== undefined || this.head.format === 'prometheus';
+    const given = this.#reading.settings.key !== undefined || this.head.known?.isNamed;
     const isSure = ({ index, texts }: KeyColumn): boolean =>
       this.#roles.key.includes(index) &&
       (given || (texts.length > 1 && texts.length < this.length));
@@ -204,7 +250,7 @@ export class TableBuilder {
     const count = values.reduce((sum, { present }) => sum + this.length - present, 0);
     if (count === 0) return;
     const first = Math.min(...values.map(({ firstMissing }) => firstMissing || Infinity));
-    const message = `Read ${countOf(count, 'cell')} as missing (${count > 1 ? 'first at ' : ''}line ${first}).`;
+    const message = `Read ${countOf(count, 'cell')} as missing (${count > 1 ? 'first at ' : ''}${lineName(this.head)} ${first}).`;
     warn(this.#reading, 'MISSING_CELLS', message);
   }
 }

@@ -2,7 +2,8 @@ import { warn } from '../../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
 import { timeFormatter } from '../../time/format.js';
 import { DAY, WallClock } from '../../time/zone.js';
-import { MONTH_AND_YEAR, parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
+import { parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
+import { MONTH_AND_YEAR } from '../cells/days.js';
 import { commonKind } from '../cells/kinds.js';
 import { isMissing, parseNumeral } from '../cells/numbers.js';
 import {
@@ -12,16 +13,24 @@ import {
   LAST_GUESSED_TIME,
   unitOfSize,
 } from '../cells/time-units.js';
+import type { ZoneSuffix } from '../cells/zones.js';
 import { setting, type TableSettings, type TimeUnit } from '../options.js';
 import type { Cell, Head, Reading, Row } from '../rows.js';
-import { wordsOf } from './roles.js';
+import { wordsOf } from './sampled-column.js';
+import { timeCellReader } from './time-cells.js';
 import { cellError, ValueColumn } from './value-column.js';
+
+const MOST_ZONES = 1000;
 
 function guessUnit(cells: readonly Cell[], name: string, reading: Reading): TimeUnit {
   const sizes = cells.map((cell) => {
     const numeral = parseNumeral(cell);
     return Math.abs(numeral?.['.'] || numeral?.[','] || 0);
   });
+  if (DAY_NAME.test(wordsOf(name)) && cells.every((cell) => /^\d{6,8}$/.test(String(cell)))) {
+    const message = `Read ${describeValue(name)} as plain numbers. If ${cells[0]} is a date, give ${setting('dateOrder', 'dmy', 'mdy', 'ymd')}.`;
+    if (cells.length > 0) warn(reading, 'ASSUMED_TIME_UNIT', message);
+  }
   if (!sizes.every(isSpreadsheetDay)) return unitOfSize(Math.max(...sizes));
   const isDays = DAY_NAME.test(wordsOf(name));
   const date = timeFormatter('date', [])(FROM_UNIT.excel(sizes[0]));
@@ -32,10 +41,29 @@ function guessUnit(cells: readonly Cell[], name: string, reading: Reading): Time
   return isDays ? 'excel' : 'plain';
 }
 
+/** Whether digits such as 20240331 are dates. Ten of them could also count seconds, into the 2030s. */
+function isCompact(cells: readonly Cell[], name: string, reading: Reading): boolean {
+  if (reading.settings.timeUnit || !cells.every((cell) => parseStamp(String(cell)))) return false;
+  if (String(cells[0]).length !== 10 || /hour|hh/i.test(name)) return true;
+  if (/epoch|unix|sec/i.test(name)) return false;
+  const message = `Read ${describeValue(name)} as hours in the form YYYYMMDDHH. If ${cells[0]} counts seconds since 1970, give ${setting('timeUnit', 's')}.`;
+  warn(reading, 'ASSUMED_TIME_UNIT', message);
+  return true;
+}
+
 /** Mar-24 and then Mar-25 are days, not months a year apart. */
 function lacksYear(cells: readonly Cell[]): boolean {
   const parts = [...new Set(cells)].slice(0, 4).map((cell) => MONTH_AND_YEAR.exec(String(cell)));
   return parts.some((part, i) => part !== null && part[1] === parts[i - 1]?.[1]);
+}
+
+/** Undefined for an abbreviation, and for a name that is not known. */
+function clockOf(name: string): WallClock | undefined {
+  try {
+    return name.includes('/') ? new WallClock(name) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Turns the time cells of each row into a number. */
@@ -53,7 +81,11 @@ export class TimeColumn {
   readonly #numbers: ValueColumn | undefined;
   readonly #unit: TimeUnit = 'plain';
   readonly #clockOnly: boolean;
-  readonly #byQuarter: boolean;
+  /** One cell, or those of a date and its clock as one. */
+  readonly #cellOf: (row: Row) => Cell;
+  /** The zones that dates have named, and the last of them. */
+  readonly #namedZones = new Map<string, WallClock>();
+  #namedZone: WallClock | undefined;
   #firstAmbiguous: Row | undefined;
   #hasOffsets: boolean | undefined;
   #lastClock: number | undefined;
@@ -64,7 +96,7 @@ export class TimeColumn {
     this.#head = head;
     this.#indices = indices;
     this.#settings = settings;
-    this.#byQuarter = indices.length === 2 && wordsOf(head.names[indices[1]]) === 'quarter';
+    this.#cellOf = timeCellReader(head, indices, reading);
     this.#parse = stampParser(dateOrder);
     this.#zone = timeZone === undefined ? undefined : new WallClock(timeZone);
     this.order = dateOrder === 'ymd' ? 'dmy' : dateOrder;
@@ -72,9 +104,9 @@ export class TimeColumn {
     const kind = commonKind(cells, settings);
     this.#clockOnly = kind === 'clock';
     if (lacksYear(cells)) throw this.#unreadable(head.sample[0], 'a date with its year');
-    const compact = !timeUnit && cells.every((cell) => parseStamp(String(cell)));
-    if (kind === 'number' && !compact) {
-      this.#numbers = new ValueColumn(head, indices[0], { ...settings, missing: undefined });
+    if (kind === 'number' && !isCompact(cells, head.names[indices[0]], reading)) {
+      const unmasked = { ...reading, settings: { ...settings, missing: undefined } };
+      this.#numbers = new ValueColumn(head, indices[0], unmasked);
       this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]], reading);
     }
     this.kind = this.#numbers && this.#unit === 'plain' ? 'number' : 'date';
@@ -102,7 +134,7 @@ export class TimeColumn {
         const problem = `${describeValue(cell)} is too large to be in the unit of the times above (${this.#unit}). If they all have one unit, give ${setting('timeUnit')}`;
         throw this.#error(row, problem);
       }
-      return this.#unit === 'excel' ? this.#place(time, undefined, row) : time;
+      return this.#unit === 'excel' ? this.#place(time, { offset: undefined }, row) : time;
     }
     if (this.#clockOnly) {
       const time = parseClock(String(cell));
@@ -126,8 +158,8 @@ export class TimeColumn {
       );
     }
     if (!this.order && stamp.dmy !== stamp.mdy) this.#firstAmbiguous ??= row;
-    if (this.ambiguous) this.monthFirst = this.#place(stamp.mdy, stamp.offset, row);
-    return this.#place(wall, stamp.offset, row);
+    if (this.ambiguous) this.monthFirst = this.#place(stamp.mdy, stamp, row);
+    return this.#place(wall, stamp, row);
   }
 
   /** Throws if the order of day and month matters and is still open. */
@@ -142,7 +174,7 @@ export class TimeColumn {
    * the later one if the series, whose time before was `previous`, has already passed the earlier.
    */
   secondPass(time: number, previous: number): number {
-    const zone = this.#zone;
+    const zone = this.#namedZone ?? this.#zone;
     if (!zone || this.#hasOffsets !== false || !(time <= previous)) return time;
     const wall = zone.toWall(time);
     const later = wall - (zone.toWall(time + DAY) - (time + DAY));
@@ -151,7 +183,7 @@ export class TimeColumn {
 
   /** Applies `secondPass` to a whole series, which may have its newest row first. */
   unfold(times: Float64Array): void {
-    if (!this.#zone) return;
+    if (!this.#zone && !this.#namedZone) return;
     const newestFirst = times[0] > times[times.length - 1];
     if (newestFirst) times.reverse();
     for (let i = 1; i < times.length; i++) times[i] = this.secondPass(times[i], times[i - 1]);
@@ -172,7 +204,23 @@ export class TimeColumn {
     else if (Number.isNaN(dmy)) this.order = 'mdy';
   }
 
-  #place(wall: number, offset: number | undefined, row: Row): number {
+  /** The zone that a date names. An abbreviation with several meanings is left to the option. */
+  #zoneCalled(name: string, row: Row): WallClock {
+    const clock = this.#namedZones.get(name) ?? clockOf(name) ?? this.#zone;
+    if (clock) {
+      if (this.#namedZones.size < MOST_ZONES) this.#namedZones.set(name, clock);
+      this.#namedZone = clock;
+      return clock;
+    }
+    const problem = `the zone of ${describeValue(this.#cellOf(row))} is unknown, or may be one of several. Give its full name in ${setting('timeZone')}`;
+    throw this.#error(row, problem, 'AMBIGUOUS_FILE');
+  }
+
+  #place(wall: number, { offset, zone }: ZoneSuffix, row: Row): number {
+    if (zone !== undefined) {
+      this.#hasOffsets ??= false;
+      return this.#zoneCalled(zone, row).toInstant(wall);
+    }
     const hasOffset = offset !== undefined;
     this.#hasOffsets ??= hasOffset;
     if (!this.#zone && hasOffset !== this.#hasOffsets) {
@@ -180,18 +228,6 @@ export class TimeColumn {
       throw this.#error(row, problem, 'AMBIGUOUS_FILE');
     }
     return hasOffset ? wall - offset : (this.#zone?.toInstant(wall) ?? wall);
-  }
-
-  /** One cell, or those of a date and its clock, each of which may be spread over several. */
-  #cellOf({ cells }: Row): Cell {
-    if (this.#indices.length === 1) return cells[this.#indices[0]] ?? '';
-    const parts = this.#indices.map((index) => String(cells[index] ?? ''));
-    if (this.#byQuarter) return `${parts[0]}-Q${parts[1].replace(/^q/i, '')}`;
-    const dayParts = parts.splice(0, parts[0].length === 4 ? 3 : 1);
-    const day = dayParts.join('-').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
-    const [hour, minute = '0'] = parts;
-    const clock = /^\d\d?$/.test(hour) ? [`${hour}:${minute.padStart(2, '0')}`] : parts;
-    return [day, ...clock].join(' ');
   }
 
   #unreadable(row: Row, expected: string): OddbeatError {

@@ -6,49 +6,9 @@ import { fileError } from '../rows.js';
 type Fields = Record<string, unknown>;
 
 export interface JsonTable {
-  readonly format: 'json' | 'prometheus';
   readonly rows: Iterable<unknown>;
   /** The fields beside the table. */
   readonly unused: readonly string[];
-}
-
-/** A series' name as Prometheus writes it. */
-function seriesName(metric: unknown): string {
-  const { __name__: name = '', ...labels } = isRecord(metric) ? metric : {};
-  const pairs = Object.keys(labels)
-    .sort()
-    .map((label) => `${label}=${JSON.stringify(labels[label])}`);
-  return pairs.length > 0 || name === '' ? `${name}{${pairs.join(',')}}` : String(name);
-}
-
-function* prometheusRows(result: unknown[], line: number): Generator<Fields> {
-  for (const entry of result) {
-    const { metric, values, histograms } = isRecord(entry) ? entry : ({} as Fields);
-    const series = seriesName(metric);
-    if (histograms !== undefined || !Array.isArray(values) || !values.every(Array.isArray)) {
-      throw fileError(
-        line,
-        `expected only [time, value] pairs in the series ${describeValue(series)}`,
-      );
-    }
-    for (const [timestamp, value] of values) yield { timestamp, series, value };
-  }
-}
-
-function prometheusTable(document: Fields, line: number): JsonTable | undefined {
-  if (document.status === 'error' && 'errorType' in document) {
-    throw fileError(line, `Prometheus answered with an error: ${describeValue(document.error)}`);
-  }
-  const { resultType, result } = isRecord(document.data) ? document.data : document;
-  if (resultType === undefined || !Array.isArray(result)) return undefined;
-  if (resultType !== 'matrix') {
-    throw fileError(
-      line,
-      `expected the "matrix" of a Prometheus range query, received ${describeValue(resultType)}`,
-    );
-  }
-  const unused = document.warnings === undefined ? [] : ['warnings'];
-  return { format: 'prometheus', rows: prometheusRows(result, line), unused };
 }
 
 function* zip(columns: [string, unknown[]][]): Generator<Fields> {
@@ -78,13 +38,11 @@ function tableByTime(document: Fields): JsonTable | undefined {
     name,
     times.map((time) => cells[time]),
   ]);
-  return { format: 'json', rows: zip([['t', times], ...lists]), unused: [] };
+  return { rows: zip([['t', times], ...lists]), unused: [] };
 }
 
 /** The table in an object; undefined if the object is no more than a row. */
 export function findTable(document: Fields, line: number): JsonTable | undefined {
-  const prometheus = prometheusTable(document, line);
-  if (prometheus) return prometheus;
   const fields = leaves(document);
   const arrays = fields.filter((field): field is [string, unknown[]] => Array.isArray(field[1]));
   if (arrays.length === 0) return tableByTime(document);
@@ -104,7 +62,6 @@ export function findTable(document: Fields, line: number): JsonTable | undefined
     const names = arrays.find(([name]) => name === 'columns');
     const headed = names !== undefined && Array.isArray(rows[0]);
     return {
-      format: 'json',
       rows: headed ? [names[1], ...rows] : rows,
       unused: others(headed ? [names, ...tables] : tables),
     };
@@ -115,5 +72,5 @@ export function findTable(document: Fields, line: number): JsonTable | undefined
     const problem = `expected ${length} items like ${describeValue(name)}, received ${odd[1].length}`;
     throw fileError(`line ${line}, field ${describeValue(odd[0])}`, problem);
   }
-  return { format: 'json', rows: zip(arrays), unused: others(arrays) };
+  return { rows: zip(arrays), unused: others(arrays) };
 }

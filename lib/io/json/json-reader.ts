@@ -1,5 +1,5 @@
 import { warn } from '../../core/context.js';
-import { describeValue, OddbeatError } from '../../core/errors.js';
+import { describeValue } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { kindOf } from '../cells/kinds.js';
 import { lookUp } from '../columns/roles.js';
@@ -16,9 +16,12 @@ import {
   refuseRow,
   SAMPLE_ROWS,
   type TextReader,
+  tryRow,
   warnOfWait,
 } from '../rows.js';
 import type { FileFormat } from '../table.js';
+import { opensAnswer, readAnswers } from './answers.js';
+import { countingItems, toCell } from './cells.js';
 import { findTable } from './document.js';
 import { type JsonItem, JsonSplitter, parseItem } from './splitter.js';
 
@@ -26,12 +29,6 @@ import { type JsonItem, JsonSplitter, parseItem } from './splitter.js';
 const ARRAY_LINES = /^\s*\[[^[\]\r\n]*\][ \t]*[\r\n]\s*\[/;
 const ROW_LOOKAHEAD = 65_536;
 const MOST_LATE_FIELDS = 20;
-
-function toCell(value: unknown): Cell {
-  if (typeof value === 'number') return value;
-  if (typeof value === 'string') return value.trim();
-  return value === null || value === undefined ? '' : JSON.stringify(value);
-}
 
 function shapeOf(value: unknown): string {
   if (typeof value !== 'object' || value === null) return 'a single value';
@@ -47,21 +44,7 @@ function forEachField(row: object, visit: (name: string, value: unknown) => void
   }
 }
 
-/** An array may be all on one line, so errors also say which of its items is at fault. */
-function countingItems(take: (row: Row) => void): (row: Row) => void {
-  let count = 0;
-  return (row) => {
-    count++;
-    try {
-      take(row);
-    } catch (error) {
-      if (!(error instanceof OddbeatError)) throw error;
-      throw new OddbeatError(error.code, error.message.replace(/^line \d+/, `$&, item ${count}`));
-    }
-  };
-}
-
-/** Reads a JSON array, JSON lines, or an object that holds a table. */
+/** Reads a JSON array, JSON lines, an object that holds a table, or the answer of a service. */
 export class JsonReader implements TextReader {
   readonly #reading: Reading;
   readonly #sink: RowSink;
@@ -94,7 +77,9 @@ export class JsonReader implements TextReader {
 
   end(): void {
     (this.#splitter ?? this.#startSplitting()).end();
-    if (!this.#take) this.#unpackDocument();
+    if (this.#take) return;
+    if (this.#format === 'jsonl' && readAnswers(this.#waiting, this.#reading, this.#sink)) return;
+    this.#unpackDocument();
     if (!this.#take) this.#open();
   }
 
@@ -125,7 +110,7 @@ export class JsonReader implements TextReader {
     const alone = !second && this.#format === 'jsonl';
     const table = alone && isRecord(only?.value) ? findTable(only.value, only.line) : undefined;
     if (table) {
-      this.#format = table.format;
+      this.#format = 'json';
       this.#waiting = [];
       for (const row of table.rows) this.#add(row, only.line);
       if (table.unused.length > 0) {
@@ -144,7 +129,8 @@ export class JsonReader implements TextReader {
         "expected one row to a line, received a JSON array. jq -c '.[]' makes lines of it",
       );
     }
-    const isArray = !live && text.trimStart().startsWith('[') && !ARRAY_LINES.test(text);
+    const isArray =
+      !live && text.trimStart().startsWith('[') && !ARRAY_LINES.test(text) && !opensAnswer(text);
     if (isArray) this.#format = 'json';
     const mode = isArray ? 'array' : live ? 'lines' : 'values';
     this.#splitter = new JsonSplitter(mode, (item) => this.#addItem(item));
@@ -181,13 +167,7 @@ export class JsonReader implements TextReader {
       throw overLimit(rows[0].line, 'columns', FILE_LIMITS.columns);
     const sample: Row[] = [];
     const tryEach = <Item>(items: Item[], work: (item: Item) => void): void => {
-      for (const item of items) {
-        try {
-          work(item);
-        } catch (error) {
-          refuseRow(this.#reading, error);
-        }
-      }
+      for (const item of items) tryRow(this.#reading, () => work(item));
     };
     tryEach(rows, ({ value, line }) => sample.push(this.#toRow(value, line)));
     const named = headed || !Array.isArray(first);

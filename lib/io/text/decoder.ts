@@ -7,9 +7,9 @@ import { fileError, type Reading } from '../rows.js';
 
 const MARKS = { 'utf-8': 'efbbbf', 'utf-16le': 'fffe', 'utf-16be': 'feff' };
 const NOT_TEXT = {
-  'a zip archive or a spreadsheet. Save it as CSV': /^(504b0304|d0cf11e0)/,
-  'compressed. Unpack it first, or pipe it through zcat': /^(1f8b|28b52ffd)/,
-  'Parquet. Export it as CSV': /^5041523115/,
+  'an .xls spreadsheet, or one with a password. Save it as .xlsx or CSV': /^d0cf11e0/,
+  'compressed, and not just once by gzip. Unpack it first':
+    /^(1f8b|28b52ffd|fd377a58|425a683.31|377abcaf)/,
   'UTF-32. Save it as UTF-8': /^(fffe0000|0000feff)/,
 };
 const OPENING_BYTES = 5;

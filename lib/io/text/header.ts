@@ -1,5 +1,6 @@
 // Finds the header of delimited text among its first records.
-import { commonKind, isData, type Kind, kindOf } from '../cells/kinds.js';
+import { commonKind, isCounter, isData, type Kind, kindOf } from '../cells/kinds.js';
+import { timesAcross } from '../cells/times-across.js';
 import type { TableSettings } from '../options.js';
 import type { TextRecord } from './records.js';
 
@@ -19,6 +20,31 @@ function commonWidth(records: readonly TextRecord[]): number {
 
 function filled({ cells }: TextRecord): number {
   return cells.filter((cell) => cell !== '').length;
+}
+
+/** Whether a record has a run of dates or years where the one below it has values. */
+function headsWideTable(
+  record: TextRecord,
+  below: TextRecord | undefined,
+  settings: TableSettings,
+): boolean {
+  const across = below && timesAcross(record.cells, settings);
+  if (!across || across.kind === 'month') return false;
+  const { kind, indices, parts } = across;
+  const under = indices.map((index) => below.cells[index] ?? '');
+  if (under.some((cell) => /date|clock/.test(kindOf(cell, settings)))) return false;
+  if (!parts.every((part) => /^\d+$/.test(part))) return true;
+  // Bare digits must also be in order, or they may be a first row of values.
+  const numbers = parts.map(Number);
+  const isSorted = numbers.every(
+    (number, i) => i < 2 || (number - numbers[i - 1]) * (numbers[1] - numbers[0]) > 0,
+  );
+  if (kind === 'date') return isSorted && timesAcross(under, settings)?.kind !== 'date';
+  return (
+    isCounter(numbers) &&
+    Math.abs(numbers[1] - numbers[0]) <= 10 &&
+    !isCounter(under.map(Number).filter((n) => n > 1600 && n < 2200))
+  );
 }
 
 export interface HeaderPosition {
@@ -55,6 +81,10 @@ export function findHeader(
     (record) =>
       record.cells.length >= width && look(record).some(isData) && !look(record).includes('text'),
   );
+  const across = records
+    .slice(0, firstClean + 1)
+    .findIndex((record, i) => headsWideTable(record, records[i + 1], settings));
+  if (across >= 0) return { header: records[across], start: across + 1, width };
   if (firstClean < 0) return { header: records[0], start: 1, width };
   const above = records.slice(0, firstClean);
   const at = above.findLastIndex(isWords);

@@ -1,6 +1,5 @@
 // Delimited text to lines, and lines to cells.
-import type * as CsvParse from 'csv-parse/sync';
-import { requireDependency } from '../../core/package-root.js';
+import { parse } from 'csv-parse/sync';
 import { FILE_LIMITS, fileError, overLimit } from '../rows.js';
 
 /** Cuts text at LF, CRLF or CR, and hands on each line as soon as its end has come. */
@@ -38,14 +37,11 @@ export class LineSplitter {
 /** The separator of a file with one value per line: no line holds it. */
 export const NO_SEPARATOR = '\n';
 
-let csv: typeof CsvParse | undefined;
-
 function parseQuoted(text: string, separator: string, line: number): string[] | undefined {
-  csv ??= requireDependency<typeof CsvParse>('csv-parse/sync');
   const delimiter = separator === NO_SEPARATOR ? '\r' : separator;
   try {
     const options = { delimiter, record_delimiter: '\n', relax_quotes: true, trim: true };
-    return csv.parse(text, options)[0] ?? [''];
+    return parse(text, options)[0] ?? [''];
   } catch (error) {
     const { code, index } = error as { code: string; index: number };
     if (code === 'CSV_QUOTE_NOT_CLOSED') return undefined;
