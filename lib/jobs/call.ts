@@ -9,7 +9,7 @@ import { backendOption, resolveBackend } from '../kernels/backend.js';
 import { usableCores } from './cores.js';
 import { localExecutor } from './local.js';
 import { redisExecutor } from './redis/executor.js';
-import { redisOption } from './redis/link.js';
+import { redisOption } from './redis/url.js';
 
 export interface SyncCallOptions {
   /** Forces the native kernels or the TypeScript fallback. */

@@ -242,3 +242,21 @@ test.each([
 ])('the second of %j is %s', async (cells, time) => {
   expect((await timesOf(cells))[1]).toBe(instants(time)[0]);
 });
+
+test.each([
+  'date,v\n2024033114.0,1',
+  'date,v\n"2,024,033,114",1',
+  'date,v\n2.024033114E+09,1',
+  'date,time,v\n20240331.0,140000.0,1',
+  'year,month,day,hour,v\n2024.0,3.0,31.0,14.0,1',
+  'date,v\n-,-\n2024033114,1',
+])('digits that were saved as a number are still a date in %j', async (text) => {
+  expect((await readOne(text)).times).toEqual(instants('2024-03-31T14:00'));
+});
+
+test('one missing stamp does not turn the others into values', () =>
+  expectRefusal(
+    read('day and hour,v\n2024033114,1\n,2\n2024033116,1\n2024033117,1'),
+    'INVALID_FILE',
+    /^line 3/,
+  ));

@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import {
@@ -16,45 +14,14 @@ import {
 import { startWorker } from 'oddbeat/queue';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
-import { runModule, scratchFolder, startProcess } from '../support/processes.js';
+import { runModule, startProcess } from '../support/processes.js';
+import { freePort, startRedis } from '../support/redis.js';
 import { eventful, noise } from '../support/series.js';
 
 /** Tests every point against wide windows, so that a job lasts long enough to disturb. */
 const slow = { method: 'tssd-ewma', sigmas: 0.01, testWindow: 2000 };
 const quick = { method: 'pewma' };
 const patiently = { timeout: 60_000, interval: 10 };
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-async function startRedis({ persistent = true } = {}) {
-  const port = await freePort();
-  const settings = {
-    ...{ port, bind: '127.0.0.1', dir: scratchFolder(), save: '' },
-    ...{ appendonly: persistent ? 'yes' : 'no', appendfsync: 'always' },
-  };
-  const args = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, `${value}`]);
-  let server: ReturnType<typeof startProcess>;
-  const start = () => {
-    server = startProcess('redis-server', args);
-    return server.printed(/Ready to accept/);
-  };
-  await start();
-  const url = `redis://127.0.0.1:${port}`;
-  const client = new Redis(url, { maxRetriesPerRequest: null }).on('error', () => {});
-  onTestFinished(() => client.disconnect());
-  const restart = async () => {
-    await server.stop('SIGKILL');
-    await start();
-  };
-  const running = () => client.llen('bull:oddbeat:active');
-  return { url, restart, running, leftovers: () => client.keys('oddbeat:*') };
-}
 
 async function startWorkerProcess(url) {
   const flags = ['--redis', url, '--concurrency', '1', '--lease-ms', '2000'];

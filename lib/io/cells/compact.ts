@@ -1,6 +1,16 @@
 // Dates and clocks that are written as bare digits.
 import type { DateOrder } from '../options.js';
 import type { Cell } from '../rows.js';
+import { parseNumeral } from './numbers.js';
+
+/** A whole number as its digits, though a program has saved it as 2024.0 or 20,240,331. */
+export function digitsOf(cell: Cell): string {
+  const text = String(cell);
+  const numeral = /^\d*$/.test(text) ? undefined : parseNumeral(cell);
+  if (numeral?.unit !== '') return text;
+  const [whole, other = whole] = [numeral['.'], numeral[',']].filter(Number.isSafeInteger);
+  return whole === other && whole >= 0 ? String(whole) : text;
+}
 
 /** The digits of a full clock: a spreadsheet drops the zeros in front, so the longest tells. */
 export function compactClockWidth(name: string, cells: readonly string[]): number {
@@ -27,6 +37,7 @@ export function dashedDay(digits: string, order: DateOrder | undefined): string 
 
 /** Whether numbers such as 202403 are weeks by the name of their column, and so not months. */
 export function isWeeks(words: string, cells: readonly Cell[]): boolean {
-  const isWeek = (cell: Cell): boolean => /^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])$/.test(String(cell));
+  const isWeek = (cell: Cell): boolean =>
+    /^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])$/.test(digitsOf(cell));
   return /week|\bwk\b/.test(words) && cells.length > 0 && cells.every(isWeek);
 }

@@ -1,8 +1,10 @@
 // Finds the column, or the columns, that hold the time.
-import { compactClock, compactClockWidth, isWeeks } from '../cells/compact.js';
+import { compactClock, compactClockWidth, digitsOf, isWeeks } from '../cells/compact.js';
 import { parseStamp } from '../cells/dates.js';
 import { isCounter } from '../cells/kinds.js';
+import { isMissing } from '../cells/numbers.js';
 import { DAY_NAME, isSpreadsheetDay } from '../cells/time-units.js';
+import type { Cell } from '../rows.js';
 import { type Column, numbersOf } from './sampled-column.js';
 
 export const TIME =
@@ -10,8 +12,7 @@ export const TIME =
 /** These may as well name a duration or a measure, so their numbers must look like times. */
 const SURE_TIME = /^(time ?stamp|date ?time|date|epoch|unix)/;
 const TIME_WORD = /\b(time|timestamp|date|ts|epoch)\b/;
-export const CLOCK_NAME =
-  /^(time|clock|uhrzeit|zeit|hora|heure|hour|hr|hh(mm(ss)?)?|time of day)( utc)?$/;
+const CLOCK_NAME = /^(time|clock|uhrzeit|zeit|hora|heure|hour|hr|hh(mm(ss)?)?|time of day)( utc)?$/;
 
 /** Whether the numbers keep one direction, but for this share of their moves. */
 function runsOneWay(column: Column, slack: number): boolean {
@@ -28,8 +29,10 @@ function isEpoch(column: Column): boolean {
   return numbers.length > 0 && [1, 1e3, 1e6, 1e9].some(inUnit);
 }
 
+/** A cell that is missing must not turn the others into values: it is to be refused as a time. */
 function isCompact({ cells }: Column): boolean {
-  return cells.length > 0 && cells.every((cell) => parseStamp(String(cell)) !== undefined);
+  const isStamp = (cell: Cell): boolean => parseStamp(digitsOf(cell)) !== undefined;
+  return cells.every((cell) => isMissing(cell) || isStamp(cell)) && cells.some(isStamp);
 }
 
 /** Whether the numbers are dates, such as 45382 or 20240331, and the name says so too. */
@@ -43,18 +46,18 @@ function isDays(column: Column): boolean {
 function isStamps(column: Column): boolean {
   const { cells, words } = column;
   const isEvident = new Set(cells).size > 2 && runsOneWay(column, 0.2);
-  const isLong = cells.every((cell) => String(cell).length >= 8);
+  const isLong = cells.every((cell) => isMissing(cell) || digitsOf(cell).length >= 8);
   return (/^yyyymm/.test(words) || (isLong && isEvident)) && isCompact(column);
 }
 
 /** Whether numbers such as 93000 are the clock of these days, and not a duration or a count. */
 function isCompactClock(column: Column, day: Column): boolean {
   if (!CLOCK_NAME.test(column.words)) return false;
-  const cells = column.cells.map(String);
+  const cells = column.cells.map(digitsOf);
   const width = compactClockWidth(column.name, cells);
   if (!cells.every((cell) => compactClock(cell, width))) return false;
   if (/hhmm/i.test(column.name) || cells.some((cell) => /^0\d{3}/.test(cell))) return true;
-  const numbers = numbersOf(column);
+  const numbers = cells.map(Number);
   const moves = numbers.flatMap((number, i) =>
     day.cells[i] === day.cells[i - 1] ? Math.sign(number - numbers[i - 1]) : [],
   );
@@ -65,7 +68,7 @@ function isCompactClock(column: Column, day: Column): boolean {
 
 function isClockPart({ words, cells }: Column): boolean {
   const most = words === 'hour' ? 24 : 59;
-  return cells.every((cell) => /^\d\d?$/.test(String(cell)) && Number(cell) <= most);
+  return cells.every((cell) => /^\d\d?$/.test(digitsOf(cell)) && Number(digitsOf(cell)) <= most);
 }
 
 export function findTime(columns: readonly Column[], named: boolean): Column[] {
@@ -84,7 +87,7 @@ export function findTime(columns: readonly Column[], named: boolean): Column[] {
     const found = [...units.map((unit) => columns.find(({ words }) => words === unit)), undefined];
     return found.slice(0, found.indexOf(undefined)) as Column[];
   };
-  if (day?.cells.every((cell) => !/:|^\d{9}/.test(String(cell)))) {
+  if (day?.cells.every((cell) => !/:|^\d{9}/.test(digitsOf(cell)))) {
     if (clock) return [day, clock];
     const finer = parts('hour', 'minute', 'second');
     const spare = finer.length > 0 && columns.length > finer.length + 1;

@@ -1,7 +1,7 @@
 // Joins the cells in which a time is spread, and spells out what is written as bare digits.
 import { warn } from '../../core/context.js';
 import { describeValue } from '../../core/errors.js';
-import { compactClock, compactClockWidth, dashedDay, isWeeks } from '../cells/compact.js';
+import { compactClock, compactClockWidth, dashedDay, digitsOf, isWeeks } from '../cells/compact.js';
 import { parseStamp } from '../cells/dates.js';
 import { FROM_UNIT, isSpreadsheetDay } from '../cells/time-units.js';
 import { setting } from '../options.js';
@@ -18,9 +18,13 @@ function singleCell(head: Head, index: number, reading: Reading): CellReader {
   if (isWeeks(wordsOf(head.names[index]), sample)) {
     const message = `Read ${describeValue(head.names[index])} as weeks of ISO 8601, which begin on Monday. To keep ${sample[0]} as a number, give ${setting('timeUnit', 'plain')}.`;
     warn(reading, 'ASSUMED_TIME_UNIT', message);
-    return (row) => String(cellOf(row)).replace(/^\d{4}/, '$&-W');
+    return (row) => digitsOf(cellOf(row)).replace(/^\d{4}/, '$&-W');
   }
-  const dashed: CellReader = (row) => dashedDay(String(cellOf(row)), dateOrder);
+  const isResaved = (cell: Cell): boolean => digitsOf(cell) !== String(cell);
+  if (sample.some(isResaved) && sample.every((cell) => parseStamp(digitsOf(cell)))) {
+    return (row) => digitsOf(cellOf(row));
+  }
+  const dashed: CellReader = (row) => dashedDay(digitsOf(cellOf(row)), dateOrder);
   const isDays =
     dateOrder !== undefined &&
     sample.some((cell) => /^\d{6,8}$/.test(String(cell)) && !parseStamp(String(cell))) &&
@@ -35,7 +39,8 @@ export function timeCellReader(
   reading: Reading,
 ): CellReader {
   if (indices.length === 1) return singleCell(head, indices[0], reading);
-  const partsOf = ({ cells }: Row): string[] => indices.map((index) => String(cells[index] ?? ''));
+  const partsOf = ({ cells }: Row): string[] =>
+    indices.map((index) => digitsOf(cells[index] ?? ''));
   if (indices.length === 2 && wordsOf(head.names[indices[1]]) === 'quarter') {
     return (row) => partsOf(row).join('-').replace(/-q?/i, '-Q');
   }

@@ -1,5 +1,6 @@
 // Finds the header of delimited text among its first records.
 import { commonKind, isCounter, isData, type Kind, kindOf } from '../cells/kinds.js';
+import { isMissing } from '../cells/numbers.js';
 import { timesAcross } from '../cells/times-across.js';
 import type { TableSettings } from '../options.js';
 import type { TextRecord } from './records.js';
@@ -47,6 +48,10 @@ function headsWideTable(
   );
 }
 
+function isUnits({ cells }: TextRecord): boolean {
+  return cells.every((cell) => UNIT.test(cell));
+}
+
 export interface HeaderPosition {
   readonly header: TextRecord | undefined;
   /** The index of the first record of data. */
@@ -72,6 +77,16 @@ export function findHeader(
     cells.filter((_, i) => i < width && isData(kinds[i])).map((cell) => kindOf(cell, settings));
   const isWords = (record: TextRecord): boolean =>
     look(record).includes('text') && !look(record).some(isData);
+  // Units that are all dashes read as missing values, but a row of data would have its date or name.
+  const pastDashes = (start: number): number => {
+    const [row, below] = [records[start], records[start + 1]];
+    const namesRows = (kind: Kind, i: number): boolean =>
+      kind === 'date' ||
+      (i === 0 && kind === 'text') ||
+      /^(19|20)\d\d(\d\d){0,5}$/.test(below?.cells[i] ?? '');
+    const isUnnamed = kinds.some((kind, i) => isMissing(row?.cells[i] ?? 0) && namesRows(kind, i));
+    return isUnnamed && width > 1 && isUnits(row) ? start + 1 : start;
+  };
   // pandas heads unnamed columns with an empty cell and then 0, 1, 2.
   const isNumbering = ({ cells }: TextRecord): boolean =>
     cells.length > 1 && cells.every((cell, i) => cell === (i === 0 ? '' : String(i - 1)));
@@ -84,7 +99,7 @@ export function findHeader(
   const across = records
     .slice(0, firstClean + 1)
     .findIndex((record, i) => headsWideTable(record, records[i + 1], settings));
-  if (across >= 0) return { header: records[across], start: across + 1, width };
+  if (across >= 0) return { header: records[across], start: pastDashes(across + 1), width };
   if (firstClean < 0) return { header: records[0], start: 1, width };
   const above = records.slice(0, firstClean);
   const at = above.findLastIndex(isWords);
@@ -98,8 +113,7 @@ export function findHeader(
     if (!wide) return { header: undefined, start: at + 1, width };
   }
   const start = at + 1;
-  const [previous, last, next] = [records[at - 1], records[at], records[start]];
-  const isUnits = ({ cells }: TextRecord): boolean => cells.every((cell) => UNIT.test(cell));
+  const [previous, last] = [records[at - 1], records[at]];
   if (previous?.line === last.line - 1 && isWords(previous) && filled(previous) >= filled(last)) {
     if (isUnits(last) || filled(previous) > filled(last)) return { header: previous, start, width };
     // A first row whose only number is spoilt looks like a header, and the header like a title.
@@ -112,7 +126,5 @@ export function findHeader(
         : !previous.text.trim().includes(' ') || /(^|\s)\d/.test(last.text);
     if (spoilt) return { header: previous, start: at, width };
   }
-  // Units that are all dashes read as missing values, but a row of data would have its date.
-  const undated = kinds.some((kind, i) => kind === 'date' && next.cells[i] === '');
-  return { header: last, start: undated && isUnits(next) ? start + 1 : start, width };
+  return { header: last, start: pastDashes(start), width };
 }

@@ -8,27 +8,47 @@ import { onAbort } from '../abort.js';
 import type { ExecutorSettings } from '../local.js';
 import { resultOf } from '../outcome.js';
 import { checkRoom } from '../pool.js';
+import { connect, loadBullMq, unreachable } from './connection.js';
 import {
   type Answer,
-  connect,
   decode,
   encode,
   KEEP_SECONDS,
   keysOf,
-  loadBullMq,
   protocol,
   QUEUE_NAME,
   type Status,
   type Ticket,
-  unreachable,
 } from './link.js';
 
 /** Jobs that one call keeps in the queue. It cannot know how many workers there are. */
 const CONCURRENCY = 32;
 const LONGEST_POLL_MS = 100;
 const LONGEST_OUTAGE_MS = 60_000;
+/** A replica accepts each new connection and then refuses to write, so one must last to count. */
+const RECOVERY_MS = 2000;
 /** A connection with no jobs stays this long for the next one, and then lets the process end. */
 const LINGER_MS = 100;
+
+/** Calls `giveUp` with the last error once there has been no lasting connection for too long. */
+function onLongOutage(redis: Redis, giveUp: (reason: string) => void): void {
+  let outage: NodeJS.Timeout | undefined;
+  let recovery: NodeJS.Timeout | undefined;
+  let reason = 'the connection was closed';
+  redis.on('error', ({ message, code }: NodeJS.ErrnoException) => {
+    reason = message || code || reason;
+  });
+  redis.on('close', () => {
+    clearTimeout(recovery);
+    outage ??= setTimeout(() => giveUp(reason), LONGEST_OUTAGE_MS).unref();
+  });
+  redis.on('ready', () => {
+    recovery = setTimeout(() => {
+      clearTimeout(outage);
+      outage = undefined;
+    }, RECOVERY_MS).unref();
+  });
+}
 
 /** One connection, shared by all unfinished jobs for its URL. */
 class Link {
@@ -51,16 +71,10 @@ class Link {
   private constructor(url: string) {
     const { Queue } = loadBullMq();
     this.#url = url;
-    this.ready = connect(url).then((redis) => {
-      let outage: NodeJS.Timeout | undefined;
-      const giveUp = (): void => this.#close(unreachable(url, 'has been down for a minute'));
-      redis.on('close', () => {
-        outage ??= setTimeout(giveUp, LONGEST_OUTAGE_MS).unref();
-      });
-      redis.on('ready', () => {
-        clearTimeout(outage);
-        outage = undefined;
-      });
+    this.ready = connect(url).then(({ redis }) => {
+      onLongOutage(redis, (reason) =>
+        this.#close(unreachable(url, `has been down for a minute: ${reason}`)),
+      );
       if (this.lost.aborted) redis.disconnect();
       this.lost.addEventListener('abort', () => redis.disconnect());
       const queue = new Queue<Ticket>(QUEUE_NAME, { connection: redis });

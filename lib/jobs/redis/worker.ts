@@ -1,4 +1,4 @@
-import type { Job } from 'bullmq';
+import type { Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { BackendName } from '../../core/context.js';
 import { mismatch, type OddbeatError } from '../../core/errors.js';
@@ -9,20 +9,19 @@ import { findTask } from '../find-task.js';
 import { localExecutor } from '../local.js';
 import { errorOf, outcomeOf } from '../outcome.js';
 import { poolSize } from '../pool.js';
+import { connect, firstAnswer, loadBullMq } from './connection.js';
 import {
   type Answer,
-  connect,
   decode,
   encode,
   KEEP_SECONDS,
   keysOf,
-  loadBullMq,
   protocol,
   QUEUE_NAME,
-  redisOption,
   type Status,
   type Ticket,
 } from './link.js';
+import { redisOption } from './url.js';
 
 const HEARTBEAT_MS = 50;
 /** A job that has outlived this many workers may be what kills them, and fails. */
@@ -151,8 +150,8 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
   const { leaseMs, backend, onJob, onError } = settings;
   const url = redisOption.read(settings.redis as string, 'option redis') as string;
   resolveBackend(backend);
-  const { Worker } = loadBullMq();
-  const redis = await connect(url);
+  const bullMq = loadBullMq();
+  const { redis, stopReconnecting } = await connect(url);
 
   async function process(job: Job<Ticket>): Promise<void> {
     const started = performance.now();
@@ -168,21 +167,31 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
       onError?.(error instanceof Error ? error : new Error(String(error)));
     }
   }
-  const worker = new Worker<Ticket>(QUEUE_NAME, process, {
-    connection: redis,
-    concurrency: settings.concurrency ?? poolSize(),
-    lockDuration: leaseMs,
-    stalledInterval: Math.ceil(leaseMs / 2),
-    maxStalledCount: MOST_RETRIES,
-    runRetryDelay: 1000,
-  });
-  worker.on('error', (error) => onError?.(error));
-  await worker.waitUntilReady();
-  return {
-    async close(): Promise<void> {
-      // With Redis down, waiting to hand the jobs in would never end. They are run again.
-      await worker.close(redis.status !== 'ready');
+  let worker: Worker<Ticket> | undefined;
+  async function close(force: boolean): Promise<void> {
+    stopReconnecting();
+    try {
+      await worker?.close(force);
+    } finally {
       redis.disconnect();
-    },
-  };
+    }
+  }
+  async function start(): Promise<void> {
+    worker = new bullMq.Worker<Ticket>(QUEUE_NAME, process, {
+      connection: redis,
+      concurrency: settings.concurrency ?? poolSize(),
+      lockDuration: leaseMs,
+      stalledInterval: Math.ceil(leaseMs / 2),
+      maxStalledCount: MOST_RETRIES,
+      runRetryDelay: 1000,
+    });
+    worker.on('error', (error) => onError?.(error));
+    await worker.waitUntilReady();
+  }
+  await firstAnswer(url, start()).catch(async (error) => {
+    await close(true).catch(() => {});
+    throw error;
+  });
+  // With Redis down, waiting to hand the jobs in would never end. They are run again.
+  return { close: () => close(redis.status !== 'ready') };
 }

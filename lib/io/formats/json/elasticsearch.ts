@@ -21,8 +21,9 @@ interface Walk {
   readonly reading: Reading;
 }
 
-function timeOf(key: unknown, spelt?: unknown): string | undefined {
-  if (typeof key !== 'number' || Math.abs(key) > 1e14) return undefined;
+function timeOf(given: unknown, spelt?: unknown): string | undefined {
+  const key = spelt && typeof given === 'string' ? Number(given) : given;
+  if (typeof key !== 'number' || !(Math.abs(key) < 1e14)) return undefined;
   // Booleans and formatted numbers have a key_as_string too.
   const isDate = key >= LEAST_TIME || /^\d{4}-\d\d/.test(textOf(spelt));
   return isDate ? new Date(key).toISOString() : undefined;

@@ -6,7 +6,7 @@ import { SkippedLines } from '../../text/skipped-lines.js';
 import type { LineFormat } from '../format.js';
 import { checkWidth, wordsIn } from './aligned.js';
 
-const NAMES = /(?:^|\s)(r {1,4}b {1,20}(?:swpd|w|avm)\b.*)/;
+const NAMES = /(?:^|\s)(r\s{1,4}b\s{1,20}(?:swpd|w|avm)\b.*)/;
 const GROUPS = /(?:^|\s)procs\s/;
 const STAMP = /\s(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)\s*$/;
 
@@ -18,7 +18,7 @@ export const vmstat: LineFormat = {
     // With -t, the last name is that of the zone.
     const isStamped = !/^[a-z]/.test(names[names.length - 1]);
     if (isStamped) names.pop();
-    const isPrefixed = !/^\s*r /.test(header.text);
+    const isPrefixed = !/^\s*r\s/.test(header.text);
     const time = isStamped || isPrefixed ? [names.length] : [];
     const known = { time, key: [], value: [...names.keys()] };
     const all = distinctNames([...names, ...time.map(() => 'timestamp')]);

@@ -2,6 +2,7 @@
 import { warn } from '../../../core/context.js';
 import { describeValue } from '../../../core/errors.js';
 import { DAY, HOUR, MINUTE } from '../../../time/duration.js';
+import { digitsOf } from '../../cells/compact.js';
 import { parseStamp } from '../../cells/dates.js';
 import { lookUp } from '../../columns/roles.js';
 import { wordsOf } from '../../columns/sampled-column.js';
@@ -22,7 +23,7 @@ const STEPS = new Map<string | undefined, (start: Date, count: number) => number
 ]);
 
 function isCount(cell: Cell): boolean {
-  return /^\d{1,6}$/.test(String(cell));
+  return /^\d{1,6}$/.test(digitsOf(cell));
 }
 
 export const googleAnalytics: TableFormat = {
@@ -59,7 +60,9 @@ export const googleAnalytics: TableFormat = {
           );
           return [];
         }
-        const date = new Date(isCount(cell) ? step(new Date(start.dmy), Number(cell)) : Number.NaN);
+        const date = new Date(
+          isCount(cell) ? step(new Date(start.dmy), Number(digitsOf(cell))) : Number.NaN,
+        );
         return [{ ...row, cells: row.cells.with(index, date.toJSON()?.slice(0, -8) ?? cell) }];
       },
     };

@@ -1,6 +1,7 @@
 // Tables with times across the header. Each cell under a time becomes a row of a long table.
 import { warn } from '../../../core/context.js';
 import { describeValue } from '../../../core/errors.js';
+import { digitsOf } from '../../cells/compact.js';
 import { firstMonthOf } from '../../cells/months.js';
 import { type TimesAcross, timesAcross } from '../../cells/times-across.js';
 import { findTime, TIME } from '../../columns/find-time.js';
@@ -17,11 +18,11 @@ interface Timing {
 }
 
 function isYears({ cells }: Column): boolean {
-  return cells.every((cell) => /^(1[6-9]|20|21)\d\d$/.test(String(cell)));
+  return cells.every((cell) => /^(1[6-9]|20|21)\d\d$/.test(digitsOf(cell)));
 }
 
 function monthIn(cell: Cell): number | Cell {
-  return firstMonthOf(String(cell)) || cell;
+  return firstMonthOf(String(cell)) || digitsOf(cell);
 }
 
 function isMonths({ words, cells }: Column): boolean {
@@ -44,7 +45,8 @@ function timingOf({ kind, parts }: TimesAcross, others: readonly Column[]): Timi
     kind === 'month'
       ? (others.find(({ words }) => words === 'year') ?? others.find(isYears))
       : others.find((other) => kind === 'year' && isMonths(other));
-  if (column && kind === 'month') return { column, join: (month, year) => `${year}-${month}` };
+  if (column && kind === 'month')
+    return { column, join: (month, year) => `${digitsOf(year)}-${month}` };
   if (column) return { column, join: (year, month) => `${year}-${monthIn(month)}` };
   // A date such as that of the last update is no time of the row.
   const candidates = others.filter(

@@ -1,5 +1,6 @@
 // A year beside a period such as M01, Q02 or Mar, as the US Bureau of Labor Statistics writes them.
 import { warn } from '../../../core/context.js';
+import { digitsOf } from '../../cells/compact.js';
 import { firstMonthOf } from '../../cells/months.js';
 import { wordsOf } from '../../columns/sampled-column.js';
 import type { Cell } from '../../rows.js';
@@ -29,7 +30,7 @@ export const yearAndPeriod: TableFormat = {
           return [];
         }
         const month = monthOf(cells[period]) || cells[period];
-        return [{ ...row, cells: cells.with(period, `${cells[year]}-${month}`) }];
+        return [{ ...row, cells: cells.with(period, `${digitsOf(cells[year])}-${month}`) }];
       },
     };
   },
