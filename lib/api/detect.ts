@@ -1,8 +1,9 @@
 import type { Detection } from '../core/detection.js';
-import { mismatch, OddbeatError } from '../core/errors.js';
+import { OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';
 import { readSeries, type SeriesInput } from '../core/series.js';
 import {
+  type DetectionRequest,
   type DetectionSettings,
   detectionCost,
   detectSeries,
@@ -11,7 +12,7 @@ import {
 } from '../detectors/engine/batch.js';
 import { type MethodOptions, selectMethod } from '../detectors/select.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
-import { detectFleet } from '../jobs/fleet.js';
+import { detectWork, runFleet } from '../jobs/fleet.js';
 import { rangeCheck } from '../kernels/allocate.js';
 import { type Holiday, holidaysOption } from '../time/holidays.js';
 import { timeZoneOption } from '../time/zone.js';
@@ -88,8 +89,9 @@ export async function detectMany(
 ): Promise<(Detection | OddbeatError)[]> {
   const { executor, onProgress, rest } = openCall(options);
   const settings = readSettings(rest);
-  if (!Array.isArray(inputs)) {
-    throw mismatch('INVALID_INPUT', 'inputs', 'an array of series', inputs);
-  }
-  return detectFleet(inputs, settings, executor, onProgress);
+  const requestFor = (input: unknown): DetectionRequest => ({
+    ...settings,
+    series: readSeries(input),
+  });
+  return runFleet(detectWork, inputs, requestFor, { executor, onProgress });
 }

@@ -1,45 +1,62 @@
-import type { BackendName, Warning } from '../core/context.js';
-import { callback, optionRecord, readOptions, takeOptions } from '../core/options.js';
+import type { BackendName } from '../core/context.js';
+import type { OddbeatError } from '../core/errors.js';
+import { callback, isRecord, optionRecord, readOptions, takeOptions } from '../core/options.js';
 import {
   type MultivariateInput,
   readSeries,
   type SeriesInput,
   type UnivariateInput,
 } from '../core/series.js';
-import { type CallOptions, openCall } from '../jobs/call.js';
+import type { JobOptions } from '../core/task.js';
+import { type Call, type CallOptions, openCall } from '../jobs/call.js';
+import { forecastWork, runFleet } from '../jobs/fleet.js';
 import { backendOption, resolveBackend } from '../kernels/backend.js';
+import { regressorColumns } from '../models/forecasting/effects.js';
 import type { EpochReport } from '../models/forecasting/family.js';
-import { fitTask } from '../models/forecasting/fit-task.js';
+import { type FitRequest, fitTask } from '../models/forecasting/fit-task.js';
 import { shapeOf } from '../models/forecasting/fitted.js';
 import { fitCost, isIsolatedModel } from '../models/forecasting/fitting.js';
+import {
+  type AnyForecastResult,
+  askedParams,
+  type ForecastRequest,
+  type ForecastResult,
+  forecastWith,
+} from '../models/forecasting/forecast-task.js';
 import {
   type AnyModel,
   createModel,
   type Forecast,
   horizonOption,
-  levelOption,
   type Model,
   type MultivariateForecast,
+  type OutlookOptions,
+  outlookOptions,
+  readFuture,
 } from '../models/forecasting/model.js';
 import { loadModel } from '../models/forecasting/snapshot.js';
-import { type ModelOptions, type ModelParams, modelParams, selectModel } from '../models/select.js';
+import { type ModelOptions, selectModel } from '../models/select.js';
 import type { BackendOptions } from '../stream/settings.js';
 import { timeZoneOption } from '../time/zone.js';
 
+export type { CombinationMember } from '../models/combination/members.js';
+export type { Band, ForecastInterval, ForecastQuantile } from '../models/forecasting/bands.js';
+export type { Bounds } from '../models/forecasting/bounds.js';
 export type {
   Coefficients,
   EpochReport,
   FitStatistics,
   TrainingReport,
 } from '../models/forecasting/family.js';
-export type { Band } from '../models/forecasting/fitted.js';
+export type { ForecastResult } from '../models/forecasting/forecast-task.js';
 export type {
   Forecast,
   Model,
   ModelSummary,
   MultivariateForecast,
+  OutlookOptions,
 } from '../models/forecasting/model.js';
-export type { ModelName, ModelOptions, ModelParams } from '../models/select.js';
+export type { ModelName, ModelOptions, ModelParams, ResolvedParams } from '../models/select.js';
 
 export type FitOptions = ModelOptions &
   CallOptions & {
@@ -49,24 +66,60 @@ export type FitOptions = ModelOptions &
     onEpoch?: ((report: EpochReport) => void) | undefined;
   };
 
-export type ForecastOptions = FitOptions & {
-  /** Steps to forecast. */
-  horizon: number;
-  /** The share of future values that the interval should hold; 0.95 if left out. */
-  level?: number | undefined;
-};
+export type ForecastOptions = FitOptions &
+  OutlookOptions & {
+    /** Steps to forecast. */
+    horizon: number;
+  };
 
-/** A forecast with the model that made it. */
-export type ForecastResult<Result = Forecast> = Result & {
-  /** Every option of the model as resolved, automatic choices included. */
-  params: ModelParams;
-  warnings: Warning[];
-};
+/** One of many series. With regressors, it may bring their values at the steps ahead. */
+export type ForecastInput = MultivariateInput & Pick<OutlookOptions, 'future'>;
 
-const fitSpecs = { timeZone: timeZoneOption, onEpoch: callback<unknown>() };
+const onEpochOption = callback<unknown>();
+
+function readFitSettings(options: unknown): Omit<FitRequest, 'series'> {
+  const [{ timeZone }, rest] = takeOptions({ timeZone: timeZoneOption }, options);
+  return { selection: selectModel(rest), timeZone };
+}
+
+function readForecastSettings({
+  horizon,
+  ...others
+}: Record<string, unknown>): Omit<ForecastRequest, 'series'> {
+  const steps = horizonOption.read(horizon as number, 'option horizon');
+  const [outlook, rest] = takeOptions(outlookOptions, others);
+  return { ...readFitSettings(rest), horizon: steps, outlook: outlook as OutlookOptions };
+}
+
+/** The regressors' future is checked and copied before any work. */
+function requestFor(input: unknown, settings: Omit<ForecastRequest, 'series'>): ForecastRequest {
+  const series = readSeries(input);
+  const { selection, horizon, outlook } = settings;
+  const names = selection.options.regressors as string[] | undefined;
+  const own = names && isRecord(input) && isRecord(input.future) ? input.future : undefined;
+  regressorColumns(series.names, selection.target, selection.options);
+  const known = readFuture(own ?? outlook.future, names, horizon);
+  const future = names && Object.fromEntries(names.map((name, k) => [name, known[k].slice()]));
+  return { ...settings, series, outlook: { ...outlook, future } };
+}
+
+async function runFit(
+  request: FitRequest,
+  { executor, onProgress }: Call,
+  onMessage: JobOptions['onMessage'],
+  options: unknown,
+): Promise<AnyModel> {
+  const { series, selection, timeZone } = request;
+  const { inputs } = shapeOf(series.names, selection.target);
+  const backend = resolveBackend(optionRecord(options).backend as BackendName | undefined);
+  const cost = fitCost(selection, series.length, inputs);
+  const job = { cost, isolated: isIsolatedModel(selection), onProgress, onMessage };
+  const outcome = await executor.run(fitTask, { series, selection, timeZone }, job);
+  return createModel(outcome, backend, askedParams(request));
+}
 
 /**
- * Fits a forecasting model, off the event loop. With no options it chooses one.
+ * Fits a forecasting model, off the event loop. With no options it combines several.
  *
  * SARIMA follows Box and Jenkins (1970), with orders chosen after Hyndman and Khandakar (2008); ETS
  * follows Hyndman, Koehler, Snyder and Grose (2002), and VAR Lütkepohl (2005).
@@ -89,21 +142,9 @@ export function fit(
   options?: FitOptions,
 ): Promise<Model<Forecast | MultivariateForecast>>;
 export async function fit(input: SeriesInput, options?: FitOptions): Promise<AnyModel> {
-  const { executor, onProgress, rest } = openCall(options);
-  const [{ timeZone, onEpoch }, others] = takeOptions(fitSpecs, rest);
-  const selection = selectModel(others);
-  const series = readSeries(input);
-  const { inputs } = shapeOf(series.names, selection.target);
-  const backend = resolveBackend(optionRecord(options).backend as BackendName | undefined);
-  const job = {
-    cost: fitCost(selection, series.length, inputs),
-    isolated: isIsolatedModel(selection),
-    onProgress,
-    onMessage: onEpoch,
-  };
-  const outcome = await executor.run(fitTask, { series, selection, timeZone }, job);
-  const asked = modelParams({ ...selection, options: { ...selection.options, timeZone } });
-  return createModel(outcome, backend, asked);
+  const call = openCall(options);
+  const [{ onEpoch }, rest] = takeOptions({ onEpoch: onEpochOption }, call.rest);
+  return runFit({ ...readFitSettings(rest), series: readSeries(input) }, call, onEpoch, options);
 }
 
 /**
@@ -129,11 +170,44 @@ export async function forecast(
   input: SeriesInput,
   options: ForecastOptions,
 ): Promise<ForecastResult<Forecast | MultivariateForecast>> {
-  const { horizon, ...others } = optionRecord(options);
-  const steps = horizonOption.read(horizon as number, 'option horizon');
-  const [{ level }, rest] = takeOptions({ level: levelOption }, others);
-  const model = await fit(input, rest as unknown as FitOptions);
-  return { ...model.forecast(steps, { level }), params: model.params, warnings: model.warnings };
+  const call = openCall(options);
+  const [{ onEpoch }, rest] = takeOptions({ onEpoch: onEpochOption }, call.rest);
+  const request = requestFor(input, readForecastSettings(rest));
+  return forecastWith(await runFit(request, call, onEpoch, options), request);
+}
+
+/**
+ * `forecast` for each of many series, spread over the cores or the queue. The results are in the
+ * order of the inputs. A series that fails has its error in its place, and stops no other.
+ *
+ * @example
+ * for (const next of await forecastMany([values, values.slice(24)], { horizon: 12 })) {
+ *   if (!(next instanceof OddbeatError)) console.log(next.mean);
+ * }
+ */
+export function forecastMany(
+  inputs: readonly UnivariateInput[],
+  options: ForecastOptions,
+): Promise<(ForecastResult | OddbeatError)[]>;
+export function forecastMany(
+  inputs: readonly ForecastInput[],
+  options: ForecastOptions & { target: string },
+): Promise<(ForecastResult | OddbeatError)[]>;
+export function forecastMany(
+  inputs: readonly MultivariateInput[],
+  options: ForecastOptions,
+): Promise<(ForecastResult<MultivariateForecast> | OddbeatError)[]>;
+export function forecastMany(
+  inputs: readonly SeriesInput[],
+  options: ForecastOptions,
+): Promise<(ForecastResult<Forecast | MultivariateForecast> | OddbeatError)[]>;
+export async function forecastMany(
+  inputs: readonly SeriesInput[],
+  options: ForecastOptions,
+): Promise<(AnyForecastResult | OddbeatError)[]> {
+  const call = openCall(options);
+  const settings = readForecastSettings(call.rest);
+  return runFleet(forecastWork, inputs, (input) => requestFor(input, settings), call);
 }
 
 /**

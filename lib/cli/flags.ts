@@ -108,7 +108,7 @@ export function readFlag(name: string, spec: OptionSpec<unknown>, given: unknown
     number: [asNumber(given)],
     boolean: [asJson(given)],
     text: [given, asNumber(given)],
-    list: [items.map(asNumber), items, asNumber(given), given],
+    list: [items.map(asNumber), items, asNumber(given), given, asJson(`[${given}]`)],
     json: [asJson(given), items.map(asNumber)],
   }[spec.kind];
   const reading = readings.find((value) => accepts(spec, value)) ?? readings[0];

@@ -1,7 +1,7 @@
 // Shows forecasts and backtests.
 import { columnsOf, type Table } from '../io/table.js';
 import type { Backtest, MultivariateBacktest } from '../models/forecasting/backtest.js';
-import type { Band } from '../models/forecasting/fitted.js';
+import type { Band } from '../models/forecasting/bands.js';
 import type { AnyModel, Forecast, MultivariateForecast } from '../models/forecasting/model.js';
 import type { ModelParams } from '../models/select.js';
 import { drawChart } from './chart.js';
@@ -11,8 +11,8 @@ import { formatNumber, inert, timeFormatter } from './text.js';
 
 const MOST_CHARTS = 4;
 /** A chart shows this many times the horizon of the past, and at least `LEAST_PAST` rows. */
-const PAST_PER_STEP = 4;
-const LEAST_PAST = 36;
+const PAST_PER_STEP = 2;
+const LEAST_PAST = 24;
 
 export interface Listing {
   headings: string[];
@@ -33,12 +33,20 @@ function byColumn<Part>(
 
 function describeModel({ model, ...options }: ModelParams): string {
   const period = Number(options.period) > 1 ? options.period : undefined;
+  const members = (options.members as ModelParams[] | undefined)?.map((member) => member.model);
   const words = [
+    members && `of ${[...new Set(members)].join(', ')}`,
+    options.method && `by ${options.method}`,
     options.order && `(${options.order})${period ? `(${options.seasonalOrder})` : ''}`,
     options.trend && `with ${options.trend === 'none' ? 'no' : options.trend} trend`,
     options.lags !== undefined && `with ${options.lags} lags`,
   ];
-  const details = [period && `period ${period}`, options.transform === 'log' && 'on logarithms'];
+  const details = [
+    period && `period ${period}`,
+    options.periods && `periods ${options.periods}`,
+    options.transform === 'log' && 'on logarithms',
+    options.effects && (options.regressors ? 'with regressors' : 'with calendar effects'),
+  ];
   return [[model, ...words].filter(Boolean).join(' '), ...details].filter(Boolean).join(', ');
 }
 
@@ -54,6 +62,26 @@ export function describeModels({
 }
 
 type AnyForecast = (Forecast | MultivariateForecast) & { params: ModelParams };
+
+/** The intervals and quantiles that were asked for, under headings such as `lower80` and `p90`. */
+function furtherColumns({
+  intervals = [],
+  quantiles = [],
+}: Band): [heading: string, values: Float64Array][] {
+  const percent = (share: number): number => Number((100 * share).toPrecision(12));
+  return [
+    ...intervals.flatMap((interval) =>
+      (['lower', 'upper'] as const).map((side): [string, Float64Array] => [
+        `${side}${percent(interval.level)}`,
+        interval[side],
+      ]),
+    ),
+    ...quantiles.map(({ probability, values }): [string, Float64Array] => [
+      `p${percent(probability)}`,
+      values,
+    ]),
+  ];
+}
 
 export function listForecasts(
   table: Table,
@@ -72,10 +100,15 @@ export function listForecasts(
         mean,
         band.lower[step],
         band.upper[step],
+        ...furtherColumns(band).map(([, values]) => values[step]),
       ]),
     );
   });
-  return { headings: ['key', 'column', 'step', 'time', 'forecast', 'lower', 'upper'], rows };
+  const further = results
+    .slice(0, 1)
+    .flatMap(({ found }) => furtherColumns(byColumn<Band>(table, undefined, found)[0][1]));
+  const headings = ['key', 'column', 'step', 'time', 'forecast', 'lower', 'upper'];
+  return { headings: [...headings, ...further.map(([heading]) => heading)], rows };
 }
 
 export function listBacktests(

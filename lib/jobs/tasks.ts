@@ -6,14 +6,15 @@ import { backtestTask } from '../models/forecasting/backtest.js';
 import { fitTask } from '../models/forecasting/fit-task.js';
 import { repairTask } from '../repair/repair.js';
 import { trainAutoencoderTask } from '../repair/training.js';
-import { detectGroupTask } from './fleet.js';
+import { detectWork, forecastWork } from './fleet.js';
 
 /** Every job that a worker can be asked to run. */
 export const TASKS: readonly Task[] = [
   backtestTask,
-  detectGroupTask,
   detectTask,
+  detectWork.task,
   fitTask,
+  forecastWork.task,
   motifsTask,
   repairTask,
   trainAutoencoderTask,

@@ -8,7 +8,12 @@ import {
   text,
 } from '../core/options.js';
 import { MODELS } from './catalog.js';
+import { boundsOptions, checkRange } from './forecasting/bounds.js';
+import { checkEffects, effectOptions } from './forecasting/effects.js';
 import type { Family } from './forecasting/family.js';
+
+/** The options that are not a family's own. */
+export const sharedOptions = { ...boundsOptions, ...effectOptions };
 
 type Listed = (typeof MODELS)[number];
 
@@ -19,10 +24,11 @@ type OptionsOf<Entry> =
 
 export type ModelName = Listed['name'];
 /** A model and its options. */
-export type ModelOptions = OptionsOf<Listed> & {
-  /** The one column to forecast. Left out, all are. */
-  target?: string | undefined;
-};
+export type ModelOptions = OptionsOf<Listed> &
+  GivenOptions<typeof sharedOptions> & {
+    /** The one column to forecast. Left out, all are. */
+    target?: string | undefined;
+  };
 
 /** A model by name with its checked options, as plain data. */
 export interface ModelSelection {
@@ -35,6 +41,9 @@ export interface ModelParams {
   model: string;
   [option: string]: unknown;
 }
+
+/** Options as a result reports them. They can be read by any name, and passed to `fit`. */
+export type ResolvedParams = ModelParams & ModelOptions & { timeZone?: string | undefined };
 
 export const targetOption = text({ help: 'The one column to forecast.', automatic: 'all' });
 
@@ -54,13 +63,19 @@ export function selectModel(given: unknown): ModelSelection {
   const { model: name = 'auto', ...others } = optionRecord(given);
   const family = findFamily(name);
   const [{ target }, rest] = takeOptions({ target: targetOption }, others);
-  const options = readOptions(`the model ${family.name}`, family.options, rest);
+  const specs = {
+    ...family.options,
+    ...(family.joint ? { ...boundsOptions, holidays: effectOptions.holidays } : sharedOptions),
+  };
+  const options = readOptions(`the model ${family.name}`, specs, rest);
   family.check?.(options);
+  checkRange(options);
+  checkEffects(options);
   return { model: family.name, options, target };
 }
 
 /** A selection as results report it, in a form that can be passed back as options. */
-export function modelParams({ model, options, target }: ModelSelection): ModelParams {
+export function modelParams({ model, options, target }: ModelSelection): ResolvedParams {
   const set = Object.entries({ ...options, target }).filter(([, value]) => value !== undefined);
-  return { model, ...Object.fromEntries(set) };
+  return { model, ...Object.fromEntries(set) } as ResolvedParams;
 }

@@ -72,6 +72,8 @@ export interface Section<Values = Float64Array> {
   notes: string[];
   axis: Axis;
   x: Values;
+  /** The stretch of x to show at first, if not all. */
+  focus?: [from: number, to: number];
   charts: Chart<Values>[];
   listings: Listing[];
 }

@@ -13,6 +13,9 @@ import type { Entry, Section } from './figure.js';
 import { metricColumns } from './metric-columns.js';
 
 type Repair = NonNullable<ReportContent['repair']>;
+/** The fewest rows that are shown before a forecast. */
+const LEAST_PAST = 24;
+
 type AnyForecast = NonNullable<ReportContent['forecast']>;
 
 function notesOf(given: object | undefined): string[] {
@@ -89,6 +92,13 @@ function drawForecast(canvas: Canvas, forecast: AnyForecast): void {
   listings.push({ title: `${countOf(x.length - known, 'step')} ahead`, headings, entries });
 }
 
+/** Leaves out so much of the past that the forecast has a third of the width. */
+function focusOnForecast({ section, series }: Canvas): void {
+  const { x } = section;
+  const first = series.length - Math.max(2 * (x.length - series.length), LEAST_PAST);
+  if (first > 0) section.focus = [x[first], x[x.length - 1]];
+}
+
 function seriesSection(content: ReportContent, options: ReportOptions): Section {
   const { detection, labels, repair, forecast } = content;
   const series = readSeries(content.input);
@@ -98,6 +108,7 @@ function seriesSection(content: ReportContent, options: ReportOptions): Section 
   else if (labels !== undefined) drawLabels(canvas, labels, undefined);
   if (repair) drawRepair(canvas, repair);
   if (forecast) drawForecast(canvas, forecast);
+  if (forecast && !detection && !repair && labels === undefined) focusOnForecast(canvas);
   canvas.section.notes.push(...[detection, repair, forecast].flatMap(notesOf));
   return canvas.section;
 }

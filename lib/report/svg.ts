@@ -92,8 +92,8 @@ class Sheet {
     );
   }
 
-  charts({ x, axis, charts }: Section): void {
-    const [from, to] = fullRange(x);
+  charts({ x, axis, charts, focus }: Section): void {
+    const [from, to] = focus ?? fullRange(x);
     const thinner = thinning(x, from, to, this.#width);
     const plots = charts.map((whole) => {
       const chart = thinChart(thinner, whole);

@@ -53,7 +53,7 @@ describe.concurrent('oddbeat forecast', () => {
     );
     const { mean } = await forecast(values, { horizon: 1 });
     expect(stdout).toMatch(`key,step,time,forecast,lower,upper\nnorth,1,2024-01-01,${mean[0]},`);
-    expect(stderr).toMatch(/error: key "south": .*at least 8/);
+    expect(stderr).toMatch(/error: key "south": .*at least 7/);
     expect(code).toBe(1);
   });
 

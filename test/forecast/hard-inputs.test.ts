@@ -56,6 +56,7 @@ describe.each(CLASSICAL)('%s', (model) => {
   });
 
   test.each([
+    ['seven values', noise(7)],
     ['nine values', noise(9)],
     ['a spike at the end', noise(40, 2, { mean: 10 }).fill(100, 39)],
     ['a spike after a gap', noise(60, 3, { mean: 10 }).fill(Number.NaN, 56).fill(100, 59)],
@@ -78,7 +79,7 @@ describe.each(CLASSICAL)('%s', (model) => {
   });
 
   test.each([0, 1, 2, 6])('says what it needs when given %i values', (length) =>
-    expectRejection(ahead(noise(length)), 'TOO_SHORT', new RegExp(`at least 8 .* ${length}$`)),
+    expectRejection(ahead(noise(length)), 'TOO_SHORT', new RegExp(`at least 7 .* ${length}$`)),
   );
 
   test('names the row of an infinite value', () =>
@@ -137,9 +138,9 @@ test('absurd work is refused at once', async () => {
 describe('a season of 1,440', () => {
   const values = seasonal(14 * 1440, 1440);
 
-  test('goes to ets', async () => {
+  test('is forecast', async () => {
     const { mean, params } = await forecast(values, { horizon: 1440 });
-    expect(params).toMatchObject({ model: 'ets', period: 1440 });
+    expect(params).toMatchObject({ model: 'combination', period: 1440 });
     expectClose(
       mean,
       steps(1440, (t) => 10 * Math.sin((Math.PI * t) / 720)),

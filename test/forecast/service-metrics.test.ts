@@ -121,7 +121,7 @@ describe('counts with many zeros', () => {
     expect(model.params.nonNegative).toBe(true);
     expect(least(restoreModel(model.snapshot()).forecast(24))).toBe(0);
     expect(least((await backtest(counts, floor)).forecasts)).toBe(0);
-    expect(least(await forecast(counts, { horizon: 24 }))).toBeLessThan(0);
+    expect(least(await forecast(counts, { horizon: 24, nonNegative: false }))).toBeLessThan(0);
   });
 
   test('stop at 0 in every column', async () => {

@@ -12,6 +12,7 @@ describe.each(BACKENDS)('sarima on %s', (backend) => {
     const model = await oddbeat.fit(expected.values, {
       model: 'sarima',
       ...expected.options,
+      nonNegative: false,
       backend,
     });
     const { ar, ma, seasonalAr, seasonalMa } = model.coefficients;

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { noise } from '../support/series.js';
 
 export const AIRLINE = { model: 'sarima', order: [0, 1, 1], seasonalOrder: [0, 1, 1], period: 12 };
-export const CLASSICAL = ['auto', 'sarima', 'ets', 'var'];
+export const CLASSICAL = ['auto', 'sarima', 'ets', 'var', 'theta', 'mstl'];
 
 /** y = weight·y + noise; a weight of 1 gives a random walk. */
 export function autoregressive(length, weight, seed = 1) {

@@ -1,8 +1,9 @@
 import { getEventListeners } from 'node:events';
 import { configurePool, detect, detectMany, detectSync, OddbeatError } from 'oddbeat';
 import { afterEach, expect, test } from 'vitest';
+import { readSeries } from '../../lib/core/series.js';
 import { selectMethod } from '../../lib/detectors/select.js';
-import { detectFleet } from '../../lib/jobs/fleet.js';
+import { detectWork, runFleet } from '../../lib/jobs/fleet.js';
 import { runModule } from '../support/processes.js';
 import { eventful, noise } from '../support/series.js';
 
@@ -96,7 +97,8 @@ test('a series that fails its whole job takes no other with it', async () => {
   };
   const fleet = [12, 13, 14].map((length) => noise(length));
   const settings = { ...selectMethod(options), timeZone: undefined };
-  const results = await detectFleet(fleet, settings, executor, undefined);
+  const requestFor = (input) => ({ ...settings, series: readSeries(input) });
+  const results = await runFleet(detectWork, fleet, requestFor, { executor });
   expect(results).toMatchObject([12, { code: 'JOB_FAILED' }, 14]);
 });
 

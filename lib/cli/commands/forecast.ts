@@ -1,12 +1,20 @@
 import { Command } from 'commander';
 import { type BacktestOptions, backtest } from '../../api/backtest.js';
-import { type FitOptions, fit } from '../../api/forecast.js';
+import { type FitOptions, fit, type OutlookOptions } from '../../api/forecast.js';
+import type { MultivariateInput } from '../../core/series.js';
 import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
 import { flagName } from '../../io/options.js';
-import type { Table } from '../../io/table.js';
+import type { Table, TableSeries } from '../../io/table.js';
 import { backtestOptions } from '../../models/forecasting/backtest.js';
-import { horizonOption, levelOption } from '../../models/forecasting/model.js';
-import { allFamilies, findFamily, selectModel, targetOption } from '../../models/select.js';
+import { bandOptions } from '../../models/forecasting/bands.js';
+import { horizonOption } from '../../models/forecasting/model.js';
+import {
+  allFamilies,
+  findFamily,
+  selectModel,
+  sharedOptions,
+  targetOption,
+} from '../../models/select.js';
 import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import {
   addCallFlags,
@@ -26,6 +34,7 @@ import {
   listForecasts,
   printForecastCharts,
 } from '../forecasts.js';
+import { splitFuture } from '../future-rows.js';
 import { addInputFlags, inputOptions, readInput } from '../input.js';
 import { note, print, printJson, printTable } from '../output.js';
 import { isTerminal } from '../progress.js';
@@ -33,7 +42,7 @@ import { addReportFlag, seriesContent, writeReport } from '../report.js';
 import { csvCell } from '../text.js';
 
 const USUAL_HORIZON = 12;
-const reachSpecs = { horizon: { ...horizonOption, default: USUAL_HORIZON }, level: levelOption };
+const reachSpecs = { horizon: { ...horizonOption, default: USUAL_HORIZON }, ...bandOptions };
 const { train, step, refitEvery } = backtestOptions;
 const planSpecs = { train, step, refitEvery };
 
@@ -59,19 +68,31 @@ async function runBacktest(table: Table, command: Command, options: FitOptions):
 
 async function runForecast(table: Table, command: Command, options: FitOptions): Promise<void> {
   const flags = command.opts();
-  const reach: { horizon?: number; level?: number } = readFlags(command, reachSpecs);
+  const { horizon, ...outlook }: OutlookOptions & { horizon?: number } = readFlags(
+    command,
+    reachSpecs,
+  );
   if (flags.saveModel !== undefined && table.series.length > 1) {
     throw usageError(`--save-model takes one series, and the file has ${table.series.length}`);
   }
+  const pasts = new Map<TableSeries, MultivariateInput | undefined>();
   const results = await onEachSeries(table, 'fitting', async (series, onProgress) => {
-    const model = await fit(series, { ...options, onProgress });
+    const split = options.regressors && splitFuture(series, options.target, options.regressors);
+    const model = await fit(split?.past ?? series, { ...options, onProgress });
     if (flags.saveModel !== undefined) writeAtomically(flags.saveModel, model.snapshot());
     const prefix = series.key === undefined ? '' : `${series.key}: `;
     for (const line of describeModels(model)) note(`${prefix}${line}`);
-    const found = model.forecast(reach.horizon ?? USUAL_HORIZON, { level: reach.level });
+    const found = model.forecast(horizon ?? split?.steps ?? USUAL_HORIZON, {
+      ...outlook,
+      future: split?.future,
+    });
+    pasts.set(series, split?.past);
     return { ...found, params: model.params, warnings: model.warnings };
   });
-  const shown = successes(results);
+  const shown = successes(results).map(({ series, found }) => ({
+    series: { ...series, ...pasts.get(series) } as TableSeries,
+    found,
+  }));
   const contents = shown.map(({ series, found }) => ({
     ...seriesContent(table, series),
     forecast: found,
@@ -89,6 +110,8 @@ function checkFlags(command: Command, file: string | undefined): void {
   readFlags(command, reachSpecs);
   const [stray] = Object.keys(readFlags(command, planSpecs));
   if (stray && !flags.backtest) throw usageError(`${flagName(stray)} needs --backtest`);
+  const [extra] = ['levels', 'quantiles'].filter((name) => flags[name] !== undefined);
+  if (extra && flags.backtest) throw usageError(`Choose one of --${extra} and --backtest`);
   if (flags.json && flags.csv) throw usageError('Choose one of --json and --csv');
   if (flags.backtest && flags.report) throw usageError('Choose one of --report and --backtest');
   if (flags.saveModel === undefined) return;
@@ -102,7 +125,11 @@ function checkFlags(command: Command, file: string | undefined): void {
 async function run(file: string | undefined, command: Command): Promise<void> {
   const flags = command.opts();
   const family = findFamily(flags.model);
-  const chosen = { model: family.name, ...readVariantFlags(command, family) };
+  const chosen = {
+    model: family.name,
+    ...readVariantFlags(command, family),
+    ...readFlags(command, sharedOptions),
+  };
   selectModel(chosen);
   checkFlags(command, file);
   const call = callOptions(command);
@@ -137,7 +164,7 @@ export function forecastCommand(): Command {
     .description('Fits a model and prints its forecasts with an interval, or tries it on the past.')
     .argument('[file]', 'CSV, TSV, JSON, JSON lines or Prometheus JSON. Default: standard input.')
     .option('-m, --model <name>', 'One of the models below.', 'auto');
-  addFlags(command, { ...reachSpecs, target: targetOption })
+  addFlags(command, { ...reachSpecs, target: targetOption, ...sharedOptions })
     .option('--csv', 'Prints CSV with every digit.')
     .option('--no-chart', 'Leaves out the chart that a terminal gets.')
     .option('--save-model <file>', 'Saves the fitted model, for restoreModel or --forecaster.')
@@ -147,6 +174,8 @@ export function forecastCommand(): Command {
   addVariantFlags(addInputFlags(addCallFlags(addReportFlag(command))), allFamilies());
   return addExamples(command.addHelpText('after', modelHelp), [
     'oddbeat forecast sales.csv --horizon 24',
+    'oddbeat forecast disk.csv --bounds 0,100 --quantiles 0.5,0.9',
+    'oddbeat forecast sales.csv --target units --regressors price --holidays 2026-12-25',
     'oddbeat forecast sales.csv --model sarima --order 0,1,1 --seasonal-order 0,1,1',
     'oddbeat forecast prices.csv --model var --target close --csv',
     'oddbeat forecast sales.csv --backtest --horizon 1',

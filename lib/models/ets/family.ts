@@ -1,6 +1,5 @@
 import type { Context } from '../../core/context.js';
 import { choice, type ReadOptions } from '../../core/options.js';
-import { damagedSnapshot } from '../../core/snapshot.js';
 import { quantiles } from '../../math/statistics.js';
 import { criteria, type Likelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
@@ -8,8 +7,15 @@ import { freedomLeft } from '../forecasting/intervals.js';
 import { fewestForSeason, periodOption, resolveLongPeriod } from '../forecasting/period-choice.js';
 import { transformed } from '../forecasting/running.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
-import { savedFinite, savedNumber, savedOption, savedPositive } from '../forecasting/saved.js';
-import { leastDeviation, standardize } from '../forecasting/scaling.js';
+import {
+  savedFinite,
+  savedNumber,
+  savedOption,
+  savedPositive,
+  savedShare,
+} from '../forecasting/saved.js';
+import { leastDeviation, standardize, standardizeFrom } from '../forecasting/scaling.js';
+import { checkOneScale, checkPositive, seasonalityOption } from '../forecasting/seasonality.js';
 import { startOfLast } from '../forecasting/seasons.js';
 import { resolveTransform, transformOption } from '../forecasting/transform.js';
 import { type EtsFit, estimateEts } from './estimate.js';
@@ -25,11 +31,11 @@ const options = {
     automatic: 'by AICc',
   }),
   period: periodOption,
+  seasonality: seasonalityOption,
   transform: transformOption,
   ...safeguardOptions,
 };
 
-const FEWEST_VALUES = 8;
 /** In logarithms, a slope that takes this share of each error soon gives absurd forecasts. */
 const RESTLESS = 0.1;
 /** Over as many steps as it has seen, steady growth covers the range of the logarithms once more. */
@@ -43,7 +49,7 @@ export function rememberedValues(period: number): number {
 }
 
 export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
-  return Math.max(FEWEST_VALUES, fewestForSeason(period));
+  return fewestForSeason(period);
 }
 
 /** Whether a slope in logarithms may carry the forecasts far beyond all that the values suggest. */
@@ -52,7 +58,7 @@ function runsAway({ form, smoothing, start, variance }: EtsFit, values: Float64A
   if (form.trend !== 'linear') return false;
   const steps = values.length;
   const state = start.slice();
-  smooth(state, smoothing, values, new Float64Array(steps), new Float64Array(steps));
+  smooth(state, smoothing, false, values, new Float64Array(steps), new Float64Array(steps));
   const wander = smoothing.beta * Math.sqrt((variance * steps) / 3);
   const [low, high] = quantiles(values, [0, 1]);
   return (Math.abs(state[SLOPE]) + 2 * wander) * steps > MOST_RANGES * (high - low);
@@ -61,22 +67,33 @@ function runsAway({ form, smoothing, start, variance }: EtsFit, values: Float64A
 /** With `optional`, a form without the season competes too. */
 export function fitEts(
   raw: Float64Array,
-  settings: Pick<ReadOptions<typeof options>, 'trend' | 'transform'> & { period: number },
+  settings: Partial<ReadOptions<typeof options>> & { period: number },
   optional: boolean,
   context: Context,
 ): Estimate {
   const { period } = settings;
-  const asked = settings.transform ?? (settings.trend ? 'none' : 'auto');
+  const multiplicative = settings.seasonality === 'multiplicative';
+  const asked = multiplicative
+    ? 'none'
+    : (settings.transform ?? (settings.trend ? 'none' : 'auto'));
   const transform = resolveTransform(raw, asked, period);
   const from = startOfLast(raw, rememberedValues(period));
-  const { standard, ...scaling } = standardize(transformed(transform, raw.subarray(from)));
+  const values = transformed(transform, raw.subarray(from));
+  if (multiplicative) checkPositive(values);
+  const { standard, ...scaling } = multiplicative
+    ? standardizeFrom(0, values)
+    : standardize(values);
   const long = period > LONGEST_ESTIMATED_SEASON;
-  const season = long ? longSeason(standard, period, context) : undefined;
+  const season = long
+    ? longSeason(multiplicative ? standard.map(Math.log) : standard, period, context)
+    : undefined;
   // One step ahead a slope passes for a long season, so AICc cannot be asked whether there is one.
   const competes = optional && period > 1 && !long;
   const seasons = [...(competes ? [{ period: 1 }] : []), { period, season }];
   const trends = settings.trend ? [settings.trend] : TRENDS;
-  const forms = seasons.flatMap((seasonal) => trends.map((trend) => ({ ...seasonal, trend })));
+  const forms = seasons.flatMap((seasonal) =>
+    trends.map((trend) => ({ ...seasonal, trend, multiplicative })),
+  );
 
   const judge = ({ logLikelihood, count, estimated }: EtsFit): Likelihood =>
     criteria(logLikelihood - count * Math.log(scaling.scale), estimated + 1, count);
@@ -95,18 +112,17 @@ export function fitEts(
   return {
     parameters: { ...scaling, ...smoothing, start, variance: best.variance * inflation },
     statistics: { ...judge(best), converged },
-    chosen: { trend: form.trend, period: form.period, transform },
+    chosen: {
+      trend: form.trend,
+      period: form.period,
+      seasonality: settings.seasonality,
+      transform,
+    },
     transform,
     from,
     estimated: (estimated - seasonal) / 2,
     smallSample: { freedom: freedomLeft(count, estimated), widening: 1 },
   };
-}
-
-function savedShare(value: unknown, field: string): number {
-  const share = savedNumber(value, field);
-  if (share >= 0 && share <= 1) return share;
-  throw damagedSnapshot(`${field} is not between 0 and 1`);
 }
 
 export const ets = defineFamily({
@@ -115,6 +131,7 @@ export const ets = defineFamily({
   summary: 'Exponential smoothing of level, trend and season. It takes seasons of any length.',
   source: 'Holt 1957; Winters 1960; Hyndman, Koehler, Snyder and Grose 2002',
   options,
+  check: checkOneScale,
   minLength: seasonalMinLength,
   cost: (_, length) => 2e6 + 2e4 * length,
   fit({ columns: [values] }: TrainingData, settings, context): Estimate {
@@ -123,17 +140,20 @@ export const ets = defineFamily({
     const optional = settings.period === undefined;
     return { ...fitEts(kept, { ...settings, period }, optional, context), spikes };
   },
-  open: (saved, { period }) =>
-    etsForecaster({
-      origin: savedNumber(saved.origin, 'origin'),
-      scale: savedPositive(saved.scale, 'scale'),
-      alpha: savedShare(saved.alpha, 'alpha'),
-      beta: savedShare(saved.beta, 'beta'),
-      gamma: savedShare(saved.gamma, 'gamma'),
-      phi: savedShare(saved.phi, 'phi'),
-      delta: savedShare(saved.delta, 'delta'),
-      rho: savedShare(saved.rho, 'rho'),
-      start: savedFinite(saved.start, 'start', SEASON + savedOption(period, 'period')),
-      variance: savedPositive(saved.variance, 'variance'),
-    }),
+  open: (saved, { period, seasonality }) =>
+    etsForecaster(
+      {
+        origin: savedNumber(saved.origin, 'origin'),
+        scale: savedPositive(saved.scale, 'scale'),
+        alpha: savedShare(saved.alpha, 'alpha'),
+        beta: savedShare(saved.beta, 'beta'),
+        gamma: savedShare(saved.gamma, 'gamma'),
+        phi: savedShare(saved.phi, 'phi'),
+        delta: savedShare(saved.delta, 'delta'),
+        rho: savedShare(saved.rho, 'rho'),
+        start: savedFinite(saved.start, 'start', SEASON + savedOption(period, 'period')),
+        variance: savedPositive(saved.variance, 'variance'),
+      },
+      seasonality === 'multiplicative',
+    ),
 });

@@ -4,6 +4,7 @@ import type { Scaling } from '../forecasting/scaling.js';
 import {
   EXCESS,
   GAP,
+  LEAST_FACTOR,
   nextValue,
   PHASE,
   SEASON,
@@ -20,10 +21,12 @@ export interface EtsParameters extends Scaling, Smoothing {
   readonly variance: number;
 }
 
-export function etsForecaster(parameters: EtsParameters): Forecaster {
+export function etsForecaster(parameters: EtsParameters, multiplicative: boolean): Forecaster {
   const { origin, scale, alpha, beta, gamma, phi, delta, rho, start } = parameters;
   const smoothing = { alpha, beta, gamma, phi, delta, rho };
-  const sigma = scale * Math.sqrt(parameters.variance);
+  const sigma = (multiplicative ? 1 : scale) * Math.sqrt(parameters.variance);
+  const shockAt = (mean: number): number =>
+    multiplicative ? sigma * Math.max(Math.abs(mean), LEAST_FACTOR * scale) : sigma;
   const [one, oneMean, oneVariance] = [0, 1, 2].map(() => new Float64Array(1));
 
   function filter(
@@ -33,10 +36,10 @@ export function etsForecaster(parameters: EtsParameters): Forecaster {
     deviation: Float64Array,
   ): void {
     const standard = values.map((value) => (value - origin) / scale);
-    smooth(state, smoothing, standard, mean, deviation);
+    smooth(state, smoothing, multiplicative, standard, mean, deviation);
     for (let t = 0; t < values.length; t++) {
       mean[t] = origin + scale * mean[t];
-      deviation[t] = sigma * Math.sqrt(deviation[t]);
+      deviation[t] = shockAt(mean[t]) * Math.sqrt(deviation[t]);
     }
   }
 
@@ -46,12 +49,12 @@ export function etsForecaster(parameters: EtsParameters): Forecaster {
     coefficients: { ...smoothing, sigma },
     start: (state) => state.set(start),
     predict(state, mean, deviation): void {
-      mean[0] = origin + scale * nextValue(state, smoothing);
-      deviation[0] = sigma * Math.sqrt(1 + state[EXCESS]);
+      mean[0] = origin + scale * nextValue(state, smoothing, multiplicative);
+      deviation[0] = shockAt(mean[0]) * Math.sqrt(1 + state[EXCESS]);
     },
     advance(state, row): void {
       one[0] = (row[0] - origin) / scale;
-      smooth(state, smoothing, one, oneMean, oneVariance);
+      smooth(state, smoothing, multiplicative, one, oneMean, oneVariance);
     },
     filter,
     project(state, horizon): Projection {

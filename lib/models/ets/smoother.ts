@@ -1,4 +1,4 @@
-// Exponential smoothing with additive errors, in its error-correction form. Under a long season
+// Exponential smoothing in its error-correction form, additive or multiplicative. Under a long season
 // neighbouring errors are alike, so a deviation that fades is added, after Taylor (2003).
 
 export interface Smoothing {
@@ -31,14 +31,27 @@ export function stateFields(period: number): Record<string, number> {
   return { phase: 1, ...gap, level: 1, slope: 1, passing: 1, season: period };
 }
 
-export function nextValue(state: Float64Array, { phi, rho }: Smoothing): number {
-  return state[LEVEL] + phi * state[SLOPE] + state[SEASON + state[PHASE]] + rho * state[PASSING];
+/** In standard units. Factors and levels are divided by, so they stop short of 0. */
+export const LEAST_FACTOR = 1e-6;
+
+export function nextValue(
+  state: Float64Array,
+  { phi, rho }: Smoothing,
+  multiplicative: boolean,
+): number {
+  const [level, season] = [state[LEVEL] + phi * state[SLOPE], state[SEASON + state[PHASE]]];
+  if (!multiplicative) return level + season + rho * state[PASSING];
+  return (level + rho * state[PASSING]) * Math.max(1 + season, LEAST_FACTOR);
 }
 
-/** Writes the prediction of each value, and its variance in units of a shock's. */
+/**
+ * Writes the prediction of each value, and its variance in units of a shock's. A multiplicative
+ * season is kept as its factors less 1, and a shock is then a share of the prediction.
+ */
 export function smooth(
   state: Float64Array,
   { alpha, beta, gamma, phi, delta, rho }: Smoothing,
+  multiplicative: boolean,
   values: Float64Array,
   means: Float64Array,
   variances: Float64Array,
@@ -57,7 +70,10 @@ export function smooth(
     slope *= phi;
     level += slope;
     passing *= rho;
-    const mean = level + state[SEASON + phase] + passing;
+    const season = state[SEASON + phase];
+    const base = level + passing;
+    const factor = multiplicative ? Math.max(1 + season, LEAST_FACTOR) : 1;
+    const mean = multiplicative ? base * factor : level + season + passing;
     let error = values[t] - mean;
     means[t] = mean;
     variances[t] = 1 + excess;
@@ -69,6 +85,7 @@ export function smooth(
       const effect = lasting + delta * (1 - faded);
       excess += effect * effect;
     } else {
+      if (multiplicative) error /= factor;
       if (gap > 0) {
         // The part of the error that built up during the gap says nothing of slope or season.
         const built = (error * excess) / (1 + excess);
@@ -83,7 +100,8 @@ export function smooth(
       level += alpha * error;
       passing += delta * error;
       slope += beta * error;
-      state[SEASON + phase] += gamma * error;
+      if (!multiplicative) state[SEASON + phase] += gamma * error;
+      else if (base > LEAST_FACTOR) state[SEASON + phase] += (gamma * error * factor) / base;
     }
     if (++phase === period) phase = 0;
   }

@@ -4,12 +4,13 @@ import { checkLimit } from '../../core/limits.js';
 import { integer, type ReadOptions } from '../../core/options.js';
 import { defineTask } from '../../core/task.js';
 import { firstRows, type Timeline } from '../../time/timeline.js';
-import { type ModelParams, modelParams } from '../select.js';
+import { modelParams, type ResolvedParams } from '../select.js';
+import { type Band, levelOption } from './bands.js';
 import { type FitRequest, onGrid } from './fit-task.js';
-import { type Band, MOST_FORECASTS, RunningModel, shapeOf } from './fitted.js';
+import { firstSteps, MOST_FORECASTS, RunningModel, shapeOf } from './fitted.js';
 import { fitCost, fitTable, leadingRows, MOST_FITS, type Table } from './fitting.js';
 import { type ForecastErrors, meanAbsoluteChange, measureErrors } from './forecast-metrics.js';
-import { horizonOption, levelOption } from './model.js';
+import { horizonOption } from './model.js';
 import { checkTrain } from './train-rows.js';
 
 export const backtestOptions = {
@@ -40,7 +41,7 @@ export interface BacktestRequest extends FitRequest {
 }
 
 /** Every forecast of a backtest, origin by origin. */
-export interface BacktestForecasts extends Band {
+export interface BacktestForecasts extends Pick<Band, 'mean' | 'lower' | 'upper'> {
   /** The row that was forecast; -1 for a time step that has none. */
   rows: Int32Array;
   /** How many steps ahead, from 1. */
@@ -55,7 +56,7 @@ export interface ColumnBacktest extends ForecastErrors {
   byStep: ForecastErrors[];
   forecasts: BacktestForecasts;
   /** The last model's options as resolved. */
-  params: ModelParams;
+  params: ResolvedParams;
 }
 
 export interface Backtest extends ColumnBacktest {
@@ -135,11 +136,15 @@ function walk(
     } else if (i > 0) {
       running.feed(state, table.columns, origins[i - 1], origin);
     }
-    running.bands(state, Math.min(plan.horizon, length - origin), plan.level).forEach((band, k) => {
-      for (const name of ['mean', 'lower', 'upper'] as const) {
-        bands[k][name].set(band[name], offsets[i]);
-      }
-    });
+    const end = Math.min(origin + plan.horizon, length);
+    const future = running.regressors.map((input) => table.columns[input].subarray(origin, end));
+    running
+      .bands(state, firstSteps(end - origin), { level: plan.level, future })
+      .forEach((band, k) => {
+        for (const name of ['mean', 'lower', 'upper'] as const) {
+          bands[k][name].set(band[name], offsets[i]);
+        }
+      });
     context.progress.check();
   });
   return { running, bands };

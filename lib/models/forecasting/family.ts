@@ -3,6 +3,7 @@
 import type { BackendName, Context } from '../../core/context.js';
 import type { OptionSpecs, ReadOptions } from '../../core/options.js';
 import type { Versioned } from '../../core/snapshot.js';
+import type { Clock } from './clock.js';
 import type { SmallSample } from './intervals.js';
 
 export type Transform = 'none' | 'log';
@@ -15,11 +16,15 @@ export interface Shape {
   readonly outputs: readonly number[];
 }
 
+export const ONE_SERIES: Shape = { inputs: 1, outputs: [0] };
+
 /** Evenly spaced values, NaN where missing. The first and last rows have a value. Never write to them. */
 export interface TrainingData extends Shape {
   readonly columns: readonly Float64Array[];
   /** Undefined for one series. */
   readonly names: readonly string[] | undefined;
+  /** Where the times are dates. */
+  readonly clock?: Clock | undefined;
 }
 
 /** What a network passes to `context.emit` after each epoch, and `onEpoch` receives. */
@@ -67,6 +72,13 @@ export interface Estimate {
   readonly from?: number;
   /** Rows whose values the forecaster is not to be fed. Only a model of one series has any. */
   readonly spikes?: readonly number[];
+  /**
+   * What the predictions in training had besides the forecaster's own, from the row `from` on: it
+   * holds only the last shape of a season that has changed.
+   */
+  readonly pastTerms?: Float64Array;
+  /** The main season, which sets how far ahead its intervals are calibrated. */
+  readonly period?: number;
   /** How many numbers were estimated, where that says how much the fit flatters itself. */
   readonly estimated?: number;
   /** Left out, intervals take the model's deviation as exact. */
@@ -108,6 +120,8 @@ export interface Forecaster {
   ): void;
   /** Leaves `state` as it is. */
   project(state: Float64Array, horizon: number): Projection;
+  /** Where errors are far from normal: the value that so large a share of the outcomes stay below. */
+  quantile?(mean: number, deviation: number, probability: number): number;
   /** Whether a restored state is possible. */
   accepts(state: Float64Array): boolean;
 }
@@ -126,6 +140,10 @@ export interface Family<Name extends string = string, Specs extends OptionSpecs 
   readonly options: Specs;
   /** Whether it takes all columns at once. Otherwise each gets a model of its own. */
   readonly joint?: boolean;
+  /** Whether its intervals are calibrated on its rolling errors. Only for a model of one series. */
+  readonly calibrated?: boolean;
+  /** Whether it gets the effects of the calendar unless told otherwise. */
+  readonly followsCalendar?: boolean;
   /** Whether fitting must stay off the calling thread. */
   readonly isolated?: boolean;
   /** Throws if options that are each valid do not go together. */

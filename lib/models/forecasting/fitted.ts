@@ -1,11 +1,23 @@
-import type { BackendName } from '../../core/context.js';
+import { type BackendName, type Context, warn } from '../../core/context.js';
 import { mismatch } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { oneOf } from '../../core/options.js';
 import { findFamily } from '../select.js';
-import type { FitStatistics, Forecaster, Shape, Transform } from './family.js';
-import { type SmallSample, sigmasFor } from './intervals.js';
-import { fromModelScale, toModelScale } from './running.js';
+import { addTerms, withoutTerm } from './added.js';
+import { type Band, type BandRequest, bandOf } from './bands.js';
+import { statedRange } from './bounds.js';
+import { type Calibration, withCalibration } from './calibration.js';
+import { areFactors, type Effects, regressorColumns, withCalendar } from './effects.js';
+import {
+  type FitStatistics,
+  type Forecaster,
+  ONE_SERIES,
+  type Shape,
+  type Transform,
+} from './family.js';
+import type { SmallSample } from './intervals.js';
+import { regressionTerms } from './regression.js';
+import { toModelScale } from './running.js';
 
 /** One family's model of one column, or of all if it is joint. */
 export interface FittedPart {
@@ -15,6 +27,10 @@ export interface FittedPart {
   readonly parameters: Record<string, unknown>;
   readonly statistics: FitStatistics;
   readonly smallSample: SmallSample | undefined;
+  readonly calibration?: Calibration | undefined;
+  readonly effects?: Effects | undefined;
+  /** For each output, 1 if it stops at 0 only because it has never been below. */
+  readonly impliedFloors: Float64Array;
   readonly state: Float64Array;
   /** For each output, what its deviation is to be multiplied by to judge a new error. */
   readonly errorScale: Float64Array;
@@ -35,8 +51,6 @@ export interface FittedModel {
 const MOST_WORK = 5e9;
 export const MOST_FORECASTS = 10_000_000;
 
-const ONE_SERIES: Shape = { inputs: 1, outputs: [0] };
-
 export function shapeOf(names: FittedModel['names'], target: string | undefined): Shape {
   const inputs = names?.length ?? 1;
   if (target === undefined) return { inputs, outputs: Array.from({ length: inputs }, (_, i) => i) };
@@ -46,12 +60,21 @@ export function shapeOf(names: FittedModel['names'], target: string | undefined)
 }
 
 export function openPart(
-  part: Pick<FittedPart, 'model' | 'options' | 'parameters'>,
+  part: Pick<
+    FittedPart,
+    'model' | 'options' | 'parameters' | 'transform' | 'effects' | 'calibration'
+  >,
   whole: Shape,
   backend: BackendName,
 ): Forecaster {
   const family = findFamily(part.model);
-  return family.open(part.parameters, part.options, family.joint ? whole : ONE_SERIES, backend);
+  const own = family.open(
+    part.parameters,
+    part.options,
+    family.joint ? whole : ONE_SERIES,
+    backend,
+  );
+  return withCalibration(withCalendar(own, part), part.calibration);
 }
 
 /** Models of one column each, side by side in one state. */
@@ -98,8 +121,10 @@ export class RunningModel {
   readonly forecaster: Forecaster;
   /** One for each input. */
   readonly transforms: readonly Transform[];
-  /** For each input, the least that is forecast: 0 or -Infinity. */
-  readonly floors: readonly number[];
+  /** The inputs that are regressors. */
+  readonly regressors: readonly number[];
+  /** Those of the parts, end to end. A negative value lifts its output's. */
+  readonly impliedFloors: Float64Array;
   /** Multiplications in one step without a value. */
   readonly stepWork: number;
 
@@ -117,7 +142,8 @@ export class RunningModel {
       (_, input): FittedPart | undefined => parts[whole ? 0 : shape.outputs.indexOf(input)],
     );
     this.transforms = byInput.map((part) => part?.transform ?? 'none');
-    this.floors = byInput.map((part) => (part?.options.nonNegative ? 0 : -Infinity));
+    this.regressors = regressorColumns(fitted.names, fitted.target, parts[0].options);
+    this.impliedFloors = this.gather('impliedFloors');
   }
 
   /** The most steps without a value that one call may take. */
@@ -126,45 +152,79 @@ export class RunningModel {
   }
 
   /** A copy of one field of all parts, end to end. */
-  gather(field: 'state' | 'errorScale' | 'largestError'): Float64Array {
+  gather(field: 'state' | 'errorScale' | 'largestError' | 'impliedFloors'): Float64Array {
     return joined(this.fitted.parts.map((part) => part[field]));
   }
 
   /** Feeds the rows from `from` up to `to`, which are in the data's unit. */
   feed(state: Float64Array, columns: readonly Float64Array[], from: number, to: number): void {
     const row = new Float64Array(columns.length);
+    const [target] = this.shape.outputs;
+    const terms = this.#regressed(
+      this.regressors.map((input) => columns[input].subarray(from, to)),
+    );
+    const asFactors = areFactors(this.fitted.parts[0]);
     for (let t = from; t < to; t++) {
       for (let i = 0; i < row.length; i++) row[i] = toModelScale(this.transforms[i], columns[i][t]);
+      if (terms) row[target] = withoutTerm(row[target], terms[t - from], asFactors);
       this.forecaster.advance(state, row);
+      this.shape.outputs.forEach((output, k) => {
+        if (columns[output][t] < 0) this.impliedFloors[k] = 0;
+      });
     }
   }
 
-  /** For each output, forecasts in the data's unit with bounds that hold the share `level`. */
-  bands(state: Float64Array, horizon: number, level: number): Band[] {
-    checkLimit('horizon of this model', horizon, this.mostBlindSteps);
-    return this.forecaster.project(state, horizon).map(({ mean, deviation }, k) => {
-      const transform = this.transforms[this.shape.outputs[k]];
-      const { parts } = this.fitted;
-      const sigmas = sigmasFor(level, (parts[k] ?? parts[0]).smallSample);
-      const floor = this.floors[this.shape.outputs[k]];
-      const at = (distance: number): Float64Array =>
-        mean.map((centre, step) =>
-          Math.max(fromModelScale(transform, centre + distance * deviation[step]), floor),
-        );
-      const band = { mean: at(0), lower: at(-sigmas), upper: at(sigmas) };
-      const overflow = band.upper.findIndex(
-        (upper, step) => !Number.isFinite(upper) || !Number.isFinite(band.lower[step]),
-      );
-      if (overflow >= 0) checkLimit('horizon before this model overflows', horizon, overflow);
-      return band;
+  /** For each output, forecasts in the data's unit at the given `steps` ahead, which count from 1. */
+  bands(
+    state: Float64Array,
+    steps: Float64Array,
+    request: Outlook,
+    notes?: Pick<Context, 'warnings'>,
+  ): Band[] {
+    const furthest = steps.reduce((most, step) => Math.max(most, step), 0);
+    checkLimit('horizon of this model', furthest, this.mostBlindSteps);
+    const terms = this.#regressed(request.future ?? [])?.map((term) => term || 0);
+    return this.forecaster.project(state, furthest).map((all, k) => {
+      const index = this.fitted.parts.length > 1 ? k : 0;
+      const part = this.fitted.parts[index];
+      const { transform, smallSample } = part;
+      const path = {
+        mean: steps.map((step) => all.mean[step - 1]),
+        deviation: steps.map((step) => all.deviation[step - 1]),
+      };
+      if (terms) addTerms(path, terms, areFactors(part));
+      const range = statedRange(part.options);
+      const floored = this.impliedFloors[k] === 1;
+      // A mean that is below 0 by far less than its own error is 0 to rounding.
+      const isMoved = (mean: number, t: number): boolean => mean < -0.01 * path.deviation[t];
+      if (notes && floored && transform === 'none' && path.mean.some(isMoved)) {
+        const message =
+          'The forecast was raised to 0, as no value has been below it. To allow less, set nonNegative to false.';
+        warn(notes, 'FLOORED_AT_ZERO', message);
+      }
+      const { quantile } = this.members[index];
+      const spread = {
+        ...range,
+        ...(floored && { least: 0 }),
+        transform,
+        smallSample,
+        ...(quantile && { quantile }),
+      };
+      return bandOf(path, spread, request);
     });
+  }
+
+  #regressed(columns: readonly Float64Array[]): Float64Array | undefined {
+    const regression = this.fitted.parts[0].effects?.regression;
+    return regression && regressionTerms(regression, columns);
   }
 }
 
-/** Forecasts and their interval, one entry per step ahead. */
-export interface Band {
-  /** Under a log transform, the median. */
-  mean: Float64Array;
-  lower: Float64Array;
-  upper: Float64Array;
+export interface Outlook extends BandRequest {
+  /** For each regressor, its value at each step that is forecast. */
+  readonly future?: readonly Float64Array[] | undefined;
+}
+
+export function firstSteps(count: number): Float64Array {
+  return Float64Array.from({ length: count }, (_, i) => i + 1);
 }

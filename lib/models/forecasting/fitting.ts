@@ -1,13 +1,14 @@
 // Fits any family to evenly spaced columns.
-import type { Context } from '../../core/context.js';
-import { naming, OddbeatError, tooShort } from '../../core/errors.js';
+import { type Context, warn } from '../../core/context.js';
+import { naming, tooShort } from '../../core/errors.js';
 import { columnLabel, countPresent } from '../../core/series.js';
 import { findFamily, type ModelSelection } from '../select.js';
-import type { Estimate, Shape, TrainingData } from './family.js';
-import { type FittedModel, type FittedPart, shapeOf } from './fitted.js';
-import { fromModelScale, replay, transformed } from './running.js';
-import { checkNonNegative, withBlanks } from './safeguards.js';
-import { surveyErrors } from './training-errors.js';
+import { checkValues } from './bounds.js';
+import { type Clock, clockBetween } from './clock.js';
+import { fitEffects, regressorColumns } from './effects.js';
+import { ONE_SERIES, type Shape, type TrainingData } from './family.js';
+import { type FittedModel, shapeOf } from './fitted.js';
+import { type PartFit, runOverTraining } from './training-run.js';
 
 /** The most times that one call refits a model. */
 export const MOST_FITS = 10_000;
@@ -15,20 +16,19 @@ export const MOST_FITS = 10_000;
 export interface Table {
   readonly columns: readonly Float64Array[];
   readonly names: readonly string[] | undefined;
+  readonly clock?: Clock | undefined;
 }
 
-export interface Fit {
+export interface Fit extends Omit<PartFit, 'part'> {
   readonly fitted: FittedModel;
-  /** For each output, the one-step errors on the model's scale; NaN where it made no prediction. */
-  readonly residuals: Float64Array[];
-  /** For each output, the rows whose errors are far beyond all others. */
-  readonly outliers: number[][];
 }
 
-type PartFit = Omit<Fit, 'fitted'> & { part: FittedPart };
-
-export function leadingRows({ columns, names }: Table, count: number): Table {
-  return { names, columns: columns.map((values) => values.subarray(0, count)) };
+export function leadingRows({ columns, names, clock }: Table, count: number): Table {
+  return {
+    names,
+    clock: clockBetween(clock, 0, count),
+    columns: columns.map((values) => values.subarray(0, count)),
+  };
 }
 
 function checkLengths({ columns, names }: Table, { model, options }: ModelSelection): void {
@@ -40,76 +40,20 @@ function checkLengths({ columns, names }: Table, { model, options }: ModelSelect
   });
 }
 
-function trainingData({ columns, names }: Table, shape: Shape): TrainingData {
+function trainingData({ columns, names, clock }: Table, shape: Shape): TrainingData {
   const firsts = columns.map((values) => values.findIndex((value) => !Number.isNaN(value)));
   const first = Math.min(...firsts);
-  return { ...shape, names, columns: columns.map((values) => values.subarray(first)) };
+  return {
+    ...shape,
+    names,
+    clock: clockBetween(clock, first),
+    columns: columns.map((values) => values.subarray(first)),
+  };
 }
 
 function withoutBlankEnd(data: TrainingData): TrainingData {
   const lasts = data.columns.map((values) => values.findLastIndex((value) => !Number.isNaN(value)));
   return { ...data, ...leadingRows(data, Math.max(...lasts) + 1) };
-}
-
-/** Runs the estimated model over its training rows. `length` counts the leading blank ones too. */
-function finish(
-  estimate: Estimate,
-  data: TrainingData,
-  selection: ModelSelection,
-  length: number,
-  context: Context,
-): PartFit {
-  const {
-    parameters,
-    statistics,
-    smallSample,
-    transform = 'none',
-    from = 0,
-    model = selection.model,
-  } = estimate;
-  const options = { ...(estimate.model ? {} : selection.options), ...estimate.chosen };
-  const forecaster = findFamily(model).open(parameters, options, data, context.backend);
-  const state = new Float64Array(forecaster.stateSize);
-  forecaster.start?.(state);
-  const observed = data.columns.map((values) => values.subarray(from));
-  const columns = observed.map((values) => transformed(transform, values));
-  const spikes = estimate.spikes?.map((row) => row - from).filter((row) => row >= 0) ?? [];
-  const fed = columns.map((values) => withBlanks(values, spikes));
-  const predicted = replay(forecaster, state, fed, data.outputs.length, context.progress);
-  if (!forecaster.accepts(state)) {
-    throw new OddbeatError('FIT_FAILED', `The fitted ${model} model is not stable on these values`);
-  }
-
-  const skipped = length - columns[0].length;
-  const largestError = new Float64Array(predicted.length);
-  const residuals = predicted.map(() => new Float64Array(length).fill(Number.NaN));
-  const surveys = predicted.map(({ mean, deviation }, k) => {
-    const [values, original] = [columns[data.outputs[k]], observed[data.outputs[k]]];
-    const errors = new Float64Array(values.length);
-    for (let t = 0; t < values.length; t++) {
-      residuals[k][skipped + t] = values[t] - mean[t];
-      errors[t] = (values[t] - mean[t]) / deviation[t];
-      const size = Math.abs(original[t] - fromModelScale(transform, mean[t]));
-      if (size > largestError[k]) largestError[k] = size;
-    }
-    return surveyErrors(errors, estimate.estimated ?? 0);
-  });
-  const errorScale = Float64Array.from(surveys, ({ scale }) => scale);
-  return {
-    part: {
-      model,
-      options,
-      transform,
-      parameters,
-      statistics,
-      smallSample,
-      state,
-      errorScale,
-      largestError,
-    },
-    residuals,
-    outliers: surveys.map(({ outliers }) => outliers.map((row) => skipped + row)),
-  };
 }
 
 function assemble(table: Table, { target }: ModelSelection, fits: readonly PartFit[]): Fit {
@@ -124,24 +68,80 @@ export function isIsolatedModel({ model }: ModelSelection): boolean {
   return findFamily(model).isolated === true;
 }
 
-export function fitTable(table: Table, selection: ModelSelection, context: Context): Fit {
+function fitPart(
+  table: Table,
+  shape: Shape,
+  regressors: readonly Float64Array[],
+  selection: ModelSelection,
+  context: Context,
+): PartFit {
   const family = findFamily(selection.model);
-  const shape = shapeOf(table.names, selection.target);
-  function fitPart(part: Table, partShape: Shape): PartFit {
-    checkLengths(part, selection);
-    if (selection.options.nonNegative) checkNonNegative(part.columns[0]);
-    const data = trainingData(part, partShape);
-    const estimate = family.fit(withoutBlankEnd(data), selection.options, context);
-    return finish(estimate, data, selection, part.columns[0].length, context);
+  const { options } = selection;
+  checkLengths(table, selection);
+  for (const output of shape.outputs) checkValues(table.columns[output], options, context);
+  const data = trainingData(table, shape);
+  const skipped = table.columns[0].length - data.columns[0].length;
+  const dated =
+    !family.joint &&
+    (options.calendar ?? (family.followsCalendar || options.holidays !== undefined));
+  const known = regressors.map((values) => values.subarray(skipped));
+  const effects = fitEffects(
+    data.columns[0],
+    known,
+    dated ? data.clock : undefined,
+    options,
+    context,
+  );
+  if (!effects) {
+    const estimate = family.fit(withoutBlankEnd(data), options, context);
+    return runOverTraining({ estimate, data, selection, skipped }, context);
   }
+  const adjusted = { ...data, columns: [effects.adjusted] };
+  checkLengths(adjusted, selection);
+  const late = effects.adjusted.findIndex((value) => !Number.isNaN(value));
+  // Terms that add to the values cannot be put back into their logarithms.
+  const scale =
+    effects.chosen.effects === 'additive' && 'transform' in family.options
+      ? { transform: 'none' }
+      : {};
+  const estimate = family.fit(
+    withoutBlankEnd(trainingData(adjusted, shape)),
+    { ...options, ...scale },
+    context,
+  );
+  const rest = {
+    columns: [data.columns[0].map((value, t) => value + 0 * effects.adjusted[t]).subarray(late)],
+  };
+  const training = { estimate, data: { ...data, ...rest }, selection, skipped: skipped + late };
+  return runOverTraining(
+    { ...training, effects: { ...effects, terms: effects.terms.subarray(late) } },
+    context,
+  );
+}
 
-  const { names } = table;
-  if (family.joint || !names) return assemble(table, selection, [fitPart(table, shape)]);
+export function fitTable(table: Table, selection: ModelSelection, context: Context): Fit {
+  const { names, clock } = table;
+  const shape = shapeOf(names, selection.target);
+  const regressors = regressorColumns(names, selection.target, selection.options).map(
+    (input) => table.columns[input],
+  );
+  if (selection.options.holidays && !clock) {
+    warn(
+      context,
+      'HOLIDAYS_IGNORED',
+      'The model has no evenly spaced dates, so the holidays have no effect on it.',
+    );
+  }
+  if (findFamily(selection.model).joint || !names) {
+    return assemble(table, selection, [fitPart(table, shape, [], selection, context)]);
+  }
   const count = shape.outputs.length;
   const fits = shape.outputs.map((output, k) => {
-    const alone = { columns: [table.columns[output]], names: undefined };
+    const alone = { columns: [table.columns[output]], names: undefined, clock };
     return context.progress.stage(k / count, (k + 1) / count, () =>
-      naming(columnLabel(names[output]), () => fitPart(alone, shapeOf(undefined, undefined))),
+      naming(columnLabel(names[output]), () =>
+        fitPart(alone, ONE_SERIES, regressors, selection, context),
+      ),
     );
   });
   return assemble(table, selection, fits);

@@ -1,4 +1,4 @@
-import type { Band } from './fitted.js';
+import type { Band } from './bands.js';
 
 /** How far forecasts were from what came. A figure that the values leave undefined is NaN. */
 export interface ForecastErrors {

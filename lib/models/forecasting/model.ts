@@ -1,14 +1,25 @@
 import { type BackendName, type Context, type Warning, warn } from '../../core/context.js';
-import { describeValue, OddbeatError } from '../../core/errors.js';
+import { describeValue, mismatch, OddbeatError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import { integer, readOptions, real } from '../../core/options.js';
-import { isList, readSeries, type Series, type SeriesInput } from '../../core/series.js';
+import { integer, isRecord, option, readOptions } from '../../core/options.js';
+import {
+  columnLabel,
+  countPresent,
+  isList,
+  readSeries,
+  readValues,
+  type Series,
+  type SeriesInput,
+  type Values,
+} from '../../core/series.js';
 import type { Times } from '../../core/times.js';
 import { toPositions } from '../../time/timeline.js';
-import { findFamily, type ModelParams, modelParams } from '../select.js';
+import { findFamily, modelParams, type ResolvedParams } from '../select.js';
+import { type Band, bandOptions } from './bands.js';
+import { warnOutside } from './bounds.js';
 import type { Coefficients, FitStatistics } from './family.js';
 import type { FitOutcome } from './fit-task.js';
-import { type Band, MOST_FORECASTS, RunningModel } from './fitted.js';
+import { firstSteps, MOST_FORECASTS, RunningModel } from './fitted.js';
 import { saveModel } from './snapshot.js';
 import { stepsTo, type TimeAxis, timesAfter } from './time-axis.js';
 import { placeUpdate } from './update.js';
@@ -30,7 +41,7 @@ export interface MultivariateForecast extends ForecastAxis {
 /** What fitting found out. A field is there if the model has such a thing. */
 export interface ModelSummary extends Readonly<FitStatistics> {
   /** Every option as resolved, automatic choices included. */
-  readonly params: ModelParams;
+  readonly params: ResolvedParams;
   readonly coefficients?: Coefficients;
   /**
    * The one-step error at each training row, of the logarithm under a log transform. NaN where the
@@ -45,7 +56,7 @@ export interface Model<Result = Forecast> extends ModelSummary {
   readonly columns?: Record<string, ModelSummary>;
   readonly warnings: Warning[];
   /** The next `horizon` steps, with an interval at `level`, which is 0.95 if left out. */
-  forecast(horizon: number, options?: { level?: number | undefined }): Result;
+  forecast(horizon: number, options?: OutlookOptions): Result;
   /** Takes the values that came next, without refitting. If one is refused, none is taken. */
   update(values: SeriesInput, times?: Times): void;
   /** The whole model, for `restoreModel`. */
@@ -61,12 +72,49 @@ export const horizonOption = integer({
   help: 'Steps to forecast.',
 });
 
-export const levelOption = real({
-  above: 0,
-  below: 1,
-  default: 0.95,
-  help: 'The share of future values that the interval should hold.',
-});
+/** What a forecast can be asked for besides its horizon. */
+export interface OutlookOptions {
+  /** The share of future values that the interval should hold; 0.95 if left out. */
+  level?: number | undefined;
+  /** The levels of further intervals, which come as `intervals`. */
+  levels?: readonly number[] | undefined;
+  /** Shares such as 0.9, for the values that so many outcomes should stay below. */
+  quantiles?: readonly number[] | undefined;
+  /** For each regressor, its value at each step ahead. */
+  future?: Readonly<Record<string, Values>> | undefined;
+}
+
+export const outlookOptions = {
+  ...bandOptions,
+  future: option('json', 'an object of arrays by column name', isRecord, { help: '' }),
+};
+
+/** The regressors' values at `count` steps ahead, in the order of `names`. */
+export function readFuture(
+  future: Record<string, unknown> | undefined,
+  names: unknown,
+  count: number,
+): Float64Array[] {
+  if (!Array.isArray(names)) {
+    if (future === undefined) return [];
+    throw new OddbeatError('INVALID_OPTION', 'option future needs a model with regressors');
+  }
+  return names.map((name) => {
+    const subject = `option future, ${columnLabel(name)}`;
+    const values =
+      future && Object.hasOwn(future, name)
+        ? readValues(future[name], subject)
+        : new Float64Array(0);
+    const known = countPresent(values.subarray(0, count));
+    if (known === count) return values.subarray(0, count);
+    throw mismatch(
+      'INVALID_OPTION',
+      subject,
+      `a value for each of the ${count} steps ahead`,
+      known,
+    );
+  });
+}
 
 /** The series' columns in the order of `names`. It may have others besides. */
 export function columnsNamed(
@@ -87,11 +135,14 @@ export function columnsNamed(
 function summarize(
   running: RunningModel,
   { axis, residuals }: FitOutcome,
-  asked: ModelParams | undefined,
+  asked: ResolvedParams | undefined,
 ): ModelSummary & Pick<Model, 'columns'> {
   const { parts, names, target } = running.fitted;
-  const summaries = parts.map(({ model, options, statistics }, index): ModelSummary => {
-    const { coefficients } = running.members[index];
+  const summaries = parts.map(({ model, options, statistics, effects }, index): ModelSummary => {
+    const own = running.members[index].coefficients;
+    const coefficients = effects?.regression
+      ? { ...own, regressors: [...effects.regression.slopes] }
+      : own;
     const params = modelParams({
       model,
       options: { ...options, timeZone: axis?.timeZone },
@@ -107,37 +158,43 @@ function summarize(
   const own = (k: number): ModelSummary => (joint ? { params: summaries[0].params } : summaries[k]);
   const columns = Object.fromEntries(names.map((name, k) => [name, { ...own(k), ...errors(k) }]));
   const shared = parts.every(({ model }) => model === parts[0].model) ? parts[0].model : 'auto';
-  return { ...(joint ? summaries[0] : { params: asked ?? { model: shared } }), columns };
+  return {
+    ...(joint ? summaries[0] : { params: asked ?? modelParams({ model: shared, options: {} }) }),
+    columns,
+  };
 }
 
 /** `asked` is reported as `params` where each column resolved the options in its own way. */
 export function createModel(
   outcome: FitOutcome,
   backend: BackendName,
-  asked?: ModelParams,
+  asked?: ResolvedParams,
 ): AnyModel {
   const running = new RunningModel(outcome.fitted, backend);
-  const { names, target } = outcome.fitted;
+  const { names, target, parts } = outcome.fitted;
   const { warnings } = outcome;
   const state = running.gather('state');
   let axis: TimeAxis | undefined = outcome.axis;
 
   function forecast(horizon: unknown, options?: unknown): Forecast | MultivariateForecast {
     const count = horizonOption.read(horizon as number, 'horizon');
-    const { level } = readOptions('forecast', { level: levelOption }, options);
-    checkLimit('horizon times columns', count * running.shape.outputs.length, MOST_FORECASTS);
+    const { future, ...request } = readOptions('forecast', outlookOptions, options);
+    const { level, levels = [], quantiles = [] } = request;
+    const size = count * running.shape.outputs.length;
+    checkLimit('horizon times columns', size, MOST_FORECASTS);
+    checkLimit(
+      'horizon times columns times levels and quantiles',
+      size * (levels.length + quantiles.length),
+      MOST_FORECASTS,
+    );
+    const known = readFuture(future, parts[0].options.regressors, count);
     const times = axis && timesAfter(axis, count);
-    let bands: Band[];
-    if (times && axis?.timeZone !== undefined) {
-      const steps = stepsTo(axis, times).map((step) => Math.max(step, 1));
-      const furthest = steps.reduce((most, step) => Math.max(most, step));
-      const pick = (all: Float64Array): Float64Array => steps.map((step) => all[step - 1]);
-      bands = running
-        .bands(state, furthest, level)
-        .map((all) => ({ mean: pick(all.mean), lower: pick(all.lower), upper: pick(all.upper) }));
-    } else {
-      bands = running.bands(state, count, level);
-    }
+    const skips = axis?.timeZone !== undefined || axis?.closedDays !== undefined;
+    const steps =
+      axis && times && skips
+        ? stepsTo(axis, times).map((step) => Math.max(step, 1))
+        : firstSteps(count);
+    const bands = running.bands(state, steps, { ...request, future: known }, { warnings });
     const rest = { level, ...(times && { times }) };
     if (!names || target !== undefined) return { ...bands[0], ...rest };
     return { columns: Object.fromEntries(names.map((name, k) => [name, bands[k]])), ...rest };
@@ -157,14 +214,18 @@ export function createModel(
       const message = 'The model works on logarithms, so values of 0 or less count as missing.';
       warn(notes, 'NOT_POSITIVE', message);
     }
-    if (columns.some((column, index) => column.some((value) => value < running.floors[index]))) {
+    const { options } = parts[0];
+    for (const output of running.shape.outputs) {
+      warnOutside(columns[output], options, notes);
+      if (!options.nonNegative || !columns[output].some((value) => value < 0)) continue;
       const message = 'A value is below 0, where the forecasts of this model stop. Fit it again.';
       warn(notes, 'NEGATIVE_VALUES', message);
     }
-    const before = state.slice();
+    const [before, floors] = [state.slice(), running.impliedFloors.slice()];
     running.feed(state, columns, 0, placed.timeline.length);
     if (!running.forecaster.accepts(state)) {
       state.set(before);
+      running.impliedFloors.set(floors);
       const message = 'values: these would make the model overflow. Fit it again.';
       throw new OddbeatError('INVALID_INPUT', message);
     }

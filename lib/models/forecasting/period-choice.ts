@@ -1,6 +1,8 @@
 // The period that a model takes. The main one of the values is not always the one to forecast with.
 import { fewestForSeason, findSeasons, longestSeason } from '../../analysis/seasons.js';
 import { integer } from '../../core/options.js';
+import { countPresent } from '../../core/series.js';
+import type { Clock } from './clock.js';
 
 export { fewestForSeason };
 
@@ -22,4 +24,58 @@ export function resolvePeriod(values: Float64Array, given: number | undefined): 
 /** For a model that takes seasons of any length: the week, say, where weekends differ from weekdays. */
 export function resolveLongPeriod(values: Float64Array, given: number | undefined): number {
   return given ?? longestSeason(values, { longest: LONGEST_PERIOD });
+}
+
+/** The main season and the longest, such as the day and the week; 1 for none. */
+export interface Seasons {
+  readonly short: number;
+  readonly long: number;
+  /** Whether the values show them. If not, they are only what the step suggests. */
+  readonly shown: boolean;
+}
+
+/** A period within this share of one of the clock's is taken for it. */
+const TOLERANCE = 0.02;
+/** In so many cycles a search finds a season, and chance seldom fakes one. */
+const MANY_CYCLES = 8;
+
+/** For a combination, whose weights settle whether a season that it is offered is of use. */
+export function chooseSeasons(
+  values: Float64Array,
+  given: number | undefined,
+  clock: Clock | undefined,
+): Seasons {
+  const count = countPresent(values);
+  const offered = (clock?.periods ?? []).filter(
+    (period) =>
+      period <= LONGEST_PERIOD && fewestForSeason(period) <= values.length && 1.5 * period <= count,
+  );
+  const found = given === 1 ? [] : findSeasons(values, { longest: LONGEST_PERIOD });
+  const isNear = (left: number, right: number): boolean => Math.abs(left / right - 1) <= TOLERANCE;
+  if (given !== undefined) {
+    const short = [...offered, ...found].find((period) => given % period === 0) ?? given;
+    return { short, long: given, shown: true };
+  }
+  const [short, long = short] = offered;
+  const [main] = found;
+  if (short !== undefined) {
+    const shown = found.some(
+      (period) => isNear(period * Math.round(short / period), short) || isNear(period, long),
+    );
+    // A few cycles of another length are more often chance than a season.
+    const isOther = main !== undefined && main % short !== 0 && count >= MANY_CYCLES * main;
+    const isLikely =
+      clock?.axis.unit === 'month' || (long === short && short <= 7 && count < MANY_CYCLES * short);
+    if (shown || (isLikely && !isOther)) return { short, long, shown };
+  }
+  if (main === undefined) return { short: 1, long: 1, shown: true };
+  return { short: main, long: resolveLongPeriod(values, undefined), shown: true };
+}
+
+/** A season's lag comes with its neighbours, through which it meets the first lags. */
+export function seasonalLags(...periods: number[]): number[] {
+  const around = periods.flatMap((period) =>
+    period > 1 ? [period - 1, period, period + 1, period + 2] : [],
+  );
+  return [...new Set([1, 2, 3, ...around])].sort((left, right) => left - right);
 }

@@ -55,3 +55,42 @@ export function replay(
   }
   return predicted;
 }
+
+/** A forecaster's `filter`, or the same from its `predict` and `advance`. For one series only. */
+export function filterValues(
+  forecaster: Forecaster,
+  state: Float64Array,
+  values: Float64Array,
+  mean: Float64Array,
+  deviation: Float64Array,
+): void {
+  if (forecaster.filter) {
+    forecaster.filter(state, values, mean, deviation);
+    return;
+  }
+  const [nextMean, nextDeviation, nextRow] = [0, 1, 2].map(() => new Float64Array(1));
+  for (let t = 0; t < values.length; t++) {
+    forecaster.predict(state, nextMean, nextDeviation);
+    mean[t] = nextMean[0];
+    deviation[t] = nextDeviation[0];
+    nextRow[0] = values[t];
+    forecaster.advance(state, nextRow);
+  }
+}
+
+/** `project` for a model of one series that takes a step ahead as a missing value. */
+export function projectBlindly(
+  forecaster: Forecaster,
+  state: Float64Array,
+  horizon: number,
+): Projection {
+  const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
+  filterValues(
+    forecaster,
+    state.slice(),
+    new Float64Array(horizon).fill(Number.NaN),
+    mean,
+    deviation,
+  );
+  return [{ mean, deviation }];
+}

@@ -1,19 +1,14 @@
-// Two options that keep a textbook model sensible on operational data.
+// Leaves spikes out, which keeps a textbook model sensible on operational data.
 
 import { findSpikes } from '../../analysis/spikes.js';
 import { chooseTransform } from '../../analysis/transform.js';
 import { type Context, warn } from '../../core/context.js';
-import { mismatch } from '../../core/errors.js';
 import { flag } from '../../core/options.js';
 
 export const safeguardOptions = {
   robust: flag({
     help: 'Whether brief, gross spikes in the values count as missing.',
-    automatic: "only under the model 'auto'",
-  }),
-  nonNegative: flag({
-    help: 'Whether forecasts and their intervals stop at 0.',
-    automatic: 'off',
+    automatic: "under the models 'auto' and 'combination'",
   }),
 };
 
@@ -39,10 +34,4 @@ export function withoutSpikes(
   const message = `${which} left out of the fit. To keep every value, set robust to false.`;
   warn(context, 'SPIKES_IGNORED', message);
   return { kept: withBlanks(values, spikes).subarray(0, last ? -1 : undefined), spikes };
-}
-
-export function checkNonNegative(values: Float64Array): void {
-  const negative = values.find((value) => value < 0);
-  if (negative === undefined) return;
-  throw mismatch('INVALID_INPUT', 'values under nonNegative', 'none below 0', negative);
 }

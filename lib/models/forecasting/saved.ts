@@ -12,13 +12,19 @@ export function savedPositive(value: unknown, field: string): number {
   throw damagedSnapshot(`${field} is not above zero`);
 }
 
-export function savedFinite(value: unknown, field: string, length: number): Float64Array {
+export function savedShare(value: unknown, field: string): number {
+  const share = savedNumber(value, field);
+  if (share >= 0 && share <= 1) return share;
+  throw damagedSnapshot(`${field} is not between 0 and 1`);
+}
+
+export function savedFinite(value: unknown, field: string, length?: number): Float64Array {
   const doubles = savedDoubles(value, field, length);
   if (doubles.every(Number.isFinite)) return doubles;
   throw damagedSnapshot(`${field} holds a number that is not finite`);
 }
 
-export function savedPositives(value: unknown, field: string, length: number): Float64Array {
+export function savedPositives(value: unknown, field: string, length?: number): Float64Array {
   const doubles = savedFinite(value, field, length);
   for (const number of doubles) savedPositive(number, field);
   return doubles;

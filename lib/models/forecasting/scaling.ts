@@ -9,7 +9,13 @@ export interface Scaling {
 
 /** Puts the first value at 0 and all within ±1, so that neither unit nor offset reaches a fit. */
 export function standardize(values: Float64Array): Scaling & { standard: Float64Array } {
-  const origin = values.find((value) => !Number.isNaN(value)) ?? 0;
+  return standardizeFrom(values.find((value) => !Number.isNaN(value)) ?? 0, values);
+}
+
+export function standardizeFrom(
+  origin: number,
+  values: Float64Array,
+): Scaling & { standard: Float64Array } {
   let reach = 0;
   for (let t = 0; t < values.length; t++) {
     const distance = Math.abs(values[t] - origin);

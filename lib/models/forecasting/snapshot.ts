@@ -8,6 +8,8 @@ import {
   writeSnapshot,
 } from '../../core/snapshot.js';
 import { findFamily, selectModel } from '../select.js';
+import { savedCalibration } from './calibration.js';
+import { savedEffects } from './effects.js';
 import type { EpochReport, FitStatistics, Forecaster, Shape, TrainingReport } from './family.js';
 import { type FittedPart, joined, openPart, RunningModel, shapeOf } from './fitted.js';
 import { LEAST_FREEDOM, type SmallSample } from './intervals.js';
@@ -23,7 +25,7 @@ import { savedAxis, type TimeAxis } from './time-axis.js';
 
 /** The model as it is when it has reached `state`. */
 export function saveModel(
-  { fitted, members }: RunningModel,
+  { fitted, members, impliedFloors }: RunningModel,
   state: Float64Array,
   axis: TimeAxis | undefined,
 ): Uint8Array {
@@ -33,7 +35,14 @@ export function saveModel(
       end += length;
       return [name, state.subarray(end - length, end)];
     });
-    return { ...part, version: findFamily(part.model).version, state: Object.fromEntries(fields) };
+    const floors =
+      fitted.parts.length > 1 ? impliedFloors.subarray(index, index + 1) : impliedFloors;
+    return {
+      ...part,
+      impliedFloors: floors,
+      version: findFamily(part.model).version,
+      state: Object.fromEntries(fields),
+    };
   });
   return writeSnapshot('model', { ...fitted, parts, axis });
 }
@@ -100,13 +109,24 @@ function savedPart(value: unknown, shape: Shape): FittedPart {
     checkTypes(statistics.training, 'training', TRAINING);
     for (const epoch of statistics.training.epochs) checkTypes(epoch, 'an epoch', EPOCH);
   }
-  const form = { model, options, parameters: savedRecord(part.parameters, 'parameters') };
+  const form = {
+    model,
+    options,
+    parameters: savedRecord(part.parameters, 'parameters'),
+    transform: savedChoice(part.transform, 'transform', ['none', 'log']),
+    effects: savedEffects(part.effects, options),
+    calibration: part.calibration === undefined ? undefined : savedCalibration(part.calibration),
+  };
   // Format 1 has another name for it.
   const smallSample = 'doubt' in part ? part.doubt : part.smallSample;
   return {
     ...form,
-    transform: savedChoice(part.transform, 'transform', ['none', 'log']),
     statistics,
+    // The first release had none, and its models keep their forecasts.
+    impliedFloors:
+      part.impliedFloors === undefined
+        ? new Float64Array(outputs)
+        : savedFinite(part.impliedFloors, 'impliedFloors', outputs),
     smallSample: smallSample === undefined ? undefined : savedSmallSample(smallSample),
     state: savedState(part.state, openPart(form, shape, 'ts')),
     errorScale: savedPositives(part.errorScale, 'errorScale', outputs),

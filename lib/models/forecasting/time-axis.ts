@@ -1,16 +1,27 @@
 // Continues the times of a series past its end.
 
 import { mismatch } from '../../core/errors.js';
+import { checkLimit } from '../../core/limits.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
-import { DAY } from '../../time/duration.js';
+import { areDates } from '../../time/calendar.js';
+import { DAY, WEEK } from '../../time/duration.js';
+import { dayNumber, type Holiday } from '../../time/holidays.js';
+import {
+  countOpenSteps,
+  findOpeningHours,
+  type OpeningHours,
+  wallOfOpenStep,
+} from '../../time/opening-hours.js';
 import { usualStep } from '../../time/timeline.js';
 import { savedTimeZone, WallClock } from '../../time/zone.js';
-import { savedChoice, savedNumber, savedPositive, savedRecord } from './saved.js';
+import { closedHolidays } from './closed-days.js';
+import { savedChoice, savedFinite, savedNumber, savedPositive, savedRecord } from './saved.js';
 
-const UNITS = ['fixed', 'uneven', 'weekday', 'month'] as const;
+const UNITS = ['fixed', 'uneven', 'open', 'month'] as const;
 const LAST_DATE = 8e15;
 /** The most recent times say how the series goes on. */
 const SURVEYED = 2000;
+const MOST_CLOSED_STEPS = 1_000_000;
 
 /** Where a series' times have got to, and how they go on, as plain data. */
 export interface TimeAxis {
@@ -21,11 +32,15 @@ export interface TimeAxis {
   /** For `month`, the day of the month. A month that is too short gives its last. */
   readonly day: number;
   readonly timeZone: string | undefined;
+  /** For `open`, the slots of the week that are steps. */
+  readonly hours?: OpeningHours;
+  /** Holidays to come, by day number, whose steps will have no rows. */
+  readonly closedDays?: Float64Array | undefined;
 }
 
-type Clock = Pick<WallClock, 'toWall' | 'toInstant'>;
+type Zone = Pick<WallClock, 'toWall' | 'toInstant'>;
 
-function clockOf(timeZone: string | undefined): Clock {
+function zoneOf(timeZone: string | undefined): Zone {
   if (timeZone !== undefined) return new WallClock(timeZone);
   return { toWall: (instant) => instant, toInstant: (wall) => wall };
 }
@@ -48,13 +63,6 @@ function midnight(wall: number): number {
   return Math.floor(wall / DAY) * DAY;
 }
 
-/** Counts weekdays from Monday, 29 December 1969. A weekend counts as the Monday after. */
-function weekdayOf(wall: number): number {
-  const day = Math.floor(wall / DAY) + 3;
-  const week = Math.floor(day / 7);
-  return 5 * week + Math.min(day - 7 * week, 5);
-}
-
 function monthlyStep(walls: Float64Array, size: number): { size: number; day: number } | undefined {
   const months = Math.round(size / (30.4375 * DAY));
   const plausible = months > 0 && Math.abs(size - months * 30.4375 * DAY) < 4 * DAY;
@@ -74,17 +82,23 @@ export function findAxis(
   times: Float64Array,
   timeZone: string | undefined,
   even: boolean,
+  holidays?: readonly Holiday[],
 ): TimeAxis | undefined {
-  const instants = times.slice().sort().subarray(-SURVEYED);
-  const clock = clockOf(timeZone);
-  const walls = instants.map((time) => clock.toWall(time)).sort();
+  const instants = times.slice().sort();
+  const clock = zoneOf(timeZone);
+  const all = instants.map((time) => clock.toWall(time)).sort();
+  const walls = all.subarray(-SURVEYED);
   const step = usualStep(walls);
   if (!step) return undefined;
-  const axis = { last: instants[instants.length - 1], size: step.size, day: 0, timeZone };
-  if (!even) return { ...axis, unit: 'uneven' };
-  if (step.weekdaysOnly) return { ...axis, unit: 'weekday' };
+  const base = { last: instants[instants.length - 1], size: step.size, day: 0, timeZone };
+  if (!even) return { ...base, unit: 'uneven' };
   const monthly = monthlyStep(walls, step.size);
-  if (monthly) return { ...axis, ...monthly, unit: 'month' };
+  if (monthly) return { ...base, ...monthly, unit: 'month' };
+  const dated = areDates(all);
+  const hours = dated ? findOpeningHours(all, step.size) : undefined;
+  const closedDays =
+    dated && holidays && step.size <= DAY ? closedHolidays(all, hours, holidays) : undefined;
+  if (hours) return { ...base, unit: 'open', hours, closedDays };
 
   let [exact, steps] = [0, 0];
   for (let i = 1; i < walls.length; i++) {
@@ -93,36 +107,58 @@ export function findAxis(
   }
   // Where the times jitter, the mean step is nearer the true one than the median is.
   const size = 2 * exact >= walls.length ? step.size : (walls[walls.length - 1] - walls[0]) / steps;
-  return { ...axis, size, unit: 'fixed' };
+  return { ...base, size, unit: 'fixed', closedDays };
 }
 
+/** The time so many steps after `from`, both on the wall clock. */
+function wallAfter({ unit, size, day, hours }: TimeAxis, from: number, steps: number): number {
+  if (hours) return wallOfOpenStep(hours, countOpenSteps(hours, from) + steps);
+  if (unit === 'month') return onDay(monthOf(from) + steps * size, day) + from - midnight(from);
+  return from + steps * size;
+}
+
+/** On an axis without a zone, the times of `count` steps after the next `skipped`, closed days included. */
+export function wallsAfter(axis: TimeAxis, skipped: number, count: number): Float64Array {
+  return Float64Array.from({ length: count }, (_, i) =>
+    wallAfter(axis, axis.last, skipped + i + 1),
+  );
+}
+
+/** The times of the next `count` rows. */
 export function timesAfter(axis: TimeAxis, count: number): Float64Array {
-  const { last, unit, size, day } = axis;
-  // Hours go on evenly through a clock change, while days keep their time on the wall.
-  const clock = clockOf(unit === 'month' || size >= DAY ? axis.timeZone : undefined);
-  const wall = clock.toWall(last);
-  const timeOfDay = wall - midnight(wall);
-  function wallAfter(steps: number): number {
-    if (unit === 'month') return onDay(monthOf(wall) + steps * size, day) + timeOfDay;
-    if (unit !== 'weekday') return wall + steps * size;
-    const weekday = weekdayOf(wall) + steps;
-    return (weekday + 2 * Math.floor(weekday / 5) - 3) * DAY + timeOfDay;
-  }
-  const isCalendar = unit === 'month' || unit === 'weekday' || axis.timeZone !== undefined;
-  if (!(Math.abs(wallAfter(count)) <= (isCalendar ? LAST_DATE : Number.MAX_VALUE))) {
+  const { last, unit, size, timeZone } = axis;
+  const zone = zoneOf(timeZone);
+  // Hours go on evenly through a clock change, while days and opening hours keep to the wall.
+  const onWall = unit === 'month' || unit === 'open' || size >= DAY;
+  const from = onWall ? zone.toWall(last) : last;
+  const isCalendar = unit === 'month' || unit === 'open' || timeZone !== undefined;
+  if (!(Math.abs(wallAfter(axis, from, count)) <= (isCalendar ? LAST_DATE : Number.MAX_VALUE))) {
     throw mismatch('LIMIT_EXCEEDED', 'steps ahead', 'no more than dates can reach', count);
   }
-  return Float64Array.from({ length: count }, (_, i) => clock.toInstant(wallAfter(i + 1)));
+  const closed = new Set(axis.closedDays);
+  const times = new Float64Array(count);
+  for (let row = 0, steps = 1, before = -Infinity; row < count; steps++) {
+    checkLimit('closed steps ahead', steps - row, MOST_CLOSED_STEPS);
+    const reached = wallAfter(axis, from, steps);
+    const time = onWall ? zone.toInstant(reached) : reached;
+    if (closed.size > 0 && closed.has(dayNumber(zone.toWall(time)))) continue;
+    // Opening hours may hold the hour that a clock change skips.
+    if (unit === 'open' && time <= before) continue;
+    times[row++] = time;
+    before = time;
+  }
+  return times;
 }
 
 /** How many of the model's steps each time is past the last. A clock change skips or repeats some. */
 export function stepsTo(axis: TimeAxis, times: Float64Array): Float64Array {
-  const clock = clockOf(axis.timeZone);
+  const { hours } = axis;
+  const clock = zoneOf(axis.timeZone);
   const from = clock.toWall(axis.last);
   return times.map((time, row) => {
     const wall = clock.toWall(time);
     if (axis.unit === 'uneven') return row + 1;
-    if (axis.unit === 'weekday') return weekdayOf(wall) - weekdayOf(from);
+    if (hours) return countOpenSteps(hours, wall) - countOpenSteps(hours, from);
     const size = axis.unit === 'month' ? axis.size * 30.4375 * DAY : axis.size;
     return Math.round((wall - from) / size);
   });
@@ -134,26 +170,50 @@ export function stepsTo(axis: TimeAxis, times: Float64Array): Float64Array {
  */
 export function movedTo(axis: TimeAxis, time: number, steps: number): TimeAxis {
   const { last, unit, size, timeZone } = axis;
-  if (unit === 'uneven' || unit === 'weekday') return { ...axis, last: time };
+  if (unit === 'uneven' || unit === 'open') return { ...axis, last: time };
   if (unit === 'month') return { ...axis, last: timesAfter(axis, steps).at(-1) ?? last };
   if (timeZone === undefined) return { ...axis, last: last + steps * size };
   // Through a clock change, rows may keep their step on the wall or in elapsed time.
-  const clock = clockOf(timeZone);
+  const clock = zoneOf(timeZone);
   const [onWall, elapsed] = [clock.toWall(time) - clock.toWall(last), time - last].map(
     (distance) => distance - Math.round(distance / size) * size,
   );
   return { ...axis, last: time - (Math.abs(onWall) < Math.abs(elapsed) ? onWall : elapsed) };
 }
 
+function savedHours(value: unknown): OpeningHours {
+  const { step, origin, open } = savedRecord(value, 'axis.hours');
+  const hours = {
+    step: savedPositive(step, 'hours.step'),
+    origin: savedNumber(origin, 'hours.origin'),
+  };
+  const isSlot = (slot: number, i: number, all: number[]): boolean =>
+    Number.isInteger(slot) && slot > (all[i - 1] ?? -1) && slot * hours.step < WEEK;
+  if (DAY % hours.step === 0 && Array.isArray(open) && open.length > 0 && open.every(isSlot))
+    return { ...hours, open };
+  throw damagedSnapshot('axis.hours are not slots of a week');
+}
+
+/** The first release knew one kind of opening hours, as the unit `weekday`. */
+function weekdays({ last, timeZone }: Pick<TimeAxis, 'last' | 'timeZone'>): OpeningHours {
+  const wall = zoneOf(timeZone).toWall(last);
+  // Day 4 was a Monday.
+  return { step: DAY, origin: 4 * DAY + wall - midnight(wall), open: [0, 1, 2, 3, 4] };
+}
+
 export function savedAxis(value: unknown): TimeAxis {
-  const { last, unit, size, day, timeZone } = savedRecord(value, 'axis');
+  const { last, unit, size, day, timeZone, hours, closedDays } = savedRecord(value, 'axis');
   const axis = {
     last: savedNumber(last, 'axis.last'),
-    unit: savedChoice(unit, 'axis.unit', UNITS),
+    unit: savedChoice(unit === 'weekday' ? 'open' : unit, 'axis.unit', UNITS),
     size: savedPositive(size, 'axis.size'),
     day: savedChoice(day, 'axis.day', [...new Array(32).keys()]),
     timeZone: savedTimeZone(timeZone, 'axis.timeZone'),
+    ...(closedDays !== undefined && { closedDays: savedFinite(closedDays, 'axis.closedDays') }),
   };
+  if (axis.unit === 'open')
+    return { ...axis, hours: unit === 'weekday' ? weekdays(axis) : savedHours(hours) };
+  if (hours !== undefined) throw damagedSnapshot('axis.hours do not go with its unit');
   if (axis.unit !== 'month' || Number.isInteger(axis.size)) return axis;
   throw damagedSnapshot('axis.size is not a whole number of months');
 }

@@ -57,7 +57,7 @@ const options = {
 };
 type Options = ReadOptions<typeof options>;
 
-const FEWEST_VALUES = 8;
+const FEWEST_VALUES = 7;
 const MOST_DIFFERENCES = 3;
 /** Orders are chosen on this many of the last values, or on eight seasons if that is more. */
 const SEARCHED_VALUES = 1500;

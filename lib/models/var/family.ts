@@ -149,7 +149,7 @@ export const vectorAutoregression = defineFamily({
     if (lags === undefined || maxLags === undefined || lags <= maxLags) return;
     throw mismatch('INVALID_OPTION', 'option lags', `at most maxLags, ${maxLags}`, lags);
   },
-  minLength: ({ lags = 1 }, inputs) => Math.max(lags + rowsNeeded(lags, inputs), 8),
+  minLength: ({ lags = 1 }, inputs) => Math.max(lags + rowsNeeded(lags, inputs), 7),
   cost: ({ lags, maxLags }, length, inputs) =>
     3 * (length + 1000) * (10 + (lags ?? maxLags ?? 20) * inputs) ** 2,
   fit,

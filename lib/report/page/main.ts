@@ -8,6 +8,7 @@ import { View } from './view.js';
 
 function createSection(section: Section, index: number): HTMLElement {
   const view = new View(section.x);
+  if (section.focus) view.show(...section.focus);
   const charts = section.charts.length > 0 ? createCharts(section, view, `${index}`) : undefined;
   const goTo = (from: number, to: number): void => {
     view.goTo(from, to);

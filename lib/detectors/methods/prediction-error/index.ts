@@ -93,6 +93,16 @@ export const predictionError = defineMethod({
   options,
   seesGaps: true,
   check({ forecaster, refitEvery }): void {
+    const { regressors } = isFitted(forecaster)
+      ? fittedIn(forecaster).parts[0].options
+      : (forecaster ?? {});
+    if (regressors)
+      throw mismatch(
+        'INVALID_OPTION',
+        'option forecaster',
+        'a model without regressors',
+        regressors,
+      );
     if (!isFitted(forecaster) || refitEvery === undefined) return;
     throw mismatch('INVALID_OPTION', 'option refitEvery', 'none with a fitted model', refitEvery);
   },
