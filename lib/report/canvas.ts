@@ -1,8 +1,9 @@
 import type { Span } from '../core/details.js';
 import { tooShort } from '../core/errors.js';
 import type { Series } from '../core/series.js';
+import { formatDuration } from '../time/duration.js';
 import { timeFormatter } from '../time/format.js';
-import { sortRows } from '../time/timeline.js';
+import { sortRows, usualStep } from '../time/timeline.js';
 import { type ReportOptions, resultArray } from './content.js';
 import type { Axis, Chart, Layer, Section } from './figure.js';
 
@@ -17,6 +18,7 @@ export class Canvas {
   readonly charts: readonly Chart[];
   readonly formatX: (x: number) => string;
   readonly #order: Int32Array | undefined;
+  readonly #step: number;
 
   /** `ahead` are the places on the x axis after the series. */
   constructor(title: string, series: Series, ahead: Float64Array, options: ReportOptions) {
@@ -26,6 +28,7 @@ export class Canvas {
     const x = new Float64Array(series.length + ahead.length);
     for (let i = 0; i < series.length; i++) x[i] = this.xOf(this.#order?.[i] ?? i);
     x.set(ahead, series.length);
+    this.#step = usualStep(x)?.size ?? 0;
 
     const size = Math.max(Math.abs(x[0]), Math.abs(x[x.length - 1]));
     const kind =
@@ -55,6 +58,17 @@ export class Canvas {
   /** The cells that say where a row is, under the headings of `placeHeadings`. */
   placeCells(row: number): string[] {
     return [this.series.times ? this.formatX(this.xOf(row)) : '', String(row)];
+  }
+
+  get lengthHeading(): string {
+    return this.section.axis.kind === 'date' ? 'duration' : 'length';
+  }
+
+  /** How long some rows last, with the step of the last one; their number if there are no dates. */
+  lengthOf(rows: Span): string {
+    if (this.section.axis.kind !== 'date') return String(rows.end - rows.start + 1);
+    const [from, to] = this.stretch(rows);
+    return formatDuration(to - from + this.#step);
   }
 
   /** The index of a named column; 0 if there is only the one. */

@@ -3,6 +3,7 @@ import type { ColumnDetection, DetectedEvent, Detection } from '../core/detectio
 import { countOf, formatNumber } from '../core/text.js';
 import { readLabels, readRow, spansOf } from '../evaluation/labels.js';
 import { type Canvas, mark, PLACE_HEADINGS } from './canvas.js';
+import { drawScores } from './draw-scores.js';
 import { type Chart, type Colour, type Entry, PATTERN_COLOURS } from './figure.js';
 
 function drawPatterns(canvas: Canvas, chart: Chart, patterns: readonly Pattern[]): Entry[] {
@@ -27,6 +28,9 @@ function drawColumn(canvas: Canvas, chart: Chart, found: ColumnDetection): void 
   if (found.lower && found.upper) {
     const [lower, upper] = [canvas.place(found.lower, 'lower'), canvas.place(found.upper, 'upper')];
     chart.band = { label: 'expected range', lower, upper };
+    // A count cannot fall below zero, whatever the method makes of its noise.
+    if (chart.lines.at(-1)?.values.some((value) => value < 0)) return;
+    for (const edge of [lower, upper]) edge.set(edge.map((value) => Math.max(0, value)));
   }
 }
 
@@ -46,7 +50,12 @@ function drawEvent(canvas: Canvas, event: DetectedEvent, shaded: boolean): Entry
     }
   }
   const cells = [
-    ...[kind, ...canvas.placeCells(start), String(end - start + 1), columns.join(', ')],
+    ...[
+      kind,
+      ...canvas.placeCells(start),
+      kind === 'change-point' ? '' : canvas.lengthOf(event),
+      columns.join(', '),
+    ],
     ...[formatNumber(valueIn(column)), formatNumber(event.score, 3), event.reason ?? ''],
   ];
   return { cells, colour: kind, span };
@@ -75,12 +84,16 @@ export function drawLabels(
     const label = events ? `label, ${colour === 'hit' ? 'hit' : 'missed'}` : 'label';
     const span = canvas.stretch(rows);
     for (const chart of canvas.charts) mark(chart, { label, colour, shape: 'strip' }, span);
-    const cells = [label, ...canvas.placeCells(rows.start), String(rows.end - rows.start + 1)];
+    const cells = [label, ...canvas.placeCells(rows.start), canvas.lengthOf(rows)];
     return { cells, colour, span };
   });
   const hits = entries.filter(({ colour }) => colour === 'hit').length;
   const title = `${countOf(entries.length, 'label')}${events ? `, ${hits} hit` : ''}`;
-  canvas.section.listings.push({ title, headings: ['', ...PLACE_HEADINGS, 'length'], entries });
+  canvas.section.listings.push({
+    title,
+    headings: ['', ...PLACE_HEADINGS, canvas.lengthHeading],
+    entries,
+  });
   return overlapTest(truth);
 }
 
@@ -91,15 +104,13 @@ export function drawDetection(canvas: Canvas, detection: Detection, labels: unkn
     if (found !== detection || charts.length === 1) drawColumn(canvas, chart, found);
     return drawPatterns(canvas, chart, found.patterns ?? []);
   });
-  const scores = canvas.place(detection.scores, 'scores');
-  const line = { label: 'score', colour: 'score', values: scores } as const;
-  section.charts.push({ title: '', minor: true, lines: [line], layers: [] });
+  drawScores(canvas, detection);
 
   const entries = detection.events.map((event) => drawEvent(canvas, event, patterns.length === 0));
   const headings = [
     'kind',
     ...PLACE_HEADINGS,
-    'length',
+    canvas.lengthHeading,
     'column',
     'value',
     'score',
