@@ -1,13 +1,16 @@
 import { Command } from 'commander';
 import { type DetectOptions, detect } from '../../api/detect.js';
 import { allMethods, findMethod, selectMethod } from '../../detectors/select.js';
+import { holidaysOption } from '../../time/holidays.js';
 import { onEachSeries, resultsAsJson, successes } from '../each-series.js';
 import { printCharts, printEvents } from '../events.js';
 import {
   addCallFlags,
   addExamples,
+  addFlags,
   addVariantFlags,
   callOptions,
+  readFlags,
   readVariantFlags,
 } from '../flags.js';
 import { addInputFlags, inputOptions, readInput } from '../input.js';
@@ -17,6 +20,8 @@ import { isTerminal } from '../progress.js';
 import { addReportFlag, seriesContent, writeReport } from '../report.js';
 import { countOf } from '../text.js';
 
+const calendarSpecs = { holidays: holidaysOption };
+
 async function run(file: string | undefined, command: Command): Promise<void> {
   const flags = command.opts();
   const method = findMethod(flags.method);
@@ -24,7 +29,7 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   // A wrong option should not have to wait for a long file.
   selectMethod(chosen);
   const { timeZone } = inputOptions(command);
-  const call = callOptions(command);
+  const call = { ...callOptions(command), ...readFlags(command, calendarSpecs) };
   const table = await readInput(command, file);
   const zone = table.layout.timeKind === 'date' ? timeZone : undefined;
   const results = await onEachSeries(table, 'detecting', (series, onProgress) =>
@@ -58,10 +63,13 @@ export function detectCommand(): Command {
     .option('--no-chart', 'Leaves out the chart that a terminal gets.')
     .option('--fail-on-events', 'Exits with 3 if there is an event.')
     .action((file: string | undefined) => run(file, command));
+  addFlags(command, calendarSpecs);
   addVariantFlags(addInputFlags(addCallFlags(addReportFlag(command))), allMethods());
   return addExamples(command, [
     'oddbeat detect cpu.csv',
     'oddbeat detect cpu.csv --method pewma --sigmas 4',
+    'oddbeat detect sales.csv --holidays 2026-12-25,2026-12-26 --direction down',
+    'oddbeat detect sensors.csv --train 400',
     'oddbeat detect fleet.csv --key host --value load --json',
     'zcat sales.csv.gz | oddbeat detect --date-order dmy --time-zone Europe/Berlin',
   ]);

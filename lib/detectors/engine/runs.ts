@@ -17,3 +17,22 @@ export function eventsOfRuns({ scores, flags }: RowResults, kind: EventKind): Fi
   }
   return events;
 }
+
+/** The stretches over the threshold. Those at most `reach` apart count as one. */
+export function runsOver(
+  scores: Float64Array,
+  threshold: number,
+  reach: number,
+): Pick<Finding, 'start' | 'end' | 'peak'>[] {
+  const runs: Pick<Finding, 'start' | 'end' | 'peak'>[] = [];
+  for (let row = 0; row < scores.length; row++) {
+    if (!(scores[row] > threshold)) continue;
+    const open = runs.at(-1);
+    if (!open || row > open.end + reach) runs.push({ start: row, end: row, peak: row });
+    else {
+      open.end = row;
+      if (scores[row] > scores[open.peak] * (1 + 1e-6)) open.peak = row;
+    }
+  }
+  return runs;
+}

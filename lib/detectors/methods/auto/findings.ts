@@ -1,5 +1,8 @@
-// What both forms of `auto` report, and in which words.
+// What a stream of `auto` reports, and in which words.
 import type { DetectedEvent, EventKind } from '../../../core/detection.js';
+import { scoreOf } from './scores.js';
+
+export { scoreOf };
 
 /** A level that comes back within so many rows is one incident, not two change points. */
 export const LONGEST_EXCURSION = 64;
@@ -22,16 +25,6 @@ export function stretch(
   reason: string,
 ): Finding {
   return { kind, start, end, peak: start, strength, reason };
-}
-
-/** The strength above which a row is flagged. */
-export function thresholdFor(sensitivity: number): number {
-  return sensitivity < 0.5 ? 9 ** (0.5 - sensitivity) : 3 ** (0.5 - sensitivity);
-}
-
-/** Maps strengths onto 0 to 1, with the default threshold at 0.5. */
-export function scoreOf(strength: number): number {
-  return strength / (1 + strength);
 }
 
 /** `columns` are those responsible, the most responsible first. */

@@ -1,8 +1,14 @@
-import { real } from '../../../core/options.js';
+import { OddbeatError } from '../../../core/errors.js';
+import { integer, real } from '../../../core/options.js';
+import { checkTrain, trainInSteps } from '../../../models/forecasting/train-rows.js';
+import { wallTimes } from '../../../time/calendar.js';
+import { effectSizeOptions } from '../../effect-size.js';
 import { defineMethod } from '../../method.js';
 import { detectWhole } from './batch/detect.js';
-import { thresholdFor } from './findings.js';
+import { thresholdFor } from './scores.js';
 import { ColumnsScanner, seriesScanner } from './stream/scanner.js';
+
+const FEWEST_VALUES = 8;
 
 export const auto = defineMethod({
   name: 'auto',
@@ -16,15 +22,35 @@ export const auto = defineMethod({
       default: 0.5,
       help: 'Higher finds fainter incidents, and raises more false alarms.',
     }),
+    ...effectSizeOptions,
+    train: integer({
+      min: FEWEST_VALUES,
+      max: 100_000_000,
+      help: 'Leading rows that are known to be normal. A lasting departure from them stays flagged.',
+    }),
   },
   seesGaps: true,
   isJoint: () => true,
-  minLength: () => 8,
+  minLength: () => FEWEST_VALUES,
   pointCost: (_, length) => 3000 + 4 * Math.min(length, 8192),
-  batch: (observations, { sensitivity }, context) =>
-    detectWhole(observations, thresholdFor(sensitivity), context),
-  scanner: ({ sensitivity }, { names, backend }) =>
-    names
-      ? new ColumnsScanner(names, thresholdFor(sensitivity), backend)
-      : seriesScanner(thresholdFor(sensitivity), backend),
+  batch(observations, options, context) {
+    const { columns, times, timeline, timeZone } = observations;
+    const { length } = columns[0];
+    const { train = 0, sensitivity, ...size } = trainInSteps(options, timeline);
+    checkTrain(train, length);
+    const walls = wallTimes({ length, positions: undefined }, times, timeZone);
+    const settings = { ...size, train, threshold: thresholdFor(sensitivity) };
+    return detectWhole(observations, walls, settings, context);
+  },
+  scanner(given, { names, backend }) {
+    const { train, direction, minChange, minRatio } = given;
+    if (train !== undefined || direction !== 'both' || minChange > 0 || minRatio > 1) {
+      const message = 'auto takes train, direction, minChange and minRatio only in a batch call';
+      throw new OddbeatError('INVALID_OPTION', message);
+    }
+    const threshold = thresholdFor(given.sensitivity);
+    return names
+      ? new ColumnsScanner(names, threshold, backend)
+      : seriesScanner(threshold, backend);
+  },
 });

@@ -4,8 +4,8 @@ import { readSeries } from '../../../core/series.js';
 import { toPositions, toRows, withoutMissing } from '../../../time/timeline.js';
 import { RowMap } from '../../engine/rows.js';
 import { readsTimes, runMethod } from '../../engine/run.js';
+import { runsOver } from '../../engine/runs.js';
 import type { CalendarOptions, Findings, Observations } from '../../method.js';
-import { runsOver } from '../auto/batch/incidents.js';
 import { consensusOf, ensembleScore, type Voting } from './voting.js';
 
 /** For each score, the share of the others that are lower. Methods' scores have no common scale. */
@@ -44,14 +44,14 @@ function kindsOf(
   };
 }
 
-/** A member's results at the ensemble's positions. One that reads times is not shown the gaps. */
+/** A member's results at the ensemble's positions. One that follows seasons is given the times. */
 function runMember(
   { method, options }: Voting['members'][number],
   { columns: [values], times, timeZone, holidays }: Observations,
   context: Context,
 ): Findings & { events: DetectedEvent[] } {
   const request = { method: method.name, options };
-  if (!times || !readsTimes(method, options, context)) {
+  if (!times || !(method.seesGaps || readsTimes(method, options, context))) {
     return runMethod(method, { ...request, series: readSeries(values) }, context);
   }
   const own: CalendarOptions = options;

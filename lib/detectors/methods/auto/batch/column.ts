@@ -1,84 +1,94 @@
+// Everything that one column shows by itself.
+import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
-import { type Finding, reasons } from '../findings.js';
-import { weighEvidence } from './evidence.js';
-import { Incidents, runsOver } from './incidents.js';
-import { analyseLocally, type LocalAnalysis } from './local.js';
-import { type Prepared, prepare } from './prepare.js';
-import { findStuck } from './regimes.js';
-import { type Shapes, scoreShapes } from './shapes.js';
+import { quantiles } from '../../../../math/statistics.js';
+import { runsOver } from '../../../engine/runs.js';
+import { type Adjusted, adjust, type Calendar } from './adjust.js';
+import { departuresOf, ORDINARY } from './evidence.js';
+import { BLUR, type Incident, Ledger, SLACK } from './incidents.js';
+import { SIGMAS } from './limits.js';
+import { type Searched, type Settings, search, unpack } from './search.js';
+import { scoreShapes } from './shapes.js';
+import { signalOf } from './signal.js';
+import { describeStuck, findStuck } from './stuck.js';
 
-export interface ColumnAnalysis {
-  prepared: Prepared;
-  findings: Finding[];
-  /** How strange each row is, whether or not it is part of a finding. */
+/** The novelty at which a stretch is an incident. */
+const ODD_SHAPE = 3;
+/** Between these shares explained by recurring shapes, a series becomes a waveform, like a heartbeat. */
+const WAVEFORM = { from: 0.2, to: 0.35 };
+
+export interface Column extends Adjusted, Searched {
+  /** How strange each row is, whether or not it is part of an incident. About 1 in one row of 20. */
   evidence: Float64Array;
-  expected: Float64Array;
-  /** The half-width of the band around `expected`. */
-  margins: Float64Array;
 }
 
-/** A finding whose surroundings are less novel than this has its like elsewhere in the series. */
-const HABITUAL = 0.7;
-
-/** Drops the weak local findings that are a habit of a waveform, and adds the shapes that none explains. */
-function reconcile(local: LocalAnalysis, shapes: Shapes, threshold: number): Finding[] {
-  const { length } = shapes.novelty;
-  const incidents = new Incidents(length);
-  const runs = runsOver(shapes.strengths, threshold, 16);
-  for (const finding of local.incidents.findings) {
-    const isWeak = !local.isTame && finding.strength < 3 * threshold && shapes.isWaveform;
-    if (
-      isWeak &&
-      finding.kind !== 'change-point' &&
-      shapes.novelty[finding.peak] < HABITUAL * threshold
-    )
-      continue;
-    incidents.add(finding);
-  }
-  for (const { start, end, peak } of runs) {
-    const strength = shapes.strengths[peak];
-    const finding: Finding = {
-      kind: 'anomaly',
-      start,
-      end,
-      peak,
-      strength,
-      reason: reasons.shape(end - start + 1),
-    };
-    const near = incidents.within(start - 16, end + 16);
-    // A change of spread that only follows an odd stretch is its aftermath.
-    if (near?.kind === 'volatility' && near.start > peak + 16)
-      Object.assign(near, finding, { end: near.end });
-    else if (!near) incidents.add(finding);
-  }
-  return incidents.findings;
+/** What has its like elsewhere in a waveform is part of it, unless it is far outside its range. */
+function beyondWaveform(
+  incidents: readonly Incident[],
+  points: Float64Array,
+  oddness: Float64Array,
+  waveform: number,
+): Incident[] {
+  const [low, high] = quantiles(sampleOf(points), [1 - ORDINARY, ORDINARY]);
+  return incidents.map((incident) => {
+    const { peak, observed, expected } = incident;
+    const outside = Math.abs(observed - expected) / (2 * SIGMAS * (high - low));
+    const most = waveform > 0 ? Math.max(oddness[peak] / waveform, outside || 0) : Infinity;
+    return { ...incident, strength: Math.min(incident.strength, most) };
+  });
 }
 
 export function analyseColumn(
   values: Float64Array,
-  threshold: number,
+  calendar: Calendar,
+  settings: Settings,
   context: Context,
-): ColumnAnalysis {
+): Column {
+  const { threshold, train } = settings;
+  const { progress } = context;
+  const { length } = values;
   const stuck = findStuck(values, threshold);
-  const live = stuck.length > 0 ? values.slice() : values;
-  for (const { start, end } of stuck) live.fill(Number.NaN, start + 1, end + 1);
-  const prepared = prepare(values, live, context.progress);
-  context.progress.report(0.1);
-  const local = analyseLocally(prepared, stuck, threshold, context.progress);
-  const shapes = context.progress.stage(0.4, 1, () =>
-    scoreShapes(prepared.filled, Math.max(prepared.quantum, local.blip), context),
-  );
-  const { strengths, expected, limits } = local;
-
-  const evidence = weighEvidence(shapes.novelty, strengths, prepared.adjusted);
-  context.progress.check();
-
-  const { origin, unit, filled, adjusted } = prepared;
-  return {
-    prepared,
-    findings: reconcile(local, shapes, threshold),
-    evidence,
-    expected: expected.map((value, row) => origin + unit * (value + filled[row] - adjusted[row])),
-    margins: limits.map((limit) => threshold * unit * limit),
+  const withoutStuck = (list: Float64Array): Float64Array => {
+    const live = list.slice();
+    for (const { start, end } of stuck) live.fill(Number.NaN, start, end + 1);
+    return live;
   };
+  const column = progress.stage(0, 0.3, () =>
+    adjust(values, withoutStuck(values), train, calendar, progress),
+  );
+  const signal = signalOf(withoutStuck(column.adjusted), column);
+  const searched = progress.stage(0.3, 0.6, () => search(signal, length, settings, progress));
+  const points = unpack(signal.points, signal.rows, length);
+  const { novelty, recurrence } = progress.stage(0.6, 1, () =>
+    scoreShapes(column.ordinary, points, Math.max(signal.grain, signal.floor), context),
+  );
+  const waveform = Math.max(
+    0,
+    Math.min(1, (recurrence - WAVEFORM.from) / (WAVEFORM.to - WAVEFORM.from)),
+  );
+  const oddness = novelty.map((value) => value / ODD_SHAPE);
+
+  const ledger = new Ledger(length);
+  for (const incident of searched.incidents)
+    if (incident.cause === 'untrained') ledger.add(incident);
+  for (const run of stuck)
+    for (const incident of describeStuck(run, column, searched, signal.longest))
+      ledger.offer(incident, 0);
+  const local = beyondWaveform(searched.incidents, points, oddness, waveform).filter(
+    (incident) => incident.strength > threshold && !ledger.near(incident),
+  );
+  // In a waveform, the shape tells the extent of an anomaly best. Elsewhere it is the last resort.
+  const isFirst = ({ cause }: Incident): boolean => waveform < 1 || cause === 'shift';
+  for (const incident of local.filter(isFirst)) ledger.add(incident);
+  for (const run of runsOver(oddness, threshold, SLACK)) {
+    const levels = { expected: searched.expected[run.peak], observed: column.adjusted[run.peak] };
+    ledger.offer({ cause: 'shape', ...run, ...levels, strength: oddness[run.peak] }, BLUR);
+  }
+  for (const incident of local) if (!isFirst(incident)) ledger.offer(incident);
+
+  // In a waveform, departures from the level hardly do more than break ties.
+  const evidence = unpack(departuresOf(signal), signal.rows, length).map(
+    (own, row) => Math.max(1 - waveform, 0.01) * own + waveform * novelty[row],
+  );
+  return { ...column, ...searched, incidents: ledger.incidents, evidence };
 }

@@ -1,26 +1,34 @@
+// The batch form of `auto`, which sees the whole series. docs/auto.md explains the design.
 import type { Context } from '../../../../core/context.js';
+import { type EffectSize, matters } from '../../../effect-size.js';
 import type { Findings, Observations } from '../../../method.js';
-import { scoreOf, toEvent } from '../findings.js';
-import { findBrokenRelations, mergeColumns, type Shared } from './across.js';
-import { analyseColumn } from './column.js';
+import { scoreOf } from '../scores.js';
+import { analyseColumn, type Column } from './column.js';
+import { isWanted, toEvent } from './events.js';
+import { withNeighbours } from './evidence.js';
+import { type Incident, peakOf } from './incidents.js';
+import { type Blamed, corroborate, findTogether, inTurn, jointStrengths } from './joint.js';
+import { ONSET } from './regimes.js';
+import { findBrokenRelations } from './relations.js';
+import type { Settings } from './search.js';
+import { beyondTraining } from './training.js';
 
-function keepHighest(highest: Float64Array, values: Float64Array): void {
-  for (let row = 0; row < values.length; row++)
-    if (values[row] > highest[row]) highest[row] = values[row];
-}
-
-/** Rows of an event score above the threshold, and all others below it, in order of evidence. */
+/** Rows of an incident score above the threshold, and all others below it, in order of evidence. */
 function scoreRows(
   evidence: Float64Array,
-  shared: readonly Shared[],
+  incidents: readonly Incident[],
   threshold: number,
 ): Pick<Findings, 'scores' | 'flags'> {
   const scores = evidence.map((value) => scoreOf(threshold * scoreOf(value)));
   const flags = new Uint8Array(evidence.length);
-  for (const { finding } of shared) {
-    const { start, end, peak, strength } = finding;
+  for (const incident of incidents) {
+    const { cause, start, peak, strength, observed, expected } = incident;
+    // Rows that are calmer than usual are strange only where the calm begins.
+    const isCalm = cause === 'spread' && observed < expected;
+    const end = isCalm ? Math.min(incident.end, start + ONSET - 1) : incident.end;
+    const most = evidence[peakOf(incident, (row) => evidence[row])];
     for (let row = start; row <= end; row++) {
-      const share = row === peak ? 1 : 0.95 * Math.min(1, evidence[row] / evidence[peak] || 1);
+      const share = row === peak ? 1 : 0.95 * (Math.min(1, evidence[row] / most) || 1);
       scores[row] = Math.max(scores[row], scoreOf(threshold + share * (strength - threshold)));
       flags[row] = 1;
     }
@@ -28,47 +36,68 @@ function scoreRows(
   return { scores, flags };
 }
 
-/** The batch form of `auto`, which sees the whole series. */
-export function detectWhole(
-  { columns, names }: Observations,
+/** The expected values, and the band outside which a single value is a spike. */
+function bandOf(
+  { expected, scales, limits, restore }: Column,
+  values: Float64Array,
   threshold: number,
+): Pick<Findings, 'expected' | 'lower' | 'upper'> {
+  const least = values.some((value) => value < 0) ? -Infinity : 0;
+  const edge = (reach: number): Float64Array =>
+    expected.map((level, row) =>
+      Math.max(least, restore(level + threshold * reach * scales[row], row)),
+    );
+  return { expected: edge(0), lower: edge(-limits[0]), upper: edge(limits[1]) };
+}
+
+/** A row on the wrong side, or too near the expected value, ranks last. */
+function discountUnwanted(
+  { evidence, expected, restore }: Column,
+  values: Float64Array,
+  size: EffectSize,
+): void {
+  for (let row = 0; row < values.length; row++)
+    if (!matters(values[row], restore(expected[row], row), size) && !Number.isNaN(values[row]))
+      evidence[row] = 0;
+}
+
+export function detectWhole(
+  { columns: inputs, names, holidays }: Observations,
+  walls: Float64Array | undefined,
+  settings: Settings & EffectSize,
   context: Context,
 ): Findings {
-  const evidence = new Float64Array(columns[0].length);
-  let band: Partial<Findings> = {};
-  const analyses = columns.map((values, index) =>
-    context.progress.stage(
-      (0.9 * index) / columns.length,
-      (0.9 * (index + 1)) / columns.length,
-      () => {
-        const { prepared, findings, expected, margins, ...rest } = analyseColumn(
-          values,
-          threshold,
-          context,
-        );
-        context.progress.check();
-        keepHighest(evidence, rest.evidence);
-        if (columns.length === 1) {
-          const [lower, upper] = [-1, 1].map((side) =>
-            expected.map((value, row) => value + side * margins[row]),
-          );
-          band = { expected, lower, upper };
-        }
-        return { prepared, findings };
-      },
-    ),
+  const { threshold, train } = settings;
+  const { progress } = context;
+  const parts = inputs.length > 1 ? 1.25 * inputs.length : 1;
+  const columns = inputs.map((values, index) =>
+    progress.stage(index / parts, (index + 1) / parts, () => {
+      const column = analyseColumn(values, { walls, holidays }, settings, context);
+      discountUnwanted(column, values, settings);
+      return column;
+    }),
   );
-  const own = mergeColumns(analyses.map(({ findings }) => findings));
-  const relations = findBrokenRelations(
-    analyses.map(({ prepared }) => prepared),
-    own,
-    threshold,
-    context.progress,
+  const own = columns.flatMap(({ incidents }, index) =>
+    incidents.map((incident) => ({ ...incident, columns: [index] })),
   );
-  keepHighest(evidence, relations.strengths);
-  const shared = own.concat(mergeColumns(relations.findings));
-  const events = shared.map(({ finding, columns: indices }) =>
-    toEvent(finding, names && indices.map((index) => names[index])),
-  );
-  return { ...band, ...scoreRows(evidence, shared, threshold), events };
+  const wanted = (list: readonly Blamed[]): Blamed[] =>
+    beyondTraining(list, train, threshold).filter((incident) =>
+      isWanted(incident, columns[incident.columns[0]], inputs[incident.columns[0]], settings),
+    );
+  const strengths = columns.length > 1 ? jointStrengths(columns) : undefined;
+  let incidents: readonly Blamed[] = wanted(own);
+  if (strengths) {
+    const relations = findBrokenRelations(columns, settings, progress);
+    const others = [relations, findTogether(columns, strengths, threshold)].map(wanted);
+    incidents = corroborate(inTurn([incidents, ...others], strengths.length), strengths, threshold);
+  }
+  const events = incidents.map((incident) => {
+    const [first] = incident.columns;
+    const event = toEvent(incident, columns[first], inputs[first], walls);
+    const blamed = names && incident.columns.map((index) => names[index]);
+    return blamed ? { ...event, column: blamed[0], columns: blamed } : event;
+  });
+  const evidence = strengths ?? withNeighbours(columns[0].evidence, [1]);
+  const band = strengths ? {} : bandOf(columns[0], inputs[0], threshold);
+  return { ...band, ...scoreRows(evidence, incidents, threshold), events };
 }

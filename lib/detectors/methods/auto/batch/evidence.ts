@@ -1,46 +1,54 @@
-// Ranks all rows, in and out of events, by how strange they are.
-import { quantiles } from '../../../../math/statistics.js';
-import { sample } from '../tails.js';
+// Ranks all rows, in and out of events, by how far they are from their surroundings.
 
-/** Below this strength as a spike, a row's own value says nothing: noise gets there. */
-const FAINTEST_SPIKE = 0.6;
-const LEVEL_WEIGHT = 0.15;
-/** Trouble seldom begins and ends where it is plainest, so strong evidence lends some to its surroundings. */
-const HALO_SHARE = 1.5;
-const HALO_ROWS = 500;
+import { sampleOf } from '../../../../analysis/noise.js';
+import { movingMedian } from '../../../../math/moving-median.js';
+import { medianBetween, quantiles } from '../../../../math/statistics.js';
+import { ZOOM } from './excursions.js';
+import type { Signal } from './signal.js';
+import { movingMean } from './sums.js';
 
-/** How far each value is from the usual level: 1 if one in twenty is as far, and slowly more beyond. */
-function extremity(values: Float64Array): Float64Array {
-  const [centre] = quantiles(sample(values), [0.5]);
-  const distances = values.map((value) => Math.abs(value - centre));
-  const [high] = quantiles(sample(distances), [0.95]);
-  return distances.map((distance) => Math.log2(1 + distance / (high + 1)));
-}
+/** The surroundings are the medians of so many blocks on each side, for blocks of these sizes. */
+const REACH = 4;
+const STRIDES = [1, 4, 16, 64, 256];
+/** A departure that this share of the rows stay within counts as 1. */
+export const ORDINARY = 0.95;
 
-function addHalo(evidence: Float64Array): void {
-  const fade = 1 - 1 / Math.min(HALO_ROWS, Math.max(2, evidence.length / 10));
-  const halo = evidence.slice();
-  for (let row = 1; row < halo.length; row++) halo[row] = Math.max(halo[row], fade * halo[row - 1]);
-  for (let row = halo.length - 2; row >= 0; row--)
-    halo[row] = Math.max(halo[row], fade * halo[row + 1]);
-  for (let row = 0; row < halo.length; row++) evidence[row] += HALO_SHARE * halo[row];
-}
-
-export function weighEvidence(
-  novelty: Float64Array,
-  spikes: Float64Array,
-  adjusted: Float64Array,
-): Float64Array {
-  const levels = extremity(adjusted);
-  const evidence = novelty.map((shape, row) =>
-    Math.sqrt(shape ** 2 + (LEVEL_WEIGHT * levels[row]) ** 2),
+/** A moving median over `REACH` blocks of `stride` points, joined by straight lines. */
+function surroundingsOf(points: Float64Array, stride: number): Float64Array {
+  if (stride === 1) return movingMedian(points, REACH);
+  const blocks = new Float64Array(Math.ceil(points.length / stride)).map((_, block) =>
+    medianBetween(points, block * stride, Math.min(points.length, (block + 1) * stride)),
   );
-  addHalo(evidence);
-  return evidence.map((around, row) => {
-    const spike = spikes[row];
-    // The small first term orders the rows of a stretch that is otherwise even.
-    return (
-      around + 0.02 * Math.log2(1 + spike) + 2 * Math.min(1, Math.max(0, spike - FAINTEST_SPIKE))
-    );
-  });
+  const medians = movingMedian(blocks, REACH);
+  const level = new Float64Array(points.length);
+  for (let i = 0; i < level.length; i++) {
+    const place = Math.max(0, Math.min(blocks.length - 1, (i + 0.5) / stride - 0.5));
+    const below = Math.floor(place);
+    level[i] = medians[below] + (place - below) * (medians[Math.ceil(place)] - medians[below]);
+  }
+  return level;
+}
+
+/** For each point, the root mean square of its departures from surroundings of every size. */
+export function departuresOf({ points, grain, floor }: Signal): Float64Array {
+  const strides = STRIDES.filter((stride) => stride <= points.length / ZOOM);
+  const squares = new Float64Array(points.length);
+  for (const stride of strides) {
+    const sizes = surroundingsOf(points, stride);
+    for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(points[i] - sizes[i]);
+    const ordinary = quantiles(sampleOf(sizes), [ORDINARY])[0] + Math.max(grain, floor);
+    for (let i = 0; i < sizes.length; i++) squares[i] += (sizes[i] / ordinary) ** 2;
+  }
+  return squares.map((sum) => Math.sqrt(sum / strides.length));
+}
+
+/** A row among odd neighbours is odder than one alone: the mean of its means over each reach. */
+export function withNeighbours(evidence: Float64Array, reaches: readonly number[]): Float64Array {
+  const capped = evidence.map((value) => Math.min(value, 1e6));
+  const total = new Float64Array(evidence.length);
+  for (const reach of reaches) {
+    const means = movingMean(capped, reach);
+    for (let i = 0; i < total.length; i++) total[i] += Math.max(0, means[i]) / reaches.length;
+  }
+  return total;
 }

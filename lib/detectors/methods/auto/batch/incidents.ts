@@ -1,52 +1,113 @@
-import type { Finding } from '../findings.js';
+// What the searches find, and the ledger that keeps two of them from telling of the same rows.
+import type { EventKind } from '../../../../core/detection.js';
 
-/** Gathers the findings of one column, so that no two tell of the same rows. */
-export class Incidents {
-  readonly findings: Finding[] = [];
-  /** For each row, one more than the index of the finding that covers it. */
+/** The kind of event that each search reports. */
+export const KINDS = {
+  excursion: 'anomaly',
+  stuck: 'anomaly',
+  shape: 'anomaly',
+  joint: 'anomaly',
+  untrained: 'anomaly',
+  shift: 'change-point',
+  turn: 'change-point',
+  spread: 'volatility',
+} as const satisfies Record<string, EventKind>;
+
+/** Rows this close are at the same time. */
+export const SLACK = 3;
+/** The start of a gradual change is known to within so many. */
+export const BLUR = 16;
+
+/** Both ends are included. */
+export interface Extent {
+  start: number;
+  end: number;
+}
+
+export interface Incident extends Extent {
+  cause: keyof typeof KINDS;
+  peak: number;
+  /** The size of the evidence over the least that counts at the default sensitivity. */
+  strength: number;
+  /** What was expected and what came instead: two levels, or for a spread two deviations. */
+  expected: number;
+  observed: number;
+}
+
+export function isBrief({ start, end }: Extent): boolean {
+  return end - start < BLUR / 2;
+}
+
+export class Ledger {
+  readonly incidents: Incident[] = [];
+  /** For each row, one more than the index of the incident that covers it. */
   readonly #owners: Int32Array;
 
   constructor(length: number) {
     this.#owners = new Int32Array(length);
   }
 
-  /** The first finding that has a row from `start` to `end`. */
-  within(start: number, end: number): Finding | undefined {
-    const last = Math.min(end, this.#owners.length - 1);
-    for (let row = Math.max(0, start); row <= last; row++) {
-      if (this.#owners[row] > 0) return this.findings[this.#owners[row] - 1];
+  /** The first incident with a row in the extent, or within `margin` of it. */
+  near({ start, end }: Extent, margin = SLACK): Incident | undefined {
+    const last = Math.min(end + margin, this.#owners.length - 1);
+    for (let row = Math.max(0, start - margin); row <= last; row++) {
+      if (this.#owners[row] > 0) return this.incidents[this.#owners[row] - 1];
     }
     return undefined;
   }
 
-  add(finding: Finding): void {
-    this.#owners.fill(this.findings.push(finding), finding.start, finding.end + 1);
+  add(incident: Incident): void {
+    this.#owners.fill(this.incidents.push(incident), incident.start, incident.end + 1);
   }
 
-  /** Adds it unless there is already a finding within `margin` rows. */
-  offer(finding: Finding, margin: number): void {
-    if (!this.within(finding.start - margin, finding.end + margin)) this.add(finding);
+  /** Adds it unless an earlier one explains it. */
+  offer(incident: Incident, margin = SLACK): void {
+    if (!this.near(incident, margin)) this.add(incident);
   }
 }
 
-export interface Run {
-  start: number;
-  end: number;
-  peak: number;
+/** Rounding must not decide between equals, or the result would depend on the unit. */
+export function exceeds(value: number, other: number): boolean {
+  return value > other + 1e-6 * Math.abs(other);
 }
 
-/** The stretches over the threshold. Those at most `reach` apart count as one. */
-export function runsOver(strengths: Float64Array, threshold: number, reach: number): Run[] {
-  const runs: Run[] = [];
-  let open: Run | undefined;
-  for (let row = 0; row < strengths.length; row++) {
-    if (!(strengths[row] > threshold)) continue;
-    if (!open || row > open.end + reach) {
-      open = { start: row, end: row, peak: row };
-      runs.push(open);
+/** Joins the incidents that touch into one, for which the strongest speaks. */
+export function joinTouching(incidents: readonly Incident[]): Incident[] {
+  const joined: Incident[] = [];
+  for (const next of incidents.toSorted((left, right) => left.start - right.start)) {
+    const last = joined.at(-1);
+    if (!last || next.start > last.end + SLACK) joined.push({ ...next });
+    else {
+      const extent = { start: last.start, end: Math.max(last.end, next.end) };
+      Object.assign(last, exceeds(next.strength, last.strength) ? next : {}, extent);
     }
-    open.end = row;
-    if (strengths[row] > strengths[open.peak] * (1 + 1e-6)) open.peak = row;
   }
-  return runs;
+  return joined;
+}
+
+/** The row of an extent at which `size` is greatest; the first of equals. */
+export function peakOf({ start, end }: Extent, size: (row: number) => number): number {
+  let peak = start;
+  for (let row = start + 1; row <= end; row++) if (exceeds(size(row), size(peak))) peak = row;
+  return peak;
+}
+
+/**
+ * The last row, within `most` of `anchor` in `direction`, up to which more rows are away than not.
+ * `away` is 1 or more for a row that surely belongs, and 0 for one that surely does not.
+ */
+export function edgeOf(
+  away: (row: number) => number,
+  anchor: number,
+  direction: 1 | -1,
+  most: number,
+): number {
+  let [edge, sum, record] = [anchor, 0, 0];
+  for (let gone = 1; gone <= most; gone++) {
+    const share = away(anchor + direction * gone);
+    if (Number.isNaN(share)) break;
+    sum += Math.max(0, Math.min(1, share)) - 0.5;
+    if (sum > record + 1e-6) [edge, record] = [anchor + direction * gone, sum];
+  }
+  return edge;
 }

@@ -1,120 +1,86 @@
 // Scores stretches by their distance to the most similar other stretch, at several lengths.
+
+import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
 import { blockMeans } from '../../../../math/period/filters.js';
-import { quantiles } from '../../../../math/statistics.js';
-import { includeFlatWindows, profileOf } from '../../../../math/subsequences/profile.js';
+import { median, quantiles } from '../../../../math/statistics.js';
 import { Windows } from '../../../../math/subsequences/windows.js';
-import { sample } from '../tails.js';
+import { ORDINARY } from './evidence.js';
+import { nearestDistances } from './nearest.js';
+import { FEWEST_WINDOWS } from './steps.js';
+import { Sums } from './sums.js';
 
 /** Long windows are compared on means of `stride` rows, which costs less and drops noise. */
 const SCALES = [
-  { stride: 1, window: 16, gate: 3.2 },
-  { stride: 4, window: 16, gate: 2.5 },
-  { stride: 4, window: 32, gate: 2.5 },
-  { stride: 8, window: 32, gate: 2.5 },
-  { stride: 16, window: 32, gate: 2.5 },
+  { stride: 1, window: 16 },
+  { stride: 4, window: 16 },
+  { stride: 4, window: 32 },
+  { stride: 8, window: 32 },
+  { stride: 16, window: 32 },
 ];
-const FEWEST_WINDOWS = 6;
-/** A window is compared with the others of its block, so the cost grows in line with the length. */
-const LARGEST_BLOCK = 8192;
-const SMALLEST_BLOCK = 1024;
-const PAIRS_PER_SCALE = 2 ** 29;
+/** In fewer windows, a few like incidents would pass for a waveform. */
+const WAVEFORM_WINDOWS = 24;
+/** Distances that differ by less than this share are alike. */
+const TOLERANCE = 0.05;
 
 export interface Shapes {
-  /** For ranking rows: all lengths together. */
+  /** How unlike any other the stretches around each row are, over all lengths. */
   novelty: Float64Array;
-  /** For raising events: the strongest length alone. */
-  strengths: Float64Array;
-  /** Whether the series repeats one shape closely, as a heartbeat does. */
-  isWaveform: boolean;
+  /** From 0 to 1: how much of what seasons and level leave is explained by shapes that recur. */
+  recurrence: number;
 }
 
-function distancesInBlocks(
-  values: Float64Array,
-  window: number,
-  normalize: boolean,
-  context: Context,
-): Float64Array {
-  const distances = new Float64Array(values.length - window + 1);
-  const { length } = distances;
-  const size = Math.max(SMALLEST_BLOCK, Math.min(LARGEST_BLOCK, PAIRS_PER_SCALE / length));
-  const blocks = Math.ceil(length / size);
-  for (let block = 0; block < blocks; block++) {
-    const from = Math.floor((block * length) / blocks);
-    const to = Math.floor(((block + 1) * length) / blocks);
-    const windows = new Windows(values.subarray(from, to + window - 1), window, normalize, context);
-    const profile = context.progress.stage(from / length, to / length, () =>
-      profileOf(windows, context),
-    );
-    includeFlatWindows(windows, profile);
-    for (let i = 0; i < profile.length; i++)
-      distances[from + i] = profile[i] < Infinity ? Math.sqrt(profile[i]) : Number.NaN;
-  }
-  return distances;
-}
-
-/** For each point, the mean distance of the windows that hold it: 0 if usual, 1 if one in twenty. */
-function excess(distances: Float64Array, window: number, floor: number): Float64Array {
-  const [usual, high, highest] = quantiles(sample(distances), [0.5, 0.95, 0.99]);
-  const spread = high - usual + 0.05 * highest + floor;
-  const found = new Float64Array(distances.length + window - 1);
-  let sum = 0;
-  let count = 0;
+/** For each point, the mean distance of the windows that hold it: 0 if it is usual. */
+function excessOf(distances: Float64Array, window: number, floor: number): Float64Array {
   // The cap keeps the rounding of a huge distance out of the running sum.
-  const capped = distances.map((distance) => Math.min(1e6, (distance - usual) / spread));
-  for (let i = 0; i < found.length; i++) {
-    if (i < capped.length && !Number.isNaN(capped[i])) {
-      sum += capped[i];
-      count++;
-    }
-    if (i >= window && !Number.isNaN(capped[i - window])) {
-      sum -= capped[i - window];
-      count--;
-    }
-    // At the ends few windows hold a point, and their mean is not to be trusted as much.
-    found[i] = Math.max(0, sum / Math.max(count, window / 2));
-  }
-  return found;
+  const cap = 1e6 * (median(sampleOf(distances)) + floor);
+  const sums = new Sums(distances.map((distance) => Math.min(cap, distance)));
+  const means = new Float64Array(distances.length + window - 1).map((_, i) =>
+    sums.mean(Math.max(0, i - window + 1), Math.min(distances.length, i + 1)),
+  );
+  const [usual, high] = quantiles(sampleOf(means), [0.5, ORDINARY]);
+  const spread = high - usual + TOLERANCE * high + floor;
+  // At the ends few windows hold a point, and their mean is not to be trusted as much.
+  const trust = (i: number): number =>
+    Math.min(1, (2 * Math.min(i + 1, means.length - i)) / window);
+  return means.map((mean, i) => Math.max(0, (trust(i) * (mean - usual)) / spread));
 }
 
-/** Normalised distances mean much where shapes recur closely, and nothing in noise. */
-function normalisedWeight(distances: Float64Array, window: number): number {
-  const [usual] = quantiles(sample(distances), [0.5]);
-  const unrelated = Math.sqrt(2 * window);
-  return 4 * Math.max(0, 1 - (2.5 * usual) / unrelated);
-}
-
-/** `values` has no gaps, and moves by about 1 from row to row, on a grid of `quantum` or 0. */
-export function scoreShapes(values: Float64Array, quantum: number, context: Context): Shapes {
+/** Neither `values` nor `adjusted`, which lacks the seasons, has gaps. */
+export function scoreShapes(
+  values: Float64Array,
+  adjusted: Float64Array,
+  grain: number,
+  context: Context,
+): Shapes {
   const { length } = values;
-  const novelty = new Float64Array(length);
-  const strengths = new Float64Array(length);
-  let isWaveform = false;
-  const searches = SCALES.filter(
-    ({ stride, window }) => FEWEST_WINDOWS * stride * window <= length,
-  ).flatMap((scale) => [false, true].map((normalize) => ({ ...scale, normalize })));
-  searches.forEach(({ stride, window, gate, normalize }, index) => {
-    const distances = context.progress.stage(
-      index / searches.length,
-      (index + 1) / searches.length,
-      () => distancesInBlocks(blockMeans(values, stride), window, normalize, context),
+  const { progress } = context;
+  const squares = new Float64Array(length);
+  const scales = SCALES.filter(({ stride, window }) => FEWEST_WINDOWS * stride * window <= length);
+  let recurrence = 0;
+  scales.forEach(({ stride, window }, index) => {
+    const means = blockMeans(values, stride);
+    const [plain, normalised] = [0, 1].map((part) =>
+      progress.stage(
+        (index + part / 2) / scales.length,
+        (index + (part + 1) / 2) / scales.length,
+        () => nearestDistances(new Windows(means, window, part === 1, context), context),
+      ),
     );
-    // Where values seldom move, and then by one step, two steps in a row are no new shape.
-    const found = excess(
-      distances,
-      window,
-      normalize ? (quantum > 1 ? 2 : 0.05) : 0.05 + quantum / stride,
-    );
+    const [usual, usualNormalised] = [plain, normalised].map((list) => median(sampleOf(list)));
+    // Normalised distances mean much where shapes recur closely, and nothing in noise or at rest.
+    const weight = usualNormalised > 0 ? 2 * (1 - usualNormalised / Math.sqrt(2 * window)) ** 2 : 0;
+    const inShape = excessOf(normalised, window, TOLERANCE);
     // Plain distances have a long tail, where normalised ones are bounded.
-    if (!normalize) for (let i = 0; i < found.length; i++) found[i] = Math.log2(1 + found[i]);
-    const weight = normalize ? normalisedWeight(distances, window) : 1;
-    if (stride > 1 && weight > 2) isWaveform = true;
-    const limit = gate * (1 + (4 * stride * window) / length);
-    for (let row = 0; row < length; row++) {
-      const value = found[Math.min(found.length - 1, Math.floor(row / stride))];
-      novelty[row] += (weight * value) ** 2 / searches.length;
-      if (value > limit * strengths[row]) strengths[row] = value / limit;
+    const inSize = excessOf(plain, window, grain / Math.sqrt(stride));
+    const both = inSize.map((size, i) => Math.log2(1 + size) ** 2 + (weight * inShape[i]) ** 2);
+    for (let row = 0; row < length; row++)
+      squares[row] += both[Math.min(both.length - 1, Math.floor(row / stride))];
+
+    if (stride > 1 && weight > 1 && WAVEFORM_WINDOWS * stride * window <= length) {
+      const { norms } = new Windows(blockMeans(adjusted, stride), window, false, context);
+      recurrence = Math.max(recurrence, 1 - usual / median(sampleOf(norms)) || 0);
     }
   });
-  return { novelty: novelty.map(Math.sqrt), strengths, isWaveform };
+  return { novelty: squares.map((sum) => Math.sqrt(sum / (2 * scales.length)) || 0), recurrence };
 }

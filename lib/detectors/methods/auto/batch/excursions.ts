@@ -1,0 +1,142 @@
+// Finds spikes and longer excursions: points, or means of points, that lie outside both their sides.
+import type { Progress } from '../../../../core/progress.js';
+import { movingMedian } from '../../../../math/moving-median.js';
+import { blockMeans } from '../../../../math/period/filters.js';
+import { edgeOf, exceeds, type Incident, joinTouching, peakOf, SLACK } from './incidents.js';
+import { LEAST_FACTOR, limitOf, mostBlips, peaksOf } from './limits.js';
+import type { Signal } from './signal.js';
+import { levelOf } from './sums.js';
+
+/** Each side is the median of so many points. Smooth series need few. */
+const WIDEST = 9;
+const SIDES = [1, 3, WIDEST];
+/** A spike must clear both its sides, which noise does less often than one. */
+const SPIKE_SIGMAS = 4.5;
+/** Each round of a search looks at stretches this many times as long as the last. */
+export const ZOOM = 4;
+
+interface Contrast {
+  /** How far each value is outside its sides, in limits and with its sign. */
+  strengths: Float64Array;
+  /** The side that is nearer to it. */
+  nearer: Float64Array;
+  /** Below and above. */
+  limits: number[];
+}
+
+export interface Excursions {
+  incidents: Incident[];
+  /** The points with each excursion put back to its expected level. */
+  calm: Float64Array;
+  /** The side that predicts single points best, and the distances below and above that have strength 1. */
+  side: number;
+  limits: number[];
+}
+
+/** Entry i is the median of the `side` values before i, as far as there are any. */
+function mediansBefore(values: Float64Array, side: number): Float64Array {
+  const padded = new Float64Array(values.length + 2 * side).fill(Number.NaN);
+  padded.set(values, side);
+  const reach = side >> 1;
+  return (reach > 0 ? movingMedian(padded, reach) : padded).subarray(reach);
+}
+
+function contrastOf(
+  values: Float64Array,
+  scales: Float64Array,
+  side: number,
+  floor: number,
+): Contrast {
+  const { length } = values;
+  const medians = mediansBefore(values, side);
+  const [errors, sizes, nearer] = [0, 1, 2].map(() => new Float64Array(length));
+  for (let i = 0; i < length; i++) {
+    let left = medians[i];
+    let right = medians[i + side + 1];
+    errors[i] = (values[i] - left) / scales[i];
+    // The trend that leads up to an end stands in for the side that it lacks.
+    if (i === 0) left = right + 2 * (right - medians[2 * side + 1] || 0);
+    if (i === length - 1) right = left + 2 * (left - medians[i - side] || 0);
+    nearer[i] = Math.max(Math.min(left, right), Math.min(values[i], Math.max(left, right)));
+    sizes[i] = Math.abs(values[i] - nearer[i]) / scales[i];
+  }
+  // The spikes of a latency say nothing of its dips. But to narrow sides, a row between two spikes is one.
+  const peaks = peaksOf(sizes, (side >> 1) + 2);
+  const limits = [false, true].map((isUp) => {
+    const own = peaks.filter((at) => side < WIDEST || values[at] > nearer[at] === isUp);
+    const heights = Float64Array.from(own, (at) => sizes[at]);
+    return limitOf(
+      { errors, heights, count: length, most: mostBlips(length), floor },
+      SPIKE_SIGMAS,
+    );
+  });
+  const strengths = sizes.map((size, i) => size / limits[Number(values[i] > nearer[i])]);
+  return { strengths, nearer, limits };
+}
+
+/** The excursions that a contrast of the means of `stride` points shows, each at its own extent. */
+function traceExcursions(
+  points: Float64Array,
+  means: Float64Array,
+  { strengths, nearer }: Contrast,
+  { stride, side, threshold }: { stride: number; side: number; threshold: number },
+): Incident[] {
+  const found: Incident[] = [];
+  for (let block = 0; block < means.length; block++) {
+    // The errors of a season add up in a long mean, where those of the noise cancel.
+    const strength = strengths[block] / (stride > 1 ? LEAST_FACTOR : 1);
+    if (!exceeds(strength, threshold)) continue;
+    const expected = nearer[block];
+    const away = (row: number): number => (points[row] - expected) / (means[block] - expected);
+    const anchor = peakOf({ start: block * stride, end: (block + 1) * stride - 1 }, away);
+    const start = edgeOf(away, anchor, -1, side * stride);
+    const end = edgeOf(away, anchor, 1, side * stride);
+    // A long one that has not come back by an end of the series may be a new level.
+    if (stride > 1 && (start < stride || end >= (means.length - 1) * stride)) continue;
+    const peak = peakOf({ start, end }, away);
+    found.push({
+      cause: 'excursion',
+      start,
+      end,
+      peak,
+      strength,
+      expected,
+      observed: points[peak],
+    });
+  }
+  return found;
+}
+
+/** Within a burst, the sides of a point are the burst itself. Its level is that of the points around. */
+function againstSides(points: Float64Array, incident: Incident): Incident {
+  const { start, end } = incident;
+  const width = Math.max(SLACK, end - start + 1);
+  const sides = [levelOf(points, start - width, start), levelOf(points, end + 1, end + 1 + width)];
+  const known = sides.filter((level) => !Number.isNaN(level));
+  if (known.length === 0) return incident;
+  const [low, high] = [Math.min(...known), Math.max(...known)];
+  const peak = peakOf(incident, (i) => Math.max(low - points[i], points[i] - high));
+  return { ...incident, peak, expected: points[peak] > high ? high : low, observed: points[peak] };
+}
+
+export function findExcursions(signal: Signal, threshold: number, progress: Progress): Excursions {
+  const { points, floor, longest } = signal;
+  const calm = points.slice();
+  let best = { side: 1, limits: [Infinity] };
+  let incidents: Incident[] = [];
+  for (let stride = 1; stride <= Math.max(1, longest / 2); stride *= ZOOM) {
+    const [means, scales] = [calm, signal.scales].map((values) => blockMeans(values, stride));
+    const sides = stride > 1 ? [WIDEST] : SIDES.filter((side) => 2 * side < points.length);
+    const found = sides.flatMap((side) => {
+      progress.check();
+      const contrast = contrastOf(means, scales, side, floor);
+      if (stride === 1 && Math.max(...contrast.limits) < Math.max(...best.limits))
+        best = { side, limits: contrast.limits };
+      return traceExcursions(calm, means, contrast, { stride, side, threshold });
+    });
+    const brief = found.filter(({ start, end }) => stride === 1 || end - start < longest);
+    incidents = joinTouching([...incidents, ...brief]).map((one) => againstSides(points, one));
+    for (const { start, end, expected } of incidents) calm.fill(expected, start, end + 1);
+  }
+  return { incidents, calm, ...best };
+}

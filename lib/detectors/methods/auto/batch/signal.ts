@@ -1,0 +1,115 @@
+// A sequence as the searches want it: complete, level, and with its noise known.
+import { robustDeviation, sampleOf, stepNoise, stepSizes } from '../../../../analysis/noise.js';
+import { quantiles } from '../../../../math/statistics.js';
+import { mostBlips, SIGMAS } from './limits.js';
+
+/** A level that comes back within so many rows, or within a period, is one incident. */
+const EXCURSION = { rows: 64, most: 512, share: 1 / 8 };
+/** The deviation of a rounding error, in steps of the grid. */
+const ROUNDING = 0.3;
+
+/** The range of the seasonal terms is cut into so many bands, each with a noise of its own. */
+const BANDS = 8;
+
+export interface Season {
+  /** What seasons and calendar add at each position. */
+  terms: Float64Array;
+  /** How far a value may be off for no reason but that its effect is uncertain, as a holiday's is. */
+  doubts: Float64Array | undefined;
+  /** The longest season in positions; 0 if there is none. */
+  period: number;
+  /** The smallest difference that is more than arithmetic. */
+  precision: number;
+}
+
+export interface Signal {
+  /** The values that are present, less a steady slope. */
+  readonly points: Float64Array;
+  /** The position of each in the series. */
+  readonly rows: Int32Array;
+  /** The rise per position that was taken out. */
+  readonly slope: number;
+  /** The noise at each point against the usual. */
+  readonly scales: Float64Array;
+  /** The size of a small move: for rounded values, their grid. 0 if they seldom move. */
+  readonly grain: number;
+  /** The least noise to believe, above 0. */
+  readonly floor: number;
+  /** The most points of an excursion. */
+  readonly longest: number;
+}
+
+/** The lower quartile of the moves above `least`, and their number. */
+export function smallMove(values: Float64Array, least = 0): [size: number, count: number] {
+  const moves = stepSizes(values);
+  let count = 0;
+  for (let i = 1; i < moves.length; i++) if (moves[i] > least) moves[count++] = moves[i];
+  return [quantiles(sampleOf(moves.subarray(0, count)), [0.25])[0], count];
+}
+
+/** The rise per row if it outweighs the noise, as a counter's does; medians fail on such a slope. */
+function steadySlope(points: Float64Array, rows: Int32Array): number {
+  const rises = points.map((value, i) => (value - points[i - 1]) / (rows[i] - rows[i - 1]));
+  const [low, middle, high] = quantiles(sampleOf(rises), [0.25, 0.5, 0.75]);
+  return Math.abs(middle) > high - low ? middle : 0;
+}
+
+export function presentRows(values: Float64Array): Int32Array {
+  const rows = new Int32Array(values.length);
+  let count = 0;
+  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+export function pick(values: Float64Array, rows: Int32Array): Float64Array {
+  return new Float64Array(rows.length).map((_, i) => values[rows[i]]);
+}
+
+/** Traffic is noisier by day than by night, so noise is measured among points that expect alike. */
+function scalesByTerm(points: Float64Array, terms: Float64Array, floor: number): Float64Array {
+  const [low, high] = quantiles(terms, [0, 1]);
+  if (low === high) return terms.map(() => 1);
+  const sizes = stepSizes(points);
+  const bands = terms.map(
+    (term) =>
+      Math.max(0, Math.min(BANDS - 1, Math.floor((BANDS * (term - low)) / (high - low)))) || 0,
+  );
+  const members = Array.from({ length: BANDS }, (): number[] => []);
+  for (let i = 1; i < sizes.length; i++) members[bands[i]].push(sizes[i]);
+  const noiseOf = (list: Float64Array): number => Math.max(floor, robustDeviation(sampleOf(list)));
+  const usual = noiseOf(sizes);
+  const factors = members.map((own) => {
+    const growth = Math.log(noiseOf(Float64Array.from(own)) / usual);
+    // What chance could explain is taken off.
+    return Math.exp(Math.sign(growth) * Math.max(0, Math.abs(growth) - 2 / Math.sqrt(own.length)));
+  });
+  return bands.map((band) => factors[band]);
+}
+
+export function signalOf(
+  values: Float64Array,
+  { precision, period, terms, doubts }: Season,
+): Signal {
+  const rows = presentRows(values);
+  const given = pick(values, rows);
+  const slope = steadySlope(given, rows);
+  const points = given.map((value, i) => value - slope * rows[i]);
+  const [size, moves] = smallMove(points, precision);
+  // Each blip is two moves, and rare ones say nothing of a grid.
+  const grain = moves > 2 * mostBlips(points.length) ? size : 0;
+  const floor = Math.max(precision, ROUNDING * grain);
+
+  const scales = scalesByTerm(points, pick(terms, rows), floor);
+  if (doubts) {
+    const reach = SIGMAS * Math.max(floor, stepNoise(points));
+    for (let i = 0; i < scales.length; i++) scales[i] += doubts[rows[i]] / reach;
+  }
+  const rowsOrPeriod = Math.max(EXCURSION.rows, Math.min(period, EXCURSION.most));
+  const longest = Math.ceil(Math.min(rowsOrPeriod, EXCURSION.share * points.length));
+  return { points, rows, slope, scales, grain, floor, longest };
+}
+
+/** Whether over `width` positions are missing just before point `at`. Anything may happen there. */
+export function followsGap({ rows }: Pick<Signal, 'rows'>, at: number, width: number): boolean {
+  return rows[at] - rows[at - 1] - 1 > width;
+}

@@ -1,0 +1,128 @@
+// Finds the few turns of trend that shape a whole series.
+import { blockMeans } from '../../../../math/period/filters.js';
+import { difference } from '../../../../math/stationarity.js';
+import { standardDeviation } from '../../../../math/statistics.js';
+import { exceeds, type Incident } from './incidents.js';
+import { followsGap, type Signal } from './signal.js';
+import { longRunVariance, piecesBetween, Sums } from './sums.js';
+
+/** The search is quadratic, so a longer series is first reduced to this many means. */
+const MOST_MEANS = 400;
+const SHORTEST_PIECE = 4;
+/** A turn must explain these shares of what one line leaves and of all the variance. */
+const SHARE = { ofResidual: 0.15, ofTotal: 0.003 };
+/** About the chance that plain noise gets a turn. */
+const RISK = 0.02;
+/** In fewer points, too much passes for a random walk. */
+const WALK = { shortest: 200, sigmas: 3 };
+
+/** The edges, ends included, of the lines with the least cost (Jackson and others 2005). */
+function partition(sums: Sums, penalty: number): number[] {
+  const { length } = sums;
+  const costs = new Float64Array(length + 1).fill(Infinity, 1);
+  const starts = new Int32Array(length + 1);
+  for (let to = SHORTEST_PIECE; to <= length; to++) {
+    for (let from = 0; from <= to - SHORTEST_PIECE; from++) {
+      const cost = costs[from] + sums.lineError(from, to) + penalty;
+      if (!(cost < costs[to] - 1e-6 * penalty)) continue;
+      costs[to] = cost;
+      starts[to] = from;
+    }
+  }
+  const edges = [length];
+  while (edges[0] > 0) edges.unshift(starts[edges[0]]);
+  return edges;
+}
+
+/** What the best of all turns hardly ever gains in plain noise: an F test, once for each place. */
+function gainOfNoise(residuals: Float64Array, pieces: number): number {
+  const freedom = residuals.length - 3 * pieces + 1;
+  const squares = residuals.reduce((sum, residual) => sum + residual * residual, 0);
+  return squares * ((residuals.length / RISK) ** (2 / freedom) - 1);
+}
+
+function turnsOf(
+  means: Float64Array,
+  penalty: number,
+  threshold: number,
+  doubt: number,
+): Incident[] {
+  const sums = new Sums(means);
+  const edges = partition(sums, Math.min(1, threshold) * penalty);
+  let piece = 0;
+  const residuals = means.map((value, i) => {
+    if (i === edges[piece + 1]) piece++;
+    return value - sums.lineAt(i, edges[piece], edges[piece + 1]);
+  });
+  const least = Math.max(
+    penalty,
+    longRunVariance(residuals) * doubt ** 2,
+    gainOfNoise(residuals, edges.length - 1),
+  );
+  return edges.slice(1, -1).map((at, index) => {
+    const [from, to] = [edges[index], edges[index + 2]];
+    const gain = sums.lineError(from, to) - sums.lineError(from, at) - sums.lineError(at, to);
+    const linesAt = (i: number): number[] => [sums.lineAt(i, from, at), sums.lineAt(i, at, to)];
+    const turn = sums.slope(at, to) - sums.slope(from, at);
+    const [before, after] = linesAt(at);
+    // Two lines that do not meet are a shift, if the gap matters more than the turn.
+    const isJump = Math.abs(after - before) > (Math.abs(turn) * Math.min(at - from, to - at)) / 2;
+    const [expected, observed] = linesAt(isJump ? at : to - 1);
+    const [cause, strength] = [isJump ? 'shift' : 'turn', Math.sqrt(gain / least)] as const;
+    return { cause, start: at, end: at, peak: at, strength, expected, observed };
+  });
+}
+
+/**
+ * Whether the variance of the moves grows in line with their lag (Lo and MacKinlay 1988). Then the
+ * turns are chance: around a true trend it grows slower, and across a true turn faster.
+ */
+function isRandomWalk(values: Float64Array): boolean {
+  if (values.length < WALK.shortest) return false;
+  const variancePerRow = (lag: number): number =>
+    standardDeviation(difference(values, lag)) ** 2 / lag;
+  const first = variancePerRow(1);
+  for (let lag = 2; 8 * lag <= values.length; lag *= 2) {
+    const error = Math.sqrt((2 * (2 * lag - 1) * (lag - 1)) / (3 * lag * values.length));
+    if (!(Math.abs(Math.log(variancePerRow(lag) / first)) < WALK.sigmas * error)) return false;
+  }
+  return true;
+}
+
+/** Searches `smooth`, the signal without its excursions, between the `known` shifts. */
+export function findTurns(
+  signal: Signal,
+  smooth: Float64Array,
+  known: readonly number[],
+  threshold: number,
+): Incident[] {
+  const { rows, slope, grain, floor } = signal;
+  const stride = Math.ceil(smooth.length / MOST_MEANS);
+  const whole = new Sums(
+    blockMeans(
+      smooth.map((value, i) => value + slope * i),
+      stride,
+    ),
+  );
+  const penalty = Math.max(
+    SHARE.ofResidual * whole.lineError(0, whole.length) +
+      SHARE.ofTotal * whole.variation(0, whole.length),
+    2 * SHORTEST_PIECE * Math.max(grain, floor) ** 2,
+  );
+  // The longer a series wanders, the more turns it makes by chance.
+  const doubt = 0.8 * Math.log(smooth.length);
+  // A trend goes on through a gap, and would seem to jump there.
+  const gaps = [...rows.keys()].filter((at) => followsGap(signal, at, SHORTEST_PIECE * stride));
+  return piecesBetween([...known, ...gaps], smooth.length).flatMap(([from, to]) => {
+    const means = blockMeans(smooth.subarray(from, to), stride);
+    if (means.length < 2 * SHORTEST_PIECE) return [];
+    const turns = turnsOf(means, penalty, threshold, doubt).filter(({ strength }) =>
+      exceeds(strength, threshold),
+    );
+    if (turns.length > 0 && isRandomWalk(smooth.subarray(from, to))) return [];
+    return turns.map((turn) => {
+      const at = from + turn.start * stride;
+      return { ...turn, start: at, end: at, peak: at };
+    });
+  });
+}
