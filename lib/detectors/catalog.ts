@@ -11,6 +11,7 @@ import { ewma, pewma } from './methods/ewma.js';
 import { extremeValue } from './methods/extreme-value.js';
 import { garch } from './methods/garch.js';
 import { knnCad, knnLdcd } from './methods/knn/index.js';
+import { metric } from './methods/metric/index.js';
 import { pelt } from './methods/pelt.js';
 import { predictionError } from './methods/prediction-error/index.js';
 import { sdEwma } from './methods/sd-ewma.js';
@@ -34,6 +35,7 @@ export const CATALOG = [
   garch,
   knnCad,
   knnLdcd,
+  metric,
   pelt,
   pewma,
   predictionError,

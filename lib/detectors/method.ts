@@ -62,6 +62,8 @@ export interface Scanner {
   readonly hasBand?: boolean;
   /** Set by a scanner that reports its own events: how many points' rows and times to keep for it. */
   readonly lookback?: number;
+  /** Whether an event opens a run of flags. A batch call then extends it over that run. */
+  readonly opensRuns?: boolean;
   /** The columns that it must be fed, if the options fix them. */
   readonly names?: readonly string[] | undefined;
   /**

@@ -14,6 +14,8 @@ export interface Profile {
   tolerance?: number;
   /** If its batch form looks ahead, a stream differs: by a lag in flags, or altogether. */
   batchDiffers?: { flagsLead: number } | 'altogether';
+  /** Whether it judges a series that was never negative by ratios, so that its offset matters. */
+  takesRatios?: boolean;
   /** Within how many rows it places a lone spike; false if spikes are not what it looks for. */
   findsSpikes: number | false;
   /** Within how many rows it marks where noise turns flat and back; false if it does not look. */
@@ -42,7 +44,7 @@ function expectWellFormed(found, length) {
   }
 }
 
-function describeBatch({ options, tolerance = 1e-9 }: Profile) {
+function describeBatch({ options, tolerance = 1e-9, takesRatios }: Profile) {
   const values = eventful();
   const run = (input, more = {}) => detectSync(input, { ...options, ...more });
 
@@ -72,7 +74,7 @@ function describeBatch({ options, tolerance = 1e-9 }: Profile) {
   test.each([
     ['times 1e-9', (value) => value * 1e-9],
     ['times 1e9', (value) => value * 1e9],
-    ['plus 1e9', (value) => value + 1e9],
+    ...(takesRatios ? [] : [['plus 1e9', (value) => value + 1e9]]),
   ])('is the same on the series %s', (_, change) => {
     const [plain, changed] = [run(values), run(values.map(change))];
     expect(flaggedRows(changed.flags)).toEqual(flaggedRows(plain.flags));

@@ -55,6 +55,16 @@ export function gather(values: Float64Array, rows: Int32Array): Float64Array {
   return gathered;
 }
 
+/** Lets each event last as long as its flags do, through missing values, or until the next one. */
+function extendOverRuns({ events, scores, flags }: Track): void {
+  events.forEach((event, index) => {
+    const limit = events[index + 1]?.start ?? flags.length;
+    for (let at = event.end + 1; at < limit && (flags[at] || Number.isNaN(scores[at])); at++) {
+      if (flags[at]) event.end = at;
+    }
+  });
+}
+
 /** The batch form of a causal method: the whole series through a fresh state. */
 export function scanWhole(
   scanner: Scanner,
@@ -79,6 +89,8 @@ export function scanWhole(
     context.progress.report(to / length);
   }
   for (const event of scanner.flush?.(state) ?? []) track.events.push(shiftFinding(event, length));
+
+  if (scanner.opensRuns) extendOverRuns(track);
 
   const { scores, flags, expected, lower, upper, events } = track;
   return {
