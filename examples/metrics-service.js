@@ -1,57 +1,61 @@
-// An HTTP service that scores posted metrics, and carries on where it was after a restart.
+// An ordinary HTTP service that watches its own latency and errors, and remembers across restarts.
 //
-//   STATE_FILE=monitor.bin PORT=8080 node examples/metrics-service.js
-//   curl localhost:8080/points -d '[{ "key": "api.latency", "value": 42 }]'
-//   curl localhost:8080/stats
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+//   STATE_FILE=alerter.bin PORT=8080 node examples/metrics-service.js
+//   curl localhost:8080/quote
+//   curl localhost:8080/incidents
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { createMonitor, OddbeatError, restoreMonitor } from 'oddbeat';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createAlerter, loadAlerter } from 'oddbeat/alerts';
 
-const { STATE_FILE = 'monitor.bin', PORT = '8080', SAVE_MS = '10000' } = process.env;
-const LARGEST_BODY = 10_000_000;
+const { STATE_FILE = 'alerter.bin', PORT = '8080', STEP = '1m' } = process.env;
 
-const monitor = existsSync(STATE_FILE)
-  ? restoreMonitor(readFileSync(STATE_FILE))
-  : createMonitor({ method: 'pewma', maxIdleMs: 24 * 3_600_000, late: 'skip' });
+const options = {
+  step: STEP,
+  rules: [
+    { match: 'http.duration', aggregate: 'p95', direction: 'up', minRatio: 1.5, groupBy: [] },
+    { match: 'http.errors', aggregate: 'sum', direction: 'up', minChange: 3, groupBy: [] },
+  ],
+  onNotice: ({ change, incident }) => console.log(`${change}: ${incident.summary}`),
+};
+const alerter = existsSync(STATE_FILE)
+  ? await loadAlerter(STATE_FILE, options)
+  : createAlerter(options);
 
-// Renaming is atomic, so a crash leaves the old state or the new, never half of one.
-function save() {
-  writeFileSync(`${STATE_FILE}.new`, monitor.snapshot(), { flush: true });
-  renameSync(`${STATE_FILE}.new`, STATE_FILE);
-}
+const routes = new Map([
+  ['/quote', quote],
+  ['/incidents', () => alerter.incidents()],
+  ['/stats', () => alerter.stats()],
+]);
 
-async function readPoints(request) {
-  let body = '';
-  for await (const chunk of request.setEncoding('utf8')) {
-    body += chunk;
-    if (body.length > LARGEST_BODY) throw new SyntaxError('The body is too large');
-  }
-  const points = JSON.parse(body);
-  if (Array.isArray(points) && points.every((point) => point instanceof Object)) return points;
-  throw new SyntaxError('Expected a list of { key, value, time }');
-}
-
-async function answer(request) {
-  const route = `${request.method} ${request.url}`;
-  if (route === 'GET /stats') return [200, monitor.stats()];
-  if (route !== 'POST /points') return [404, { error: 'POST /points or GET /stats' }];
-  const points = await readPoints(request);
-  const field = (name) => points.map((point) => point[name]);
-  const times = points.some((point) => 'time' in point) ? field('time') : undefined;
-  const { scores, events } = monitor.pushMany(field('key'), field('value'), times);
-  return [200, { scores: [...scores], events }];
+// Stands in for real work. Try /quote?delay=500 and /quote?fail once it has learned what is normal.
+async function quote(query) {
+  await sleep(Math.min(Number(query.get('delay')) || 5, 5000));
+  if (query.has('fail')) throw new Error('The price list is not available');
+  return { price: 42 };
 }
 
 const server = createServer(async (request, response) => {
-  const [status, body] = await answer(request).catch((error) => {
-    const badRequest = error instanceof OddbeatError || error instanceof SyntaxError;
-    return [badRequest ? 400 : 500, { error: error.message }];
-  });
-  response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+  const [route, query] = request.url.split('?');
+  const answer = routes.get(route);
+  if (!answer) return response.writeHead(404).end();
+
+  const started = performance.now();
+  response.setHeader('content-type', 'application/json');
+  try {
+    response.end(JSON.stringify(await answer(new URLSearchParams(query))));
+  } catch (error) {
+    response.writeHead(500).end(JSON.stringify({ error: error.message }));
+  }
+  alerter.record('http.duration', performance.now() - started, { route });
+  alerter.record('http.errors', response.statusCode >= 500 ? 1 : 0, { route });
 });
 
-setInterval(save, Number(SAVE_MS)).unref();
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => server.close(save));
+const save = () => alerter.save(STATE_FILE).catch((error) => console.error(error.message));
+setInterval(save, 5 * 60_000).unref();
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => server.close(() => alerter.close().then(save)));
+}
 server.listen(Number(PORT), '127.0.0.1', () => {
   console.log(`Listening on http://127.0.0.1:${server.address().port}`);
 });

@@ -81,7 +81,7 @@ export interface AlerterHooks {
   sourceDown(source: string, summary: string, time: number): Notice[];
   sourceUp(source: string, time: number): Notice[];
   /**
-   * The pieces that changed since the last call, or since `restoreFromPieces`. Take them all before
+   * The pieces that changed since the last call, or since `alerterFromPieces`. Take them all before
    * the alerter is used again. A series has a small piece that changes with each observation, and
    * a large one that changes with each bucket that it learns.
    */

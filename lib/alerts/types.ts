@@ -36,6 +36,8 @@ export interface Rule {
   /** Nor does one where the larger of the two is less than this many times the smaller. */
   minRatio?: number | undefined;
   falseAlarmsPerWeek?: number | undefined;
+  /** A change that lasts this long becomes the new normal, and its incident is resolved. */
+  newNormalAfter?: Duration | undefined;
   timeZone?: string | undefined;
   holidays?: readonly Holiday[] | undefined;
   /** How long a departure must last before it opens an incident. */

@@ -1,1 +1,28 @@
-export {};
+export type {
+  Aggregate,
+  Alerter,
+  AlerterOptions,
+  AlerterStats,
+  Feedback,
+  History,
+  Incident,
+  IncidentFilter,
+  IncidentKind,
+  IncidentSeries,
+  Labels,
+  LabelValues,
+  Limit,
+  Mute,
+  MuteOptions,
+  Notice,
+  Rule,
+  SeriesHandle,
+  Sink,
+  SinkContext,
+} from '../../alerts/types.js';
+export type { BackendName, Warning } from '../../core/context.js';
+export type { Values } from '../../core/series.js';
+export type { Time, Times } from '../../core/times.js';
+export type { Duration } from '../../time/duration.js';
+export type { Holiday } from '../../time/holidays.js';
+export { createAlerter, loadAlerter, restoreAlerter } from './alerter.js';

@@ -1,0 +1,204 @@
+// What an alerter saves: a row of parts, each a snapshot of its own, so that none takes long to make.
+// A whole state is the head, the series, the incidents and an end that counts the parts.
+import { writeSnapshot } from '../core/snapshot.js';
+import type { SavedState } from '../core/state.js';
+import type { SavedBlackouts } from './blackouts.js';
+import type { SavedBucket } from './buckets.js';
+import type { Measure, StateChange } from './hooks.js';
+import type { IncidentRecord, Member } from './incident-record.js';
+import type { Series } from './series.js';
+import { type SavedSettings, savedSettings } from './settings.js';
+import type { AlerterState, Clock, Counters } from './state.js';
+import type { SavedTrend } from './trend.js';
+
+export const VERSION = 1;
+export const HEAD_KEY = 'head';
+const SERIES_PER_PART = 32;
+const MEMBERS_PER_PART = 128;
+
+/** The numbers of a series that are saved under their own names. */
+export const STATUS_NUMBERS = [
+  'total',
+  'totalTime',
+  'first',
+  'heard',
+  'idle',
+  'learned',
+  'lastLearned',
+  'time',
+  'value',
+  'expected',
+  'lower',
+  'upper',
+  'score',
+  'peerGap',
+  'peerNoise',
+  'peerMoves',
+] as const;
+
+export interface SavedIdentity {
+  readonly key: string;
+  readonly measure: Measure;
+  readonly preferred: Measure | undefined;
+}
+
+export type SavedStatus = Pick<
+  Series,
+  (typeof STATUS_NUMBERS)[number] | 'beganLate' | 'episodes' | 'excuses'
+> & { readonly buckets: readonly SavedBucket[] };
+
+export type SavedMember = Omit<Member, 'name' | 'labels'>;
+
+export interface SavedIncident {
+  readonly record: Omit<IncidentRecord, 'members' | 'active'>;
+  readonly size: number;
+  /** The members from the `from`th on. A large incident has several of these. */
+  readonly from: number;
+  readonly members: readonly SavedMember[];
+}
+
+export interface HeadPart {
+  readonly part: 'head';
+  readonly settings: SavedSettings;
+  readonly clock: Clock;
+  readonly counters: Counters;
+  readonly blackouts: SavedBlackouts;
+}
+
+export interface SeriesPart {
+  readonly part: 'series';
+  readonly series: readonly SavedIdentity[];
+  readonly status?: readonly SavedStatus[];
+  readonly models?: SavedState;
+  readonly trends?: readonly (SavedTrend | undefined)[];
+}
+
+export type Part =
+  | HeadPart
+  | SeriesPart
+  | { readonly part: 'incidents'; readonly incidents: readonly SavedIncident[] }
+  | { readonly part: 'end'; readonly parts: number };
+
+type BucketsOf = (series: Series) => SavedBucket[];
+
+function write(part: Part): Uint8Array {
+  return writeSnapshot('alerter', { version: VERSION, ...part });
+}
+
+function writeHead({ settings, clock, counters, blackouts }: AlerterState): Uint8Array {
+  const saved = { settings: savedSettings(settings), blackouts: blackouts.save() };
+  return write({ part: 'head', clock, counters, ...saved });
+}
+
+function identitiesOf(all: readonly Series[]): Pick<SeriesPart, 'part' | 'series'> {
+  const series = all.map(({ key, measure, preferred }) => ({ key, measure, preferred }));
+  return { part: 'series', series };
+}
+
+function statusOf(series: Series, bucketsOf: BucketsOf): SavedStatus {
+  const { beganLate, episodes, excuses } = series;
+  const numbers = Object.fromEntries(STATUS_NUMBERS.map((name) => [name, series[name]]));
+  return { ...numbers, beganLate, episodes, excuses, buckets: bucketsOf(series) } as never;
+}
+
+function modelsOf(all: readonly Series[]): Pick<SeriesPart, 'models' | 'trends'> {
+  const { layout } = all[0].policy.models;
+  const models = layout.allocate(all.length);
+  for (const [index, { policy, slot }] of all.entries()) {
+    layout.save(policy.models.record(slot), models, index);
+  }
+  return { models, trends: all.map(({ policy, trend }) => trend && policy.trends?.save(trend)) };
+}
+
+function* piecesOf(incident: IncidentRecord): Iterable<SavedIncident> {
+  const { members: all, active: _, ...record } = incident;
+  let members: SavedMember[] = [];
+  let from = 0;
+  for (const { key, measure, start, end, evidence, isActive } of all.values()) {
+    members.push({ key, measure, start, end, evidence, isActive });
+    if (members.length < MEMBERS_PER_PART && from + members.length < all.size) continue;
+    yield { record, size: all.size, from, members };
+    from += members.length;
+    members = [];
+  }
+}
+
+function* bodyParts(
+  all: readonly Series[],
+  records: readonly IncidentRecord[],
+  bucketsOf: BucketsOf,
+): Iterable<Part> {
+  for (let from = 0; from < all.length; from += SERIES_PER_PART) {
+    const some = all.slice(from, from + SERIES_PER_PART);
+    const status = some.map((series) => statusOf(series, bucketsOf));
+    yield { ...identitiesOf(some), status, ...modelsOf(some) };
+  }
+  let incidents: SavedIncident[] = [];
+  let members = 0;
+  for (const record of records) {
+    for (const piece of piecesOf(record)) {
+      incidents.push(piece);
+      members += piece.members.length;
+      if (members < MEMBERS_PER_PART) continue;
+      yield { part: 'incidents', incidents };
+      [incidents, members] = [[], 0];
+    }
+  }
+  if (incidents.length > 0) yield { part: 'incidents', incidents };
+}
+
+/** The head and the lists of series and incidents are as of now, and the rest as of its making. */
+export function saveParts(
+  state: AlerterState,
+  bucketsOf: BucketsOf = (series) => state.table.buckets.save(series),
+): Generator<Uint8Array, void, void> {
+  const head = writeHead(state);
+  const body = bodyParts([...state.table.all()], state.incidents.all(), bucketsOf);
+  return (function* (): Generator<Uint8Array, void, void> {
+    yield head;
+    let parts = 1;
+    for (const part of body) {
+      parts++;
+      yield write(part);
+    }
+    yield write({ part: 'end', parts });
+  })();
+}
+
+/** From now on, `saveChanges` leaves out what has not changed. */
+export function startTracking({ table, incidents }: AlerterState): void {
+  table.removed = new Set();
+  incidents.changed = new Set();
+}
+
+/** The same state by key, for a store that keeps the last value of each. */
+export function* saveChanges(state: AlerterState): Iterable<StateChange> {
+  const { table, incidents } = state;
+  const removed = table.removed ?? [];
+  const records = incidents.changed ?? incidents.all();
+  startTracking(state);
+  yield { key: HEAD_KEY, bytes: writeHead(state) };
+  for (const key of removed) {
+    yield { key: `status ${key}`, bytes: undefined };
+    yield { key: `model ${key}`, bytes: undefined };
+  }
+  for (const series of table.all()) {
+    const { key, statusChanged, modelChanged } = series;
+    series.statusChanged = series.modelChanged = false;
+    if (statusChanged) {
+      const status = [statusOf(series, (owner) => table.buckets.save(owner))];
+      yield { key: `status ${key}`, bytes: write({ ...identitiesOf([series]), status }) };
+    }
+    if (modelChanged) {
+      const part = { ...identitiesOf([series]), ...modelsOf([series]) };
+      yield { key: `model ${key}`, bytes: write(part) };
+    }
+  }
+  for (const record of records) {
+    const isKept = incidents.get(record.id) === record;
+    for (const piece of piecesOf(record)) {
+      const bytes = isKept ? write({ part: 'incidents', incidents: [piece] }) : undefined;
+      yield { key: `incident ${record.id} ${piece.from}`, bytes };
+    }
+  }
+}
