@@ -11,6 +11,8 @@ import { type Band, measureBands, shrinkTable, splitIntoBands } from './shrinkag
 const SHORTEST_WINDOW = 7;
 const FEWEST_CYCLES = 1.9;
 const TESTED_PHASES = 3;
+/** In a long series any trifle is significant. A season needs this share of the noise's variance. */
+const LEAST_SHARE = 0.002;
 
 export interface Cycle {
   /** Positions in one cycle. With closed hours they are fewer than the phases. */
@@ -110,10 +112,11 @@ function exceedsNoise(
 ): boolean {
   const known = means.filter((value) => !Number.isNaN(value));
   const repeats = phases.present / phases.known - 1;
+  const negligible = floor ** 2 + LEAST_SHARE * bands[0].noise;
   return splitIntoBands(known, bands).some((detail, j) => {
     const { noise, degrees } = bands[j];
     const ratio =
-      mean(detail.map((value) => value ** 2)) / (noise * phases.noiseShare + floor ** 2);
+      mean(detail.map((value) => value ** 2)) / (noise * phases.noiseShare + negligible);
     return fisherSurvival(ratio, degrees, degrees * repeats) < SIGNIFICANCE / bands.length;
   });
 }

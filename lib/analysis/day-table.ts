@@ -2,7 +2,7 @@
 import { mean, medianBetween } from '../math/statistics.js';
 import { weekdayOf } from '../time/day-rules.js';
 import { type DayEffect, type DayLayout, dayAt, slotAt } from './calendar-effects.js';
-import { OUTLIER_SIGMAS, robustDeviation, sampleOf } from './noise.js';
+import { OUTLIER_SIGMAS, robustDeviation } from './noise.js';
 import { cautiousMedian, logChanceOfRecurrence, meanNear } from './recurrence.js';
 import { type Band, measureBands, shrinkTable } from './shrinkage.js';
 
@@ -63,7 +63,7 @@ export class DayTable {
   fill(residuals: Float64Array, floor: number): void {
     this.#residuals = cellMeans(residuals, this.cells, this.days.length * this.#slots);
     this.#wholeDays = this.#medians(this.#residuals);
-    this.#noise = Math.max(robustDeviation(sampleOf(this.#residuals)), floor);
+    this.#noise = Math.max(robustDeviation(this.#residuals), floor);
     this.#dayNoise = Math.max(robustDeviation(this.#wholeDays), floor);
     this.#bands = undefined;
   }

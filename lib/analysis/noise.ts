@@ -22,13 +22,16 @@ const ROUNDING_SHARE = 1e-4;
 /** The standard deviation of an error of rounding, in units of the last digit. */
 const QUANTUM_SHARE = 0.3;
 
-/** Enough of the values that are present to measure their spread. */
+/** A copy of enough of the values that are present to measure their spread. */
 export function sampleOf(values: Float64Array): Float64Array {
-  const present = presentValues(values);
-  if (present.length <= SAMPLE_SIZE) return present;
-  return new Float64Array(SAMPLE_SIZE).map(
-    (_, i) => present[spreadEvenly(i, SAMPLE_SIZE, present.length)],
-  );
+  const pick = (from: Float64Array): Float64Array =>
+    from.length <= SAMPLE_SIZE
+      ? from
+      : new Float64Array(SAMPLE_SIZE).map(
+          (_, i) => from[spreadEvenly(i, SAMPLE_SIZE, from.length)],
+        );
+  const sample = presentValues(pick(values));
+  return 2 * sample.length >= SAMPLE_SIZE ? sample : pick(presentValues(values));
 }
 
 /**
@@ -36,8 +39,8 @@ export function sampleOf(values: Float64Array): Float64Array {
  * quartile of their sizes is the more precise measure, and the median (MAD) bears more outliers.
  */
 export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.75): number {
-  const sizes = new Float64Array(errors.length);
-  for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(errors[t]);
+  const sizes = sampleOf(errors);
+  for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(sizes[t]);
   return quantiles(sizes, [quantile])[0] * SIGMAS_PER_QUANTILE[quantile] || 0;
 }
 
@@ -46,7 +49,7 @@ export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.7
  * neighbours, so that neither a trend nor a few shifts or spikes count.
  */
 export function stepNoise(values: Float64Array): number {
-  const present = presentValues(values);
+  const present = countPresent(values) < values.length ? presentValues(values) : values;
   const count = Math.max(Math.min(present.length - 1, SAMPLE_SIZE), 0);
   const steps = new Float64Array(count);
   for (let i = 0; i < count; i++) {

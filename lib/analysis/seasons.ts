@@ -94,9 +94,11 @@ export function longestSeason(values: Float64Array, limits?: SeasonLimits): numb
     .reduce((held, next) => (next > held && repeatsBetter(values, next, held) ? next : held), main);
 }
 
-/** The period, if any, at which brief peaks keep to the clock, as a nightly backup does. */
-export function routineOf(values: Float64Array): number[] {
-  const calm = withoutSpikes(values, LONGEST_JOB);
+/** The period, if any, at which brief peaks keep to the clock, as a nightly backup does. `calm` is the values without their spikes. */
+export function routineOf(
+  values: Float64Array,
+  calm = withoutSpikes(values, LONGEST_JOB),
+): number[] {
   const spikes: number[] = [];
   for (let t = 0; t < values.length; t++) {
     if (Number.isNaN(calm[t]) && !Number.isNaN(values[t])) spikes.push(t);

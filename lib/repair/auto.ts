@@ -22,6 +22,8 @@ const FEWEST_AT_BOUND = 5;
 const SHARE_AT_BOUND = 0.02;
 /** More zeros than this share recur by chance. */
 const RARE_ZEROS = 0.15;
+/** Spikes bend the model of a series up to this length, so it is fitted again without them. */
+const LONGEST_REFIT = 20_000;
 
 const DROPOUT_RULES = { auto: findDropouts, dropout: zeroRuns, keep: (): undefined => undefined };
 
@@ -53,7 +55,7 @@ function inUnit(
   faults: Uint8Array,
   periods: readonly number[],
 ): Float64Array {
-  const estimates = filled.map((value, t) => value + terms[t]);
+  const estimates = new Float64Array(faults.length);
   const [lowest, highest] = [0 - ceilingOf(sound, -1), ceilingOf(sound, 1)];
   // Where the seasons on both sides are zero, as nights are for a solar panel, so is this one.
   const isAtRest = (t: number, period: number): boolean =>
@@ -63,7 +65,9 @@ function inUnit(
   for (let t = 0; t < faults.length; t++) {
     if (!faults[t]) continue;
     const isZero = isResting(t) && periods.every((period) => isAtRest(t, period));
-    estimates[t] = isZero ? 0 : Math.min(Math.max(transform.undo(estimates[t]), lowest), highest);
+    estimates[t] = isZero
+      ? 0
+      : Math.min(Math.max(transform.undo(filled[t] + terms[t]), lowest), highest);
   }
   return estimates;
 }
@@ -147,12 +151,15 @@ export function mendAll(
   const isExempt = (t: number): boolean =>
     (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) || recurs(t);
   // What recurs but is not in the model would pass for noise, and hide the faults.
-  spikeSizes(model.adjusted, LONGEST_SPIKE).forEach((size, t) => {
-    if (size && recurs(t)) model.adjusted[t] = Number.NaN;
-  });
-  const { threshold } = settings;
-  const spikes = findSpikes({ ...model, raw, periods, threshold, isExempt }, progress);
+  const sizes = spikeSizes(model.adjusted, LONGEST_SPIKE);
+  for (let t = 0; t < sizes.length; t++) if (sizes[t] && recurs(t)) model.adjusted[t] = Number.NaN;
+  const search = { ...model, raw, sizes, periods, threshold: settings.threshold, isExempt };
+  const { spikes, found } = findSpikes(search, progress);
   markOutliers(faults, spikes, raw);
-  if (!faults.some(Boolean)) return { faults, estimates: raw, chosen: { period: periods[0] ?? 1 } };
-  return mend(withoutFaults(values, faults), faults, candidates, settings, progress);
+  const sound = withoutFaults(values, faults);
+  if (values.length <= LONGEST_REFIT && faults.some(Boolean)) {
+    return mend(sound, faults, candidates, settings, progress);
+  }
+  const estimates = inUnit(found.smoother.values, model.terms, transform, sound, faults, periods);
+  return { faults, estimates, chosen: { period: periods[0] ?? 1 } };
 }

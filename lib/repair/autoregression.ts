@@ -2,9 +2,10 @@
 
 import { robustDeviation } from '../analysis/noise.js';
 import { cholesky, solveCholesky } from '../math/linear-algebra.js';
+import { spreadEvenly } from '../math/statistics.js';
 
 const MOST_EQUATIONS = 12_000;
-const HUBER_SIGMAS = 2.5;
+const HUBER_SIGMAS = 1.345;
 const RIDGE = 1e-6;
 
 /** The error at t is the sum of `weights[i]` times the value `lags[i]` away. `lags[0]` is 0. */
@@ -42,11 +43,10 @@ export function fitFilter(values: Float64Array, unknown: Uint8Array, lags: Int32
   const table = new Float64Array(count * (size + 1));
   let end = 0;
   for (let i = 0; i < count; i++) {
-    // The golden ratio spreads a sample evenly over the phases of any season.
     const place =
-      count < MOST_EQUATIONS ? i >> 1 : ((i * 0.618033988749895) % 1) * (values.length - reach);
+      count < MOST_EQUATIONS ? i >> 1 : spreadEvenly(i, count >> 1, values.length - reach);
     const direction = i % 2 ? 1 : -1;
-    const t = Math.floor(place) + (direction < 0 ? reach : 0);
+    const t = place + (direction < 0 ? reach : 0);
     if (unknown[t] || unknown[t + direction]) continue;
     const previous = values[t + direction];
     for (let j = 0; j < size; j++) table[end++] = values[t + direction * lags[j + 2]] - previous;

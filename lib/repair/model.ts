@@ -10,14 +10,20 @@ import type { Calendar } from './recurring.js';
 const SPIKE_REACH = 3;
 /** Zeros up to this share of the rows may be faults, and must not make a season of their own. */
 const SUSPECT_ZEROS = 0.1;
+/** Leaving out no more than this share of the values hides no season. */
+const FEW_SPIKES = 0.002;
 
 /** Which rhythms may belong to a series. A fault can recur too, but seldom by the clock. */
 function findPeriods(values: Float64Array): number[] {
   const zeros = values.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
   const isSuspect = zeros > 0 && zeros < SUSPECT_ZEROS * values.length;
   const trusted = isSuspect ? values.map((value) => value || Number.NaN) : values;
-  const byClock = findSeasons(values).filter((period) => CLOCK_PERIODS.includes(period));
-  return [...findSeasons(withoutSpikes(trusted, SPIKE_REACH)), ...byClock, ...routineOf(trusted)];
+  const calm = withoutSpikes(trusted, SPIKE_REACH);
+  const isAltered = countPresent(calm) < (1 - FEW_SPIKES) * countPresent(values);
+  const byClock = isAltered
+    ? findSeasons(values).filter((period) => CLOCK_PERIODS.includes(period))
+    : [];
+  return [...findSeasons(calm), ...byClock, ...routineOf(trusted, calm)];
 }
 
 /** The main period first. A `given` period of 1 means none. */
@@ -48,7 +54,8 @@ export function fitModel(
   calendar: Calendar,
   progress: Progress,
 ): Model {
-  const values = raw.map(transform.apply);
+  const values = new Float64Array(raw.length);
+  for (let t = 0; t < raw.length; t++) values[t] = transform.apply(raw[t]);
   // An empty list would turn off the seasons of the clock too.
   const settings = { ...calendar, periods: periods ? [1, ...periods] : [] };
   const expected = fitExpected(values, settings, progress);

@@ -9,6 +9,13 @@ import type { Holiday } from '../time/holidays.js';
 
 /** The cycles on either side that are looked at. */
 const OFFSETS = [-2, -1, 1, 2];
+/** Among more cycles, two faults too often meet by chance, so it takes three in a row. */
+const FEW_CYCLES = 20;
+const THREE_IN_A_ROW = [
+  [-2, -1],
+  [-1, 1],
+  [1, 2],
+];
 /** Days by which a day of one kind can lie off a whole number of mean months. */
 const LEEWAY = 9;
 /** Quarters, weekdays, months and hours, which are tried where the times do not tell. */
@@ -101,10 +108,13 @@ export function recurrenceTest(
   );
   const answers = new Map<number, boolean>();
   function recurs(t: number): boolean {
-    const byLag = lags.map((lag) => ({
-      positions: OFFSETS.map((offset) => t + offset * lag),
-      halfSuffices: true,
-    }));
+    const byLag = lags.flatMap((lag) => {
+      const halfSuffices = departures.length <= FEW_CYCLES * lag;
+      return (halfSuffices ? [OFFSETS] : THREE_IN_A_ROW).map((offsets) => ({
+        positions: offsets.map((offset) => t + offset * lag),
+        halfSuffices,
+      }));
+    });
     const holds = ({ positions, halfSuffices }: Peers): boolean =>
       isShared(
         departures[t],

@@ -2,7 +2,6 @@
 // let go unless it lies far from that estimate. Hiding them together keeps one from masking another.
 
 import { noiseLevels, roundingNoise, stepNoise, tailLimit } from '../analysis/noise.js';
-import { spikeSizes } from '../analysis/spikes.js';
 import type { Progress } from '../core/progress.js';
 import { countPresent } from '../core/series.js';
 import { forEachRun } from '../math/gaps.js';
@@ -36,6 +35,8 @@ export interface SpikeSearch {
   /** Those less their seasons and calendar, and how many numbers that took. */
   readonly adjusted: Float64Array;
   readonly parameters: number;
+  /** Not 0 where a value stands out at first sight. */
+  readonly sizes: Float64Array;
   readonly periods: readonly number[];
   readonly threshold: number | undefined;
   /** Whether a value is above suspicion. */
@@ -144,13 +145,6 @@ function normalLimit(count: number, parameters: number): number {
   return (Math.sqrt(2 * Math.log(count)) + MARGIN) * doubt;
 }
 
-function firstSuspects({ adjusted, isExempt }: SpikeSearch): Uint8Array {
-  const sizes = spikeSizes(adjusted, LONGEST_SPIKE);
-  const suspects = new Uint8Array(sizes.length);
-  for (let t = 0; t < sizes.length; t++) if (sizes[t] && !isExempt(t)) suspects[t] = 1;
-  return suspects;
-}
-
 function clearLongRuns(suspects: Uint8Array): void {
   forEachRun(
     suspects.length,
@@ -162,19 +156,25 @@ function clearLongRuns(suspects: Uint8Array): void {
   );
 }
 
-export function findSpikes(search: SpikeSearch, progress: Progress): Uint8Array {
+/** Marks the spikes, and gives the estimate in which they and the missing values are filled in. */
+export function findSpikes(
+  search: SpikeSearch,
+  progress: Progress,
+): { spikes: Uint8Array; found: Estimate } {
   const { values, raw, periods } = search;
-  const suspects = firstSuspects(search);
+  const suspects = new Uint8Array(values.length);
+  for (let t = 0; t < values.length; t++)
+    if (search.sizes[t] && !search.isExempt(t)) suspects[t] = 1;
   const moves = raw.reduce((count, value) => count + (value ? 1 : 0), 0);
   // A few counts among zeros are all that such a series has to say.
   const isSilent = moves < FEWEST_MOVES && 2 * moves < countPresent(raw);
-  if (isSilent) return suspects.fill(0);
+  if (isSilent) suspects.fill(0);
   const floor = roundingNoise(values);
 
   for (let round = 0; ; round++) {
     clearLongRuns(suspects);
-    if (round === MOST_ROUNDS) return suspects;
     const found = estimate(withoutFaults(search.adjusted, suspects), periods, progress);
+    if (round === MOST_ROUNDS || isSilent) return { spikes: suspects, found };
     progress.report((round + 1) / (MOST_ROUNDS + 1));
 
     const evidence = new Round(search, suspects, found, floor);
@@ -185,6 +185,6 @@ export function findSpikes(search: SpikeSearch, progress: Progress): Uint8Array 
     for (const t of added) suspects[t] = 1;
     const cleared = tested.filter((t) => !evidence.isSpike(t));
     for (const t of cleared) suspects[t] = 0;
-    if (added.length + cleared.length === 0) return suspects;
+    if (added.length + cleared.length === 0) return { spikes: suspects, found };
   }
 }
