@@ -1,5 +1,7 @@
 // Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
 // Box and Cox 1964. NaN means missing.
+
+import { smallestStep } from '../math/resolution.js';
 import { median, presentValues, quantiles, spreadEvenly } from '../math/statistics.js';
 import { robustDeviation } from './noise.js';
 
@@ -139,7 +141,7 @@ export function chooseTransform(
   // Zeros far below all else are outages or closed days. Among small counts they are the floor,
   // where a logarithm would magnify every step.
   const piles = values.filter((value) => value <= Math.min(least, 0) || value === least).length;
-  const isApart = least > 0 && least > (middle - least) / 2;
+  const isApart = least > Math.max((middle - least) / 2, 1.5 * smallestStep(others));
   const isPiled = !isApart && piles > Math.max(RARE * values.length, 2);
   const count = presentValues(others).length;
   const floors = least > 0 && high > 1.2 * low ? [0] : [];

@@ -72,17 +72,19 @@ function inUnit(
   return estimates;
 }
 
-/** Estimates the values at the faults from all the others. */
+/** Estimates the values at the faults from all the others but the `hidden` ones. */
 function mend(
   sound: Float64Array,
   faults: Uint8Array,
   periods: readonly number[],
   settings: AutoSettings,
   progress: Progress,
+  hidden: readonly number[] = [],
 ): Diagnosis {
   const transform = chooseTransform(sound, { period: periods[0] });
   const seasons = settings.period === 1 ? undefined : periods;
   const model = fitModel(sound, transform, seasons, settings, progress);
+  for (const t of hidden) model.adjusted[t] = Number.NaN;
   const lags = [...new Set([...periods, ...model.periods])];
   const { smoother } = estimate(model.adjusted, lags, progress);
   const estimates = inUnit(smoother.values, model.terms, transform, sound, faults, lags);
@@ -140,25 +142,29 @@ export function mendAll(
   const model = fitModel(raw, transform, isSeasonal ? candidates : undefined, settings, progress);
   const periods = [...new Set([...candidates, ...model.periods])];
   const isResting = restingTest(raw, raw.includes(0) ? periods : []);
-  const recurs = recurrenceTest(
-    spikeSizes(model.values, LONGEST_SPIKE),
-    isSeasonal ? periods : [1],
-    settings,
-  );
+  const sizes = spikeSizes(model.adjusted, LONGEST_SPIKE);
+  // Where there are dates, a period that is not the calendar's needs evidence.
+  const lags = !isSeasonal ? [1] : settings.walls && !settings.period ? model.periods : periods;
+  const inSeason = recurrenceTest(spikeSizes(model.values, LONGEST_SPIKE), lags, settings);
+  // A peak of the calendar may show only once the seasons are out.
+  const rest = model.lessSeasons ? spikeSizes(model.lessSeasons, LONGEST_SPIKE) : sizes;
+  const inCalendar = settings.walls && recurrenceTest(rest, [1], settings);
+  const recurs = (t: number): boolean => inSeason(t) || inCalendar?.(t) === true;
   // In a series that switches on and off, a brief spell at the usual level is no spike.
   const isSwitching = !dropouts && settings.zeros === 'auto';
   const usual = isSwitching ? 2 * median(raw.filter(Boolean).map(Math.abs)) : 0;
   const isExempt = (t: number): boolean =>
     (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) || recurs(t);
   // What recurs but is not in the model would pass for noise, and hide the faults.
-  const sizes = spikeSizes(model.adjusted, LONGEST_SPIKE);
-  for (let t = 0; t < sizes.length; t++) if (sizes[t] && recurs(t)) model.adjusted[t] = Number.NaN;
+  const hidden: number[] = [];
+  for (let t = 0; t < sizes.length; t++) if (sizes[t] && recurs(t)) hidden.push(t);
+  for (const t of hidden) model.adjusted[t] = Number.NaN;
   const search = { ...model, raw, sizes, periods, threshold: settings.threshold, isExempt };
   const { spikes, found } = findSpikes(search, progress);
   markOutliers(faults, spikes, raw);
   const sound = withoutFaults(values, faults);
   if (values.length <= LONGEST_REFIT && faults.some(Boolean)) {
-    return mend(sound, faults, candidates, settings, progress);
+    return mend(sound, faults, candidates, settings, progress, hidden);
   }
   const estimates = inUnit(found.smoother.values, model.terms, transform, sound, faults, periods);
   return { faults, estimates, chosen: { period: periods[0] ?? 1 } };

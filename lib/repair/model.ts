@@ -40,6 +40,8 @@ export interface Model {
   readonly terms: Float64Array;
   /** The values less those. NaN on holidays, which say nothing of the days around them. */
   readonly adjusted: Float64Array;
+  /** The values less the seasons alone; undefined if the calendar adds nothing. */
+  readonly lessSeasons: Float64Array | undefined;
   /** How many numbers the terms are worth. */
   readonly parameters: number;
   /** The seasons that have evidence. */
@@ -60,6 +62,7 @@ export function fitModel(
   const settings = { ...calendar, periods: periods ? [1, ...periods] : [] };
   const expected = fitExpected(values, settings, progress);
   const { seasonal: terms, leverage, isHoliday } = expected;
+  const lessSeasons = expected.effects && values.map((value, t) => value - terms[t]);
   const adjusted = new Float64Array(values.length);
   let parameters = 0;
   for (let t = 0; t < values.length; t++) {
@@ -68,5 +71,5 @@ export function fitModel(
     if (!Number.isNaN(adjusted[t])) parameters += leverage[t];
   }
   if (countPresent(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
-  return { values, terms, adjusted, parameters, periods: expected.periods };
+  return { values, terms, adjusted, lessSeasons, parameters, periods: expected.periods };
 }

@@ -50,7 +50,7 @@ function peersByRule(
   );
   // With so many rules, one peer is too often alike by chance. It counts only where none other can be.
   const isLone = (place: Place, months: number): boolean =>
-    length < (2 * months * YEAR) / 12 + LEEWAY * DAY &&
+    length < (3 * months * YEAR) / 12 &&
     (months === 1
       ? place === 'date' || place === 'days-left'
       : months === 12 && place === 'date' && layout.slots === 1);
@@ -66,12 +66,11 @@ function peersByRule(
         .filter(({ at }) => at >= 0)
         .map(({ days, at }) => ({ at, day: reader.places(today + days)[0] }));
       return PLACE_NAMES.flatMap((place) =>
-        keysOf({ place, months }, own).map((key) => ({
-          positions: near
-            .filter(({ day }) => keysOf({ place, months }, day).includes(key))
-            .map(({ at }) => at),
-          halfSuffices: isLone(place, months),
-        })),
+        keysOf({ place, months }, own).map((key) => {
+          const alike = near.filter(({ day }) => keysOf({ place, months }, day).includes(key));
+          const positions = alike.map(({ at }) => at);
+          return { positions, halfSuffices: positions.length === 1 && isLone(place, months) };
+        }),
       );
     });
   };

@@ -40,6 +40,8 @@ export function findOpeningHours(walls: Float64Array, step: number): OpeningHour
     isOpenDay[Math.floor(slot / perDay)] |= seen;
     isOpenTime[slot % perDay] |= seen;
   });
+  // A day that is empty just once is an outage, unless it is at the weekend.
+  if (span < 2 * WEEK) isOpenDay.fill(1, 0, 5);
   const slots = [...isSeen.keys()];
   const seen = slots.filter((slot) => isSeen[slot]);
   const usual = slots.filter(
