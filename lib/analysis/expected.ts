@@ -11,7 +11,7 @@ import { Clock } from './clock.js';
 import { type Cycle, countedCycle, fitSeason } from './cycle.js';
 import { fitCalendar, remainderOf } from './fit-calendar.js';
 import { robustLevel } from './level.js';
-import { findSeasons, routineOf } from './seasons.js';
+import { CLOCK_PERIODS, findSeasons, routineOf } from './seasons.js';
 
 const SHORTEST_LEVEL_WINDOW = 25;
 const HIGHEST_LEVERAGE = 0.5;
@@ -22,7 +22,7 @@ export interface ExpectedSettings {
   /** The wall-clock time of each position, where the times are dates. */
   readonly walls?: Float64Array | undefined;
   readonly holidays?: readonly Holiday[] | undefined;
-  /** The periods in steps to try beside the calendar's. Left out, they are found. Empty means no season. */
+  /** The periods in steps to try beside the calendar's. Left out, they are found. Empty means no season at all, and [1] those of the calendar alone. */
   readonly periods?: readonly number[] | undefined;
 }
 
@@ -92,6 +92,12 @@ export function fitExpected(
     parameters += season.parameters;
   }
 
+  // Two cycles of a sawtooth on a trend look just like one shift, so a period off the clock needs three.
+  function addCounted(period: number): void {
+    const isUsual = CLOCK_PERIODS.includes(period) || periods.some((own) => period % own === 0);
+    if (isUsual || 3 * period <= length) addSeason(countedCycle(length, period));
+  }
+
   const durations = given?.length === 0 ? [] : (clock?.seasons ?? []);
   for (const duration of durations) addSeason(clock?.cycle(duration));
   const tried = clock ? [...durations, YEAR].map((duration) => clock.positionsIn(duration)) : [];
@@ -104,8 +110,7 @@ export function fitExpected(
   const monthly = others.filter((period) =>
     isNear(period, Math.round(period / halfMonth) * halfMonth),
   );
-  for (const period of others)
-    if (!monthly.includes(period)) addSeason(countedCycle(length, period));
+  for (const period of others) if (!monthly.includes(period)) addCounted(period);
 
   const adjusted = remainderOf(values, seasonal);
   const calendar =
@@ -113,7 +118,7 @@ export function fitExpected(
     layout &&
     fitCalendar({ clock, layout, holidays, isHoliday, adjusted, seasonal, floor }, progress);
   if (calendar) for (let t = 0; t < length; t++) rest[t] -= calendar.terms[t];
-  for (const period of monthly) addSeason(countedCycle(length, period));
+  for (const period of monthly) addCounted(period);
 
   const level = robustLevel(rest, Math.max(SHORTEST_LEVEL_WINDOW, ...periods));
   const leverage = calendar?.leverage ?? new Float64Array(length);

@@ -7,6 +7,8 @@ import { OUTLIER_SIGMAS, robustDeviation, stepNoise } from './noise.js';
 
 /** A long window is summed up in at least so many blocks, which keeps the cost linear. */
 const FEWEST_BLOCKS = 16;
+const FEW_WINDOWS = 3;
+const CLEARLY_LESS = 0.7;
 
 /** The value at a fractional index. Past the ends it goes on with the slope of the last `reach`. */
 function lineAt(values: Float64Array, at: number, reach: number): number {
@@ -19,14 +21,24 @@ function lineAt(values: Float64Array, at: number, reach: number): number {
   return values[before] + (at - before) * (values[before + 1] - values[before]);
 }
 
-/** A running median, taken around the usual slope so that a trend does not bend its ends. */
-function runningMedian(values: Float64Array, width: number): Float64Array {
-  const lag = width < values.length ? width : 1;
-  const slope = median(values.subarray(lag).map((value, i) => value - values[i])) / lag || 0;
+function mediansAlong(values: Float64Array, width: number, slope: number): Float64Array {
   const flat = values.map((value, i) => value - slope * i);
   const medians = bridgeGaps(movingMedian(flat, width >> 1));
   for (let i = 0; i < medians.length; i++) medians[i] += slope * i;
   return medians;
+}
+
+/** A running median, taken along the usual slope so that a trend does not bend its ends. */
+function runningMedian(values: Float64Array, width: number): Float64Array {
+  const lag = width < values.length ? width : 1;
+  const slope = median(values.subarray(lag).map((value, i) => value - values[i])) / lag || 0;
+  const sloped = mediansAlong(values, width, slope);
+  if (values.length > FEW_WINDOWS * width) return sloped;
+  // Among so few windows, one shift passes for a slope.
+  const flat = mediansAlong(values, width, 0);
+  const errorOf = (level: Float64Array): number =>
+    robustDeviation(level.map((own, i) => values[i] - own));
+  return errorOf(flat) < CLEARLY_LESS * errorOf(sloped) ? flat : sloped;
 }
 
 function smooth(values: Float64Array, width: number): Float64Array {

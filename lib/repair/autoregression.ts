@@ -5,7 +5,7 @@ import { cholesky, solveCholesky } from '../math/linear-algebra.js';
 import { spreadEvenly } from '../math/statistics.js';
 
 const MOST_EQUATIONS = 12_000;
-const HUBER_SIGMAS = 1.345;
+const HUBER_SIGMAS = 2.5;
 const RIDGE = 1e-6;
 
 /** The error at t is the sum of `weights[i]` times the value `lags[i]` away. `lags[0]` is 0. */
@@ -20,7 +20,7 @@ export function chooseLags(length: number, periods: readonly number[]): Int32Arr
   const offsets = length >= 1000 ? [-1, 0, 1, 2] : [0, 1];
   for (const period of periods) {
     for (const offset of offsets) lags.add(period + offset);
-    if (length >= 10 * period) lags.add(2 * period).add(2 * period + 1);
+    if (length >= 16 * period) lags.add(2 * period).add(2 * period + 1);
   }
   // How today differs from yesterday is much as it was a week ago.
   const [short, long] = [periods[0], Math.max(...periods)];

@@ -23,8 +23,9 @@ import {
   weekly,
 } from '../support/calendar.js';
 import { expectClose, expectError } from '../support/expect.js';
+import { noise } from '../support/series.js';
 
-const SEED = Number(process.env.SEED ?? 1);
+const SEED = 1;
 
 function fit({ values, times }, { timeZone = undefined, ...settings } = {}) {
   const instants = times && Float64Array.from(times);
@@ -246,6 +247,16 @@ describe('seasons', () => {
     expect(found.periods[0]).toBe(7);
   });
 
+  test.each([2, 8, 50])('a shift of %d deviations in the middle is no season', (size) => {
+    const times = inputOf(every(HOUR, '2025-03-03', '2025-03-17')).times;
+    for (let seed = 1; seed <= 10; seed++) {
+      const shifted = (length) =>
+        noise(length, seed).map((error, t) => error + (2 * t >= length ? size : 0));
+      expect(fit({ values: shifted(600) }).periods).toEqual([]);
+      expect(fit({ values: shifted(336), times }).periods).toEqual([]);
+    }
+  });
+
   test('an empty list of periods means no season', () => {
     expect(fitRows(twoYears, weekly, { periods: [] }).periods).toEqual([]);
   });
@@ -327,7 +338,7 @@ test('every part is finite and can be saved, whatever the values and the times',
       expect([...sum, ...leverage].filter((entry) => !Number.isFinite(entry))).toEqual([]);
       if (effects) savedCalendarEffects(JSON.parse(JSON.stringify(effects)));
     }),
-    { seed: SEED, numRuns: Number(process.env.RUNS ?? 300) },
+    { seed: SEED, numRuns: 300 },
   );
 });
 

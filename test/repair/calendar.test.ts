@@ -19,7 +19,7 @@ import {
 import { expectError } from '../support/expect.js';
 import { rowsOf } from './support.js';
 
-const SEED = Number(process.env.SEED ?? 1);
+const SEED = 1;
 
 /** Each faulty row comes back to within 15% of the truth, and no other row changes. */
 function expectMended(rows, level, faults, options = {}, noise = {}) {
