@@ -92,11 +92,12 @@ export class DayTable {
     return (isTie ? isQuiet : replaced.error < added.error) ? replaced.effect : added.effect;
   }
 
-  /** By how much their median brings the whole days of these rows nearer to 0. */
-  gainOf(rows: readonly number[]): number {
-    const own = Float64Array.from(rows, (row) => this.#wholeDays[row]);
-    const effect = cautiousMedian(own, own.length);
-    return own.reduce((gain, value) => gain + Math.abs(value) - Math.abs(value - effect), 0);
+  /** The sum of the days' mean absolute residuals, in deviations of a day. */
+  error(): number {
+    let sum = 0;
+    for (let cell = 0; cell < this.#residuals.length; cell++)
+      sum += Math.abs(this.#residuals[cell]) || 0;
+    return sum / this.#slots / this.#dayNoise;
   }
 
   /** Takes an effect that adds to the week out of these rows, or with a `sign` of -1 puts it back. */

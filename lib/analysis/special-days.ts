@@ -1,6 +1,6 @@
 // Finds the days that differ from the usual week: holidays, and days that a rule names.
 import type { Progress } from '../core/progress.js';
-import { type DayRule, keysOf, PLACE_NAMES, RULE_MONTHS } from '../time/day-rules.js';
+import { type DayRule, keysOf, PLACE_NAMES, type Place, RULE_MONTHS } from '../time/day-rules.js';
 import type { DayReader, HolidayEffect, RuleEffect } from './calendar-effects.js';
 import type { DayTable } from './day-table.js';
 import { SIGNIFICANCE } from './recurrence.js';
@@ -10,6 +10,8 @@ const MOST_EFFECTS = 200;
 const MOST_SWEEPS = 4;
 const SHORTEST_MONTH = 28;
 const MANY_DAYS = 8;
+/** The error, in deviations of a day, that one more effect must save. */
+const EFFECT_COST = 2;
 /** Those that give each day or business day one number. */
 const COUNTED_PLACES = PLACE_NAMES.slice(0, 4);
 
@@ -90,21 +92,53 @@ function takeSurest(
   return found;
 }
 
+/** The monthly kinds of one way of counting days, each day from the nearer end of its month. */
+function countedBy(
+  kinds: readonly DayKind[],
+  [fromStart, fromEnd]: readonly Place[],
+  half: number,
+): DayKind[] {
+  return kinds.filter(
+    ({ rule, key }) =>
+      rule.months === 1 && key <= half && (rule.place === fromStart || rule.place === fromEnd),
+  );
+}
+
+/**
+ * Where several days in a row differ, rules that only overlap them have as much evidence as the right
+ * ones, and leave a patchwork. So each way of counting days gets the first turn once, and the best holds.
+ */
 export function findRuleEffects(
   table: DayTable,
   kinds: readonly DayKind[],
   progress: Progress,
 ): Found<RuleEffect>[] {
-  const found = takeSurest(table, kinds, progress);
-  if (found.filter(({ effect }) => effect.months === 1).length < MANY_DAYS) return found;
-  // The whole month has a shape. One way of counting its days fits that better than a patchwork.
-  for (const { rows, effect } of found) table.subtract(rows, effect, -1);
-  const gainOf = (own: DayKind[]): number =>
-    own.reduce((sum, { rows }) => sum + table.gainOf(rows), 0);
-  const month = COUNTED_PLACES.map((place) =>
-    kinds.filter(({ rule }) => rule.place === place && rule.months === 1),
-  ).reduce((best, own) => (gainOf(own) > gainOf(best) ? own : best));
-  return [...month.map((kind) => take(table, kind)), ...takeSurest(table, kinds, progress)];
+  const surest = (own: readonly DayKind[]): Found<RuleEffect>[] => takeSurest(table, own, progress);
+  const plain = surest(kinds);
+  if (plain.length < 2) return plain;
+  const openings = [
+    () => surest(countedBy(kinds, ['date', 'days-left'], 15)),
+    () => surest(countedBy(kinds, ['business-day', 'business-days-left'], 10)),
+  ];
+  if (plain.filter(({ effect }) => effect.months === 1).length >= MANY_DAYS) {
+    // The whole month may have a shape, in which days near the mean have no evidence of their own.
+    for (const place of COUNTED_PLACES) {
+      const month = kinds.filter(({ rule }) => rule.place === place && rule.months === 1);
+      openings.push(() => month.map((kind) => take(table, kind)));
+    }
+  }
+  function costOf(found: readonly Found<RuleEffect>[]): number {
+    const cost = table.error() + EFFECT_COST * found.length;
+    for (const { rows, effect } of found) table.subtract(rows, effect, -1);
+    return cost;
+  }
+  let [best, least] = [plain, costOf(plain)];
+  for (const opening of openings) {
+    const found = [...opening(), ...surest(kinds)];
+    const cost = costOf(found);
+    if (cost < least) [best, least] = [found, cost];
+  }
+  return best;
 }
 
 /** The list is evidence enough that holidays differ. Each name gets what its days have in common. */

@@ -38,8 +38,8 @@ function fit({ values, times }, { timeZone = undefined, ...settings } = {}) {
 }
 
 /** Fits logarithms, and gives the largest error against the truth. */
-function fitRows(rows, level, settings = {}, faults = {}) {
-  const made = sample(SEED, rows, level, { faults });
+function fitRows(rows, level, settings = {}, faults = {}, seed = SEED) {
+  const made = sample(seed, rows, level, { faults });
   const { values, times } = inputOf(made);
   const found = fit({ values: values.map(Math.log), times }, settings);
   const errors = made.map(({ truth }, i) => Math.abs(found.sum[i] - Math.log(truth)));
@@ -127,6 +127,28 @@ describe('special days', () => {
     ],
   ])('%s', (_, rows, level) => {
     expect(fitRows(rows, level).worst).toBeLessThan(0.09);
+  });
+
+  test.each([
+    ['the last three days', twoYears, ({ left }) => left < 3],
+    ['the last five days', twoYears, ({ left }) => left < 5],
+    ['the turn of the month', twoYears, ({ left, day }) => left < 3 || day <= 3],
+    ['the 10th to the 14th', twoYears, ({ day }) => day >= 10 && day <= 14],
+    ['the 24th to the 27th', twoYears, ({ day }) => day >= 24 && day <= 27],
+    [
+      'the last three business days',
+      twoYears.filter(isWeekday),
+      (row, rows) =>
+        rows.filter((other) => other.time > row.time && other.date.startsWith(row.date.slice(0, 7)))
+          .length < 3,
+    ],
+  ])('%s, all alike, leave no patchwork', (_, rows, isPeak) => {
+    for (let seed = 1; seed <= 3; seed++) {
+      const level = peakOn((row) => isPeak(row, rows));
+      expect(
+        fitRows(rows, level, {}, { '2024-05-20': (value) => 2 * value }, seed).worst,
+      ).toBeLessThan(0.07);
+    }
   });
 
   test('a trend, a shift and outliers leave the effects as they are', () => {
