@@ -16,22 +16,20 @@ const PROGRAMS = {
   'trainer-relay': 'lib/models/neural/training/relay-thread.ts',
 };
 
-/** The script and style of the HTML report, as constants for the bundle to hold. */
-async function pageAssets() {
+const REPORT_STYLES = ['node_modules/uplot/dist/uPlot.min.css', 'lib/report/page/style.css'];
+
+/** The script and style of a page, as the constants NAME_SCRIPT and NAME_STYLE for the bundle to hold. */
+async function pageAssets(name, input, styles) {
   const licence = readFileSync('node_modules/uplot/LICENSE', 'utf8');
   const { output } = await build({
-    input: 'lib/report/page/main.ts',
+    input,
     platform: 'browser',
     write: false,
     output: { format: 'iife', minify: true },
   });
-  const styles = ['node_modules/uplot/dist/uPlot.min.css', 'lib/report/page/style.css'];
-  return {
-    PAGE_SCRIPT: JSON.stringify(
-      `/* Includes uPlot.\n${licence}*/\n${output[0].code}`.replaceAll('\r', ''),
-    ),
-    PAGE_STYLE: JSON.stringify(styles.map((path) => readFileSync(path, 'utf8')).join('\n')),
-  };
+  const script = `/* Includes uPlot.\n${licence}*/\n${output[0].code}`.replaceAll('\r', '');
+  const style = styles.map((path) => readFileSync(path, 'utf8')).join('\n');
+  return { [`${name}_SCRIPT`]: JSON.stringify(script), [`${name}_STYLE`]: JSON.stringify(style) };
 }
 
 /** Differs between any two builds whose code differs, even if the version was not raised. */
@@ -64,7 +62,14 @@ function bundle(format, entries, define) {
 
 export async function buildJavaScript() {
   rmSync('dist', { recursive: true, force: true });
-  const constants = { ...(await pageAssets()), BUILD_ID: JSON.stringify(buildId()) };
+  const constants = {
+    ...(await pageAssets('PAGE', 'lib/report/page/main.ts', REPORT_STYLES)),
+    ...(await pageAssets('LIVE', 'lib/adapters/serve/page/main.ts', [
+      ...REPORT_STYLES,
+      'lib/adapters/serve/page/style.css',
+    ])),
+    BUILD_ID: JSON.stringify(buildId()),
+  };
   await bundle('esm', { ...LIBRARY, ...PROGRAMS }, constants);
   await bundle('cjs', LIBRARY, constants);
   await buildBench();

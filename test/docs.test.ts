@@ -31,6 +31,8 @@ const examples = ['README.md', ...pages].flatMap((page) =>
 const folder = mkdtempSync(join(tmpdir(), 'oddbeat-docs-'));
 mkdirSync(join(folder, 'node_modules'));
 symlinkSync(resolve('.'), join(folder, 'node_modules', 'oddbeat'), 'junction');
+const otel = join('node_modules', '@opentelemetry');
+symlinkSync(resolve(otel), join(folder, otel), 'junction');
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test('the manual has examples', () => {

@@ -5,6 +5,8 @@ import { detectCommand } from './commands/detect.js';
 import { forecastCommand } from './commands/forecast.js';
 import { methodsCommand } from './commands/methods.js';
 import { repairCommand } from './commands/repair.js';
+import { replayCommand } from './commands/replay.js';
+import { serveCommand } from './commands/serve.js';
 import { watchCommand } from './commands/watch.js';
 import { workerCommand } from './commands/worker.js';
 
@@ -14,6 +16,8 @@ export const COMMANDS: readonly (() => Command)[] = [
   forecastCommand,
   compareCommand,
   watchCommand,
+  serveCommand,
+  replayCommand,
   workerCommand,
   methodsCommand,
   benchCommand,

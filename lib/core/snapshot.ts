@@ -10,7 +10,8 @@ const FORMAT = 2;
 export const SNAPSHOT_HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 32;
 
-export type SnapshotKind = 'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter';
+export type SnapshotKind =
+  'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter' | 'serve';
 
 function checksum(bytes: Uint8Array): Buffer {
   return requireDependency<typeof import('node:crypto')>('node:crypto')

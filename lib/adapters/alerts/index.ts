@@ -25,4 +25,8 @@ export type { Values } from '../../core/series.js';
 export type { Time, Times } from '../../core/times.js';
 export type { Duration } from '../../time/duration.js';
 export type { Holiday } from '../../time/holidays.js';
+export { metricsText } from '../prometheus/exposition.js';
+export { type AlertmanagerOptions, alertmanager } from '../sinks/alertmanager.js';
+export type { DeliveryOptions } from '../sinks/courier.js';
+export { type WebhookOptions, webhook } from '../sinks/webhook.js';
 export { createAlerter, loadAlerter, restoreAlerter } from './alerter.js';

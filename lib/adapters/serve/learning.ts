@@ -1,0 +1,98 @@
+// Learning a query's history, page by page.
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { Alerter } from '../../alerts/types.js';
+import { OddbeatError } from '../../core/errors.js';
+import { formatDuration } from '../../time/duration.js';
+import { RequestFailure } from '../http/endpoint.js';
+import { type RangeSeries, type Steps, stepCount } from '../prometheus/client.js';
+import type { Log } from './log.js';
+import type { Query } from './query.js';
+
+/** The page is served between slices of this many milliseconds. */
+const SLICE = 20;
+
+export interface Lesson {
+  alerter: Alerter;
+  query: Query;
+  /** The history that was asked for. The query may have learned its start already. */
+  steps: Steps;
+  fetch(steps: Steps): Promise<RangeSeries[]>;
+  onPage(): void;
+  log: Log;
+  signal: AbortSignal;
+}
+
+/** Gives the time of the page's earliest value, or Infinity. */
+async function learnPage(
+  { alerter, query, log, signal }: Lesson,
+  page: Steps,
+  series: RangeSeries[],
+): Promise<number> {
+  const times = Float64Array.from(
+    { length: stepCount(page) },
+    (_, i) => page.start + i * page.step,
+  );
+  let earliest = Infinity;
+  let pause = performance.now() + SLICE;
+  for (const { labels, values } of series) {
+    const first = values.findIndex(Number.isFinite);
+    if (first < 0) continue;
+    earliest = Math.min(earliest, times[first]);
+    try {
+      alerter.backfill(query.name, labels, {
+        values: values.subarray(first),
+        times: times.subarray(first),
+      });
+    } catch (error) {
+      if (!(error instanceof OddbeatError)) throw error;
+      log.warn(`query ${query.name}: a series is passed over: ${error.message}`);
+    }
+    if (performance.now() < pause) continue;
+    await breathe(undefined, { signal });
+    pause = performance.now() + SLICE;
+  }
+  return earliest;
+}
+
+function tellOutcome({ query, steps, log }: Lesson): void {
+  const { name, seriesCount } = query;
+  const { earliest } = query.saved;
+  if (seriesCount === 0) {
+    log.warn(`query ${name} matches no series. It is polled all the same`);
+    return;
+  }
+  const until = steps.end + steps.step;
+  const [asked, found] = [steps.start, Math.min(earliest, until)].map((from) =>
+    formatDuration(until - from),
+  );
+  let learned = `learned ${found} of history`;
+  if (earliest >= until) learned = 'has no history, and is judged once it has warmed up';
+  else if (found !== asked) learned += `, which is all there is of the ${asked} asked for`;
+  log.info(`${name}: ${seriesCount.toLocaleString('en-US')} series, ${learned}.`);
+}
+
+/** It can be called again after a failure or a restart, and goes on from the last whole page. */
+export async function learn(lesson: Lesson): Promise<void> {
+  const { query, steps, fetch, log } = lesson;
+  const { saved, pager } = query;
+  // One step shows whether the query is valid, and how many series a page must hold.
+  const next = steps.end + steps.step;
+  await fetch({ ...steps, start: next, end: next });
+  while (Math.max(steps.start, saved.learnedUntil) <= steps.end) {
+    let tried = { ...steps, start: Math.max(steps.start, saved.learnedUntil) };
+    try {
+      const series = await pager.page(tried, query.seriesCount, (page) => {
+        tried = page;
+        return fetch(page);
+      });
+      saved.earliest = Math.min(saved.earliest, await learnPage(lesson, tried, series));
+    } catch (error) {
+      if (!(error instanceof RequestFailure) || error.passing) throw error;
+      log.warn(`query ${query.name}: a part of its history is passed over: ${error.message}`);
+    }
+    saved.learnedUntil = tried.end + steps.step;
+    lesson.onPage();
+  }
+  saved.learnedUntil = Infinity;
+  tellOutcome(lesson);
+}
