@@ -48,13 +48,13 @@ export interface BucketOwner {
 export interface SavedBucket {
   readonly number: number;
   readonly count: number;
-  readonly total: number;
+  total: number;
   readonly low: number;
   readonly high: number;
   readonly firstTime: number;
   readonly lastTime: number;
   /** For a percentile: values and their weights, in turn. */
-  readonly samples?: readonly number[];
+  samples?: readonly number[];
 }
 
 /** A counter that falls has started again from zero. */
@@ -148,8 +148,11 @@ export class Buckets {
     const saved: SavedBucket[] = [];
     for (let at = owner.head; at !== NO_BUCKET; at = this.#cells[at + NEXT] | 0) {
       const bucket = this.#fieldsAt(at);
-      if (owner.keeping !== 'sketch') saved.push(bucket);
-      else saved.push({ ...bucket, total: 0, samples: this.#sketches.samples(bucket.total | 0) });
+      if (owner.keeping === 'sketch') {
+        bucket.samples = this.#sketches.samples(bucket.total | 0);
+        bucket.total = 0;
+      }
+      saved.push(bucket);
     }
     return saved;
   }

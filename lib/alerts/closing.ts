@@ -41,19 +41,21 @@ export function learn(series: Series, bucket: number, value: number, step: numbe
 /**
  * The detector's flag stays up for a while after a departure, and its slow averages for longer. So
  * a later bucket departs only if its own value is out of the band, or half as far out as the first.
+ * A departure that began inside the band shows in the averages alone, so there the score decides.
  */
 function deviationOf(series: Series, finding: Finding | undefined): Evidence | undefined {
-  const { score, lower, upper, policy } = series;
+  const { lower, upper, policy } = series;
+  const score = Math.max(1, series.score || 0);
   const value = finding?.value ?? series.value;
   const expected = finding?.expected ?? series.expected;
-  if (!finding) {
-    const firstGap = series.episodes?.deviation?.firstGap;
-    const goesOn = firstGap === undefined ? false : (value - expected) / firstGap >= 0.5;
-    const isOut = value > upper || value < lower;
-    if (!(isOut || goesOn) || !matters(value, expected, policy.rule)) return undefined;
+  const episode = series.episodes?.deviation;
+  const goesOn = episode !== undefined && (value - expected) / episode.firstGap >= 0.5;
+  const isOut = value > upper || value < lower;
+  if (finding || ((isOut || goesOn) && matters(value, expected, policy.rule))) {
+    const direction = finding?.direction ?? (value > expected ? 'up' : 'down');
+    return { score, direction, value, expected, lower, upper };
   }
-  const direction = finding?.direction ?? (value > expected ? 'up' : 'down');
-  return { score: Math.max(1, score || 0), direction, value, expected, lower, upper };
+  return episode?.beganInBand && series.score >= 1 ? episode.evidence : undefined;
 }
 
 export class Closing {

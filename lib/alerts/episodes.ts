@@ -17,6 +17,12 @@ function isOwnNews({ series, kind, episode }: Candidate): boolean {
   return false;
 }
 
+function newEpisode(evidence: Evidence, start: number, end: number): Episode {
+  const { value, expected, lower, upper } = evidence;
+  const beganInBand = value >= lower && value <= upper;
+  return { start, end, held: 0, calm: 0, firstGap: value - expected, beganInBand, evidence };
+}
+
 export class Episodes {
   #candidates: Candidate[] = [];
   readonly #incidents: Incidents;
@@ -38,9 +44,8 @@ export class Episodes {
       }
       this.end(series, kind);
     }
-    const firstGap = evidence.value - evidence.expected;
     series.episodes ??= {};
-    series.episodes[kind] ??= { start, end, held: 0, calm: 0, firstGap, evidence };
+    series.episodes[kind] ??= newEpisode(evidence, start, end);
     const episode = series.episodes[kind];
     const isFresh = episode.held === 0;
     if (isFresh) episode.start = start;

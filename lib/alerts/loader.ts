@@ -2,7 +2,7 @@
 // saved under: a series keeps what it has learned as long as it is measured in the same way.
 import { mismatch } from '../core/errors.js';
 import { optionRecord } from '../core/options.js';
-import { damagedSnapshot, knownVersion, readSnapshot } from '../core/snapshot.js';
+import { damagedSnapshot, knownVersion, readSnapshot, savedDoubles } from '../core/snapshot.js';
 import { formatDuration } from '../time/duration.js';
 import { KINDS } from './episodes.js';
 import type { IncidentRecord, Member } from './incident-record.js';
@@ -14,7 +14,7 @@ import {
   type SavedIdentity,
   type SavedIncident,
   type SavedMember,
-  type SavedStatus,
+  type SavedStatuses,
   type SeriesPart,
   STATUS_NUMBERS,
   VERSION,
@@ -44,7 +44,9 @@ function checkKey(key: string): Identity {
 function memberFrom(saved: SavedMember): Member {
   checkNumbers(saved, ['start', 'end']);
   checkEvidence(saved.evidence);
-  return { ...saved, ...checkKey(saved.key) };
+  const { key, measure, start, end, evidence, isActive } = saved;
+  const { name, labels } = checkKey(key);
+  return { key, name, labels, measure, start, end, evidence, isActive };
 }
 
 export class Loader {
@@ -127,7 +129,7 @@ export class Loader {
     const load = models && all.find(Boolean)?.policy.models.layout.loader(models, all.length);
     for (const [index, series] of all.entries()) {
       if (!series) continue;
-      if (status) this.#loadStatus(series, status[index]);
+      if (status) this.#loadStatus(series, status, index);
       if (!load) continue;
       const { policy, slot, learned: rows, time: latestTime } = series;
       load(index, policy.models.record(slot), () => ({ rows, latestTime, recent: [] }));
@@ -150,9 +152,13 @@ export class Loader {
     return series;
   }
 
-  #loadStatus(series: Series, status: SavedStatus): void {
-    checkNumbers(status, STATUS_NUMBERS);
-    for (const name of STATUS_NUMBERS) series[name] = status[name];
+  #loadStatus(series: Series, { names, numbers, rest }: SavedStatuses, index: number): void {
+    const status = rest[index];
+    savedDoubles(numbers, 'numbers', rest.length * STATUS_NUMBERS.length);
+    for (const [i, name] of STATUS_NUMBERS.entries()) {
+      check(names[i] === name, name);
+      series[name] = numbers[index * STATUS_NUMBERS.length + i];
+    }
     check(series.idle >= 0, 'idle');
     series.beganLate = status.beganLate === true;
     for (const kind of KINDS) {
@@ -160,7 +166,8 @@ export class Loader {
       if (episode === undefined) continue;
       checkNumbers(episode, ['start', 'end', 'held', 'calm', 'firstGap']);
       checkEvidence(episode.evidence);
-      series.episodes = { ...series.episodes, [kind]: episode };
+      series.episodes ??= {};
+      series.episodes[kind] = episode;
     }
     series.excuses = status.excuses?.map((excuse) => {
       checkNumbers(excuse, ['from', 'length', 'gap']);

@@ -16,7 +16,6 @@ export const HEAD_KEY = 'head';
 const SERIES_PER_PART = 32;
 const MEMBERS_PER_PART = 128;
 
-/** The numbers of a series that are saved under their own names. */
 export const STATUS_NUMBERS = [
   'total',
   'totalTime',
@@ -42,10 +41,16 @@ export interface SavedIdentity {
   readonly preferred: Measure | undefined;
 }
 
-export type SavedStatus = Pick<
-  Series,
-  (typeof STATUS_NUMBERS)[number] | 'beganLate' | 'episodes' | 'excuses'
-> & { readonly buckets: readonly SavedBucket[] };
+export interface SavedStatus extends Pick<Series, 'beganLate' | 'episodes' | 'excuses'> {
+  readonly buckets: readonly SavedBucket[];
+}
+
+export interface SavedStatuses {
+  /** The names of the numbers, which follow in this order for one series after the other. */
+  readonly names: readonly string[];
+  readonly numbers: Float64Array;
+  readonly rest: readonly SavedStatus[];
+}
 
 export type SavedMember = Omit<Member, 'name' | 'labels'>;
 
@@ -68,7 +73,7 @@ export interface HeadPart {
 export interface SeriesPart {
   readonly part: 'series';
   readonly series: readonly SavedIdentity[];
-  readonly status?: readonly SavedStatus[];
+  readonly status?: SavedStatuses;
   readonly models?: SavedState;
   readonly trends?: readonly (SavedTrend | undefined)[];
 }
@@ -90,15 +95,19 @@ function writeHead({ settings, clock, counters, blackouts }: AlerterState): Uint
   return write({ part: 'head', clock, counters, ...saved });
 }
 
-function identitiesOf(all: readonly Series[]): Pick<SeriesPart, 'part' | 'series'> {
-  const series = all.map(({ key, measure, preferred }) => ({ key, measure, preferred }));
-  return { part: 'series', series };
+function identitiesOf(all: readonly Series[]): SavedIdentity[] {
+  return all.map(({ key, measure, preferred }) => ({ key, measure, preferred }));
 }
 
-function statusOf(series: Series, bucketsOf: BucketsOf): SavedStatus {
-  const { beganLate, episodes, excuses } = series;
-  const numbers = Object.fromEntries(STATUS_NUMBERS.map((name) => [name, series[name]]));
-  return { ...numbers, beganLate, episodes, excuses, buckets: bucketsOf(series) } as never;
+function statusOf(all: readonly Series[], bucketsOf: BucketsOf): SavedStatuses {
+  const numbers = new Float64Array(all.length * STATUS_NUMBERS.length);
+  let next = 0;
+  const rest = all.map((series) => {
+    for (const name of STATUS_NUMBERS) numbers[next++] = series[name];
+    const { beganLate, episodes, excuses } = series;
+    return { beganLate, episodes, excuses, buckets: bucketsOf(series) };
+  });
+  return { names: STATUS_NUMBERS, numbers, rest };
 }
 
 function modelsOf(all: readonly Series[]): Pick<SeriesPart, 'models' | 'trends'> {
@@ -130,8 +139,8 @@ function* bodyParts(
 ): Iterable<Part> {
   for (let from = 0; from < all.length; from += SERIES_PER_PART) {
     const some = all.slice(from, from + SERIES_PER_PART);
-    const status = some.map((series) => statusOf(series, bucketsOf));
-    yield { ...identitiesOf(some), status, ...modelsOf(some) };
+    const status = statusOf(some, bucketsOf);
+    yield { part: 'series', series: identitiesOf(some), status, ...modelsOf(some) };
   }
   let incidents: SavedIncident[] = [];
   let members = 0;
@@ -186,11 +195,14 @@ export function* saveChanges(state: AlerterState): Iterable<StateChange> {
     const { key, statusChanged, modelChanged } = series;
     series.statusChanged = series.modelChanged = false;
     if (statusChanged) {
-      const status = [statusOf(series, (owner) => table.buckets.save(owner))];
-      yield { key: `status ${key}`, bytes: write({ ...identitiesOf([series]), status }) };
+      const status = statusOf([series], (owner) => table.buckets.save(owner));
+      yield {
+        key: `status ${key}`,
+        bytes: write({ part: 'series', series: identitiesOf([series]), status }),
+      };
     }
     if (modelChanged) {
-      const part = { ...identitiesOf([series]), ...modelsOf([series]) };
+      const part: Part = { part: 'series', series: identitiesOf([series]), ...modelsOf([series]) };
       yield { key: `model ${key}`, bytes: write(part) };
     }
   }

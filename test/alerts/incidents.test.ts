@@ -84,6 +84,11 @@ describe('deviations', () => {
     expect(changes(run(rule, harmful).notices)).toEqual(ONE_INCIDENT);
   });
 
+  test('a small shift that stays inside the band lasts for as long as its averages show it', () => {
+    const opening = (rule) => minuteOf(run(rule, burst(30, 300, 4), 6 * HOUR).notices[0].time);
+    expect(opening({ for: '15m' }) - opening({})).toBeLessThan(30);
+  });
+
   test('a count that falls to nothing is an incident, and an absent gauge is none', () => {
     const { alerter, notices } = open({ rules: [{ match: 'requests', aggregate: 'sum' }] });
     for (const name of ['requests', 'load']) warm(alerter, name, {}, (minute) => usual(minute));
