@@ -43,12 +43,17 @@ jobs:
 
   test-musl:
     needs: build
-    runs-on: ubuntu-24.04
-    container: node:22-alpine
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm]
+    runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/download-artifact@v4
         with: { name: tarball }
       - run: tar -xzf oddbeat-*.tgz --strip-components=1 package/dist package/prebuilds
-      - run: npm ci --ignore-scripts
-      - run: npx vitest run --project unit test/kernels test/detectors test/fuzz
+      # Actions themselves do not run inside an Alpine container on arm64.
+      - run: >-
+          docker run --rm -v "$PWD:/src" -w /src node:22-alpine sh -c
+          'npm ci --ignore-scripts && npx vitest run --project unit test/kernels test/detectors test/fuzz'

@@ -37,6 +37,15 @@ interface TimeZoneOptions {
 export type DetectOptions = MethodOptions & TimeZoneOptions & CallOptions;
 export type DetectSyncOptions = MethodOptions & TimeZoneOptions & SyncCallOptions;
 
+/**
+ * Options whose method is known only when the program runs, such as the `params` of a result.
+ * They are checked then. Where the method is spelt out, this type is `never`.
+ */
+export type RuntimeOptions<Name extends string> = {
+  method: Name;
+  [option: string]: unknown;
+} & (string extends Name ? unknown : never);
+
 function readSettings(options: unknown): DetectionSettings {
   const specs = { timeZone: timeZoneOption, holidays: holidaysOption };
   const [calendar, rest] = takeOptions(specs, options);
@@ -50,7 +59,10 @@ function readSettings(options: unknown): DetectionSettings {
  * const { events } = await detect(values);
  * await detect({ values, times }, { method: 'knn-cad', window: 19 });
  */
-export async function detect(input: SeriesInput, options?: DetectOptions): Promise<Detection> {
+export async function detect<Name extends string = never>(
+  input: SeriesInput,
+  options?: DetectOptions | RuntimeOptions<Name>,
+): Promise<Detection> {
   const { executor, onProgress, rest } = openCall(options);
   const request = { ...readSettings(rest), series: readSeries(input) };
   const job = { cost: detectionCost(request), isolated: isIsolated(request), onProgress };
@@ -63,7 +75,10 @@ export async function detect(input: SeriesInput, options?: DetectOptions): Promi
  * @example
  * const { events } = detectSync(values, { method: 'pewma' });
  */
-export function detectSync(input: SeriesInput, options?: DetectSyncOptions): Detection {
+export function detectSync<Name extends string = never>(
+  input: SeriesInput,
+  options?: DetectSyncOptions | RuntimeOptions<Name>,
+): Detection {
   const { context, rest } = openSyncCall(options);
   const settings = readSettings(rest);
   if (isIsolated(settings)) {
@@ -83,9 +98,9 @@ export function detectSync(input: SeriesInput, options?: DetectSyncOptions): Det
  *   if (!(found instanceof OddbeatError)) console.log(found.events);
  * }
  */
-export async function detectMany(
+export async function detectMany<Name extends string = never>(
   inputs: readonly SeriesInput[],
-  options?: DetectOptions,
+  options?: DetectOptions | RuntimeOptions<Name>,
 ): Promise<(Detection | OddbeatError)[]> {
   const { executor, onProgress, rest } = openCall(options);
   const settings = readSettings(rest);

@@ -2,17 +2,24 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import {
   cpSync,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
+  readFileSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { binaryPath, hostTarget, TARGETS } from '../../scripts/native/targets.js';
+import { startRedis } from '../support/redis.js';
 
 const root = mkdtempSync(join(tmpdir(), 'oddbeat-install-'));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -38,12 +45,22 @@ const PROGRAM = `
   const options = { method: 'pewma' };
   Promise.all([oddbeat.detect(values, options), oddbeat.detectSync(values, options)]).then((found) =>
     console.log(JSON.stringify({ ...oddbeat.backend(), starts: found.map(({ events }) => events[0].start) })));`;
-const SUBPATHS = ['oddbeat/io', 'oddbeat/report', 'oddbeat/queue'];
+const BINARY_FILES = ['zstd.parquet', '1904.xlsx'].map((name) =>
+  resolve('test/fixtures/binary', name),
+);
+const READING = `
+  Promise.all(${JSON.stringify(BINARY_FILES)}.map((path) => readTable(path))).then((tables) =>
+    console.log(JSON.stringify({ rows: tables.map(({ length }) => length) })));`;
+const SUBPATHS = ['io', 'report', 'queue', 'alerts', 'otel', 'kafka'].map(
+  (name) => `oddbeat/${name}`,
+);
 const SOURCES = {
   'import.mjs': `import * as oddbeat from 'oddbeat';${PROGRAM}`,
   'require.cjs': `const oddbeat = require('oddbeat');${PROGRAM}`,
   'subpaths.mjs': SUBPATHS.map((path) => `import '${path}';`).join(''),
   'subpaths.cjs': SUBPATHS.map((path) => `require('${path}');`).join(''),
+  'files.mjs': `import { readTable } from 'oddbeat/io';${READING}`,
+  'files.cjs': `const { readTable } = require('oddbeat/io');${READING}`,
   'thread.mjs': `import { Worker } from 'node:worker_threads'; new Worker('./import.mjs');`,
 };
 
@@ -56,13 +73,14 @@ function install(name, command, ...args) {
 
 /** Runs with nothing on the PATH, so with no compiler. */
 function runProgram(folder, file, node = process.execPath, more = {}) {
-  const options = { cwd: folder, env: { PATH: '', ...more }, encoding: 'utf8' };
+  const options = { cwd: folder, env: { PATH: '', ...more }, encoding: 'utf8', timeout: 100_000 };
   const { stdout, stderr, status } = spawnSync(node, [file], options);
   return { status, stderr, ...(stdout && JSON.parse(stdout)) };
 }
 
 const NATIVE = { status: 0, stderr: '', name: 'native', starts: [2e5, 2e5] };
 const FALLBACK = { status: 0, name: 'ts', starts: [2e5, 2e5] };
+const READ = { status: 0, stderr: '', rows: [30, 30] };
 const QUIETLY = ['--no-audit', '--no-fund', '--prefer-offline'];
 
 let tarball = '';
@@ -83,9 +101,17 @@ function expectEveryEntryToWork(folder, node) {
   for (const file of ['import.mjs', 'require.cjs', 'thread.mjs']) {
     expect(runProgram(folder, file, node)).toMatchObject(NATIVE);
   }
+  for (const file of ['files.mjs', 'files.cjs'])
+    expect(runProgram(folder, file, node)).toEqual(READ);
   for (const file of ['subpaths.mjs', 'subpaths.cjs']) {
     expect(runProgram(folder, file, node)).toEqual({ status: 0, stderr: '' });
   }
+}
+
+function expectOneWarning(folder, file) {
+  const result = runProgram(folder, file);
+  expect(result).toMatchObject({ ...FALLBACK, reason: expect.stringMatching(/external/) });
+  expect(result.stderr.match(/Warning:/g)).toHaveLength(1);
 }
 
 describe('from the tarball, with scripts off', () => {
@@ -109,12 +135,21 @@ describe('from the tarball, with scripts off', () => {
     expect(JSON.parse(printed).events).toMatchObject([{ peak: 150 }]);
   });
 
-  test('takes under 20 MB with its dependencies', () => {
+  test('takes under 20 MB with its dependencies and the binaries of a release', () => {
     const folder = join(project, 'node_modules');
     const sizes = readdirSync(folder, { recursive: true }).map((file) =>
       statSync(join(folder, file)),
     );
-    expect(sizes.reduce((sum, { size }) => sum + size, 0)).toBeLessThan(20e6);
+    const pathOf = (target) => join(folder, 'oddbeat', binaryPath(target));
+    // A binary for x64 has each kernel three times, and one for arm64 is about half as large.
+    const weight = ({ arch }) => (arch === 'x64' ? 2 : 1);
+    const unit = statSync(pathOf(hostTarget())).size / weight(hostTarget());
+    const absent = Object.values(TARGETS).filter((target) => !existsSync(pathOf(target)));
+    const all = [
+      ...sizes.map(({ size }) => size),
+      ...absent.map((target) => unit * weight(target)),
+    ];
+    expect(all.reduce((sum, size) => sum + size)).toBeLessThan(20e6);
   });
 
   test.each([
@@ -160,16 +195,60 @@ describe('from the tarball, with scripts off', () => {
 
       const alone = emptyProject(`alone-${file}-${format}`);
       cpSync(outfile, join(alone, name));
-      const reason = expect.stringMatching(/external/);
-      expect(runProgram(alone, name)).toMatchObject({ ...FALLBACK, reason });
+      expectOneWarning(alone, name);
     });
+  });
+
+  test('bundled by webpack with its defaults, it is native beside node_modules, and falls back alone', async () => {
+    const webpack = createRequire(import.meta.url)(tool('webpack', 5, 'lib/index.js'));
+    const built = join(root, 'webpack-built');
+    cpSync(project, built, { recursive: true });
+    const entry = { import: './import.mjs', require: './require.cjs', files: './files.mjs' };
+    // Only the minifier is left out, which would take most of the time.
+    const settings = { mode: 'production', target: 'node', optimization: { minimize: false } };
+    const stats = await promisify(webpack)({
+      ...settings,
+      context: built,
+      entry,
+      output: { path: join(built, 'dist') },
+    });
+    expect(stats.toJson({ all: false, errors: true, warnings: true })).toEqual({
+      errors: [],
+      warnings: [],
+    });
+    // Webpack writes the paths of the build into the bundle, and they must not be relied on.
+    const [moved, alone] = [join(root, 'webpack-moved'), emptyProject('webpack-alone')];
+    renameSync(built, moved);
+    cpSync(join(moved, 'dist'), alone, { recursive: true });
+    for (const file of ['import.js', 'require.js']) {
+      expect(runProgram(join(moved, 'dist'), file)).toMatchObject(NATIVE);
+      expectOneWarning(alone, file);
+    }
+    expect(runProgram(alone, 'files.js')).toEqual(READ);
+  });
+
+  // A real build takes minutes to install. This ships what Next.js 16 was seen to ship: the code
+  // that imports lead to, and then what docs/install.md has it include.
+  test('in the standalone output of Next.js, it falls back, and is native with the documented settings', () => {
+    const folder = emptyProject('standalone');
+    const ship = (path, filter) =>
+      cpSync(join(project, path), join(folder, path), { recursive: true, filter });
+    ship('import.mjs');
+    ship('node_modules/oddbeat', (path) => !/prebuilds|worker\.js$/.test(path));
+    expectOneWarning(folder, 'import.mjs');
+    const [, names] = /node_modules\/\{(.*?)\}/.exec(readFileSync('docs/install.md', 'utf8'));
+    for (const name of names.split(',')) ship(`node_modules/${name}`);
+    expect(runProgram(folder, 'import.mjs')).toMatchObject(NATIVE);
   });
 
   test.each(['mts', 'cts'])('types the options of each method in a .%s file', (ending) => {
     const lines = [
-      "import { createDetector, detect, type Detection } from 'oddbeat';",
+      "import { createDetector, detect, detectMany, detectSync, type Detection, fit, forecast } from 'oddbeat';",
       "export const found: Promise<Detection> = detect([1, null], { method: 'knn-cad', window: 19 });",
       'detect(new Float32Array(9), { sensitivity: 0.5 });',
+      'found.then(({ params }) => [detect([], params), detectSync([], params), detectMany([], { ...params, threads: 1 })]);',
+      'forecast([], { horizon: 1 }).then((next) => fit([], next.params));',
+      "// @ts-expect-error\ndetect([], { method: 'none' });",
       "// @ts-expect-error\ndetect([], { method: 'ewma', window: 19 });",
       "// @ts-expect-error\ndetect([], { method: 'garch', mean: 'none' });",
       "// @ts-expect-error\ncreateDetector({ method: 'garch' });",
@@ -183,6 +262,45 @@ describe('from the tarball, with scripts off', () => {
   test('passes publint and arethetypeswrong', () => {
     expect(run('.', 'node_modules/.bin/publint', '--strict', tarball)).toContain('All good');
     expect(run('.', 'node_modules/.bin/attw', tarball)).toContain('No problems found');
+  });
+});
+
+describe('beside older versions of its optional libraries', () => {
+  test('npm finds no conflict with TensorFlow.js 4.20', () => {
+    const folder = emptyProject('tfjs');
+    const add = (name) =>
+      run(folder, 'npm', 'install', '--package-lock-only', '--save-exact', ...QUIETLY, name);
+    for (const name of ['@tensorflow/tfjs@4.20.0', tarball]) add(name);
+    const { packages } = JSON.parse(readFileSync(join(folder, 'package-lock.json'), 'utf8'));
+    expect(packages).toMatchObject({
+      'node_modules/oddbeat': {},
+      'node_modules/@tensorflow/tfjs-core': { version: '4.20.0' },
+    });
+  });
+
+  test('it installs beside BullMQ 5 and ioredis 5, and its queue works on them', async () => {
+    const folder = emptyProject('bullmq-5');
+    for (const names of [['bullmq@5', 'ioredis@5'], [tarball]]) {
+      run(folder, 'npm', 'install', '--ignore-scripts', ...QUIETLY, ...names);
+    }
+    const { url } = await startRedis();
+    const program = `import * as oddbeat from 'oddbeat';
+      import { startWorker } from 'oddbeat/queue';
+      const redis = '${url}';
+      const jobs = [];
+      const worker = await startWorker({ redis, onJob: ({ task }) => jobs.push(task) });
+      const values = Array.from({ length: 300 }, (_, t) => (t === 200 ? 50 : Math.sin(t)));
+      const found = await oddbeat.detectMany([values, [1, 2]], { method: 'pewma', redis });
+      await worker.close();
+      console.log(JSON.stringify({ start: found[0].events[0].start, code: found[1].code, queued: jobs.length > 0 }));`;
+    writeFileSync(join(folder, 'queue.mjs'), program);
+    expect(runProgram(folder, 'queue.mjs')).toEqual({
+      status: 0,
+      stderr: '',
+      start: 200,
+      code: 'TOO_SHORT',
+      queued: true,
+    });
   });
 });
 
