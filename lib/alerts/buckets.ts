@@ -43,6 +43,8 @@ export interface BucketOwner {
   /** A counter's last reading in a closed bucket. */
   total: number;
   totalTime: number;
+  /** How many such readings were not whole numbers. */
+  fractions: number;
 }
 
 export interface SavedBucket {
@@ -73,6 +75,7 @@ export function takeRate(
   const joins = gap > 0 && gap <= Math.max(3 * step, 15 * MINUTE);
   const grown = total + (joins ? increase(owner.total, low) : 0);
   const span = lastTime - firstTime + (joins ? gap : 0);
+  if (!Number.isInteger(high)) owner.fractions++;
   owner.total = high;
   owner.totalTime = lastTime;
   return span >= (joins ? 0 : step / 2) ? (SECOND * grown) / span : Number.NaN;

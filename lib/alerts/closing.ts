@@ -31,7 +31,7 @@ export function noteScan(series: Series, track: Track, index: number): void {
 /** Hands a series' value for a bucket to its trend, and queues it for its detector. */
 export function learn(series: Series, bucket: number, value: number, step: number): void {
   const { models, trends } = series.policy;
-  models.queue(series.slot, value, bucket * step);
+  models.queue(series.slot, value, bucket * step, series.fractions === 0);
   trends?.learn(series.trend as Float64Array, bucket, value);
   series.learned++;
   series.lastLearned = bucket;

@@ -1,5 +1,4 @@
 // What a user's verdict on an incident teaches its series.
-import { learnFeedback } from '../detectors/methods/metric/feedback.js';
 import { MINUTE, WEEK } from '../time/duration.js';
 import { gapOf, type IncidentRecord } from './incident-record.js';
 import type { Episode, Evidence, Excuse, Series } from './series.js';
@@ -22,8 +21,7 @@ export function teach(
   const { policy } = series;
   const { direction, value, expected } = evidence;
   if (kind === 'deviation') {
-    const record = policy.models.record(series.slot);
-    learnFeedback(record, verdict, { start, end, direction, value, expected });
+    policy.models.teach(series.slot, verdict, { start, end, direction, value, expected });
     series.modelChanged = true;
     return;
   }

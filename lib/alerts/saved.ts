@@ -19,6 +19,7 @@ const MEMBERS_PER_PART = 128;
 export const STATUS_NUMBERS = [
   'total',
   'totalTime',
+  'fractions',
   'first',
   'heard',
   'idle',

@@ -66,6 +66,7 @@ export class Series implements SeriesView, BucketOwner {
   cursor = NO_BUCKET;
   total = Number.NaN;
   totalTime = Number.NaN;
+  fractions = 0;
 
   /** The bucket from which it is watched. It is Infinity while its observations are all ahead. */
   first = Infinity;

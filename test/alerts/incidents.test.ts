@@ -101,6 +101,19 @@ describe('deviations', () => {
     expect(notices[0].incident.series).toMatchObject([{ name: 'requests', value: 0 }]);
   });
 
+  test('a counter of rare errors is quiet, read at uneven times too, until they come in numbers', () => {
+    const { alerter, notices } = open({
+      rules: [{ match: 'x', type: 'counter', minChange: 0.01 }],
+    });
+    let total = 0;
+    play(alerter, 0, 2 * WEEK + 1, (minute, time) => {
+      total += minute === 2 * WEEK ? 30 : Number(wobble(minute) > 1.7);
+      alerter.record('x', total, {}, time + 20_000 + 100 * wobble(minute, 1));
+    });
+    expect(story(notices)).toEqual([`opened deviation ${2 * WEEK + 1}`]);
+    expect(notices[0].incident.series[0].value).toBeCloseTo(0.5, 1);
+  });
+
   test('a series that vanishes in mid-incident keeps it open for an hour', () => {
     const { alerter, notices } = run({}, burst(30, 40, 100), 40);
     play(alerter, 40, 3 * HOUR);
