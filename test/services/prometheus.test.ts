@@ -105,8 +105,10 @@ async function startAlertmanager() {
   return program;
 }
 
-/** A value for each minute, so that three weeks of it are few samples. */
-const load = (time, host) => wave(Math.floor(time / MINUTE) * MINUTE, host);
+const load = (time, host) => 100 + 10 * host + 30 * Math.sin((2 * Math.PI * time) / DAY);
+
+/** Noise for each step, which samples that are a minute apart cannot have. */
+const NOISE = '20 * ((time() % 1009) * (time() % 1013) * 0.618034 % 1)';
 
 function backFill(days, valueAt) {
   const end = Math.floor(Date.now() / MINUTE) * MINUTE;
@@ -137,7 +139,7 @@ test('a broken metric pages once and resolves once, through a restart of each pr
     `
 prometheus: ${prometheus.url}
 queries:
-  load: max by (host) (load)
+  load: max by (host) (load) + ${NOISE}
 step: 2s
 downAfter: 3s
 rules:
@@ -147,8 +149,8 @@ state: ${join(folder, 'state')}
 `,
   );
   let serve = await startServe(['--config', config]);
-  await serve.printed(/load: 2 series, learned 21 days of history\./);
   await serve.reaches('watching');
+  expect(serve.output()).toContain('load: 2 series, learned 21 days of history.');
   await eventually(async () => expect(await prometheus.ask('up == 1')).toHaveLength(1));
   expect(await manager.alerts()).toEqual([]);
 
@@ -200,7 +202,7 @@ test("a replay pages through the real history, and Prometheus's errors arrive wh
   const isBroken = (time, host) => host === 1 && time >= fault && time < fault + 30 * MINUTE;
   const prometheus = await startPrometheus(
     () => '',
-    backFill(21, (time, host) => load(time, host) * (isBroken(time, host) ? 0.3 : 1)),
+    backFill(21, (time, host) => wave(time, host) * (isBroken(time, host) ? 0.3 : 1)),
   );
   const replay = (query) =>
     runCli(['replay', '--json', '--prometheus', prometheus.url, '--query', `load=${query}`]);
