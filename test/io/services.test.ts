@@ -37,6 +37,20 @@ const graphite = (target) => ({
 test.each([
   [
     'datadog',
+    [
+      {
+        metric: 'a',
+        pointlist: [
+          [T0, 1],
+          [T1, 2],
+        ],
+      },
+    ],
+    { 'a{*}': points(1, 2) },
+    [],
+  ],
+  [
+    'datadog',
     {
       data: {
         type: 'timeseries_response',
@@ -235,6 +249,12 @@ describe("InfluxDB's CSV", () => {
     expect(pointsOf(await read(pivoted, { key: 'host', value: 'y' }))).toEqual({ a: points(5, 5) });
   });
 
+  test('tables with no tags stay apart', async () => {
+    const rows = [0, 1].map((id) => `,_result,${id},${DAYS[0]},5`);
+    const { series } = await read([',result,table,_time,_value', ...rows].join('\n'));
+    expect(series.map(({ key }) => key)).toEqual(['{table="0"}', '{table="1"}']);
+  });
+
   test('is rewritten in place', async () => {
     const file = await rewriteCells(Buffer.from(text), [{ column: '_value', row: 3, value: 9 }]);
     expect(`${file}`).toBe(text.replace(',4,f', ',9,f'));
@@ -304,6 +324,11 @@ describe('sar', () => {
     });
   });
 
+  test('without its banner, it has times of day', async () => {
+    const { series } = await read('10:00:00 CPU %user\n10:10:00 all 1.00\n10:20:00 all 2.00');
+    expect([...series[0].times]).toEqual([610 * 60_000, 620 * 60_000]);
+  });
+
   test('reports of several days follow one another', async () => {
     const days = ['13', '15'].map((day) =>
       report(`06/${day}/2024`, '00:00:00 proc/s', '10:00:00 1.00'),
@@ -332,4 +357,9 @@ describe('sar', () => {
       '': '2024-06-03T10:00 25',
     });
   });
+});
+
+test('an array that only begins like an answer is read row by row', async () => {
+  const table = await readJson(DAYS.map((time, v) => ({ time, v, datapoints: [] })));
+  expect([table.layout.format, pointsOf(table)]).toEqual(['json', { '': points(0, 1) }]);
 });

@@ -65,6 +65,15 @@ describe('wide tables', () => {
     expect([length, layout.value.length]).toEqual([2, 3]);
   });
 
+  test('months may be numbered, must stay in their year, and days need one', async () => {
+    const months = Array.from({ length: 12 }, (_, i) => i + 1);
+    const table = await read(`year,${months}\n2023,${months.map((month) => month % 5)}`);
+    expect(pointsOf(table)['']).toMatch(/^2023-01-01 1, .* 2023-12-01 2$/);
+    await expectRefusal(read('year,Nov,Dec,Jan\n2023,1,2,3'), 'AMBIGUOUS_FILE', /another year/);
+    const { warnings } = await read('shop,Mar 1,Mar 2,Mar 3\na,1,2,3');
+    expect(warnings[0].message).toContain('put the year');
+  });
+
   test('an error names the column of the file', async () => {
     const text = 'shop,2024-01,2024-02,2024-03\na,1,2,3\nb,4,5,oops';
     await expectRefusal(read(text), 'INVALID_FILE', /^line 3, column 4 \("2024-03"\)/);

@@ -84,6 +84,7 @@ test.each([
   'date,hour,minute,second,v\n2024-03-31,14,30,0,1',
   '<DATE>,<TIME>,v\n20240331,143000,1',
   'day,HHMM,v\n31.03.2024,1430,1',
+  '<DTYYYYMMDD>,<TIME>,v\n20240331,143000,1',
   'sampleTime,v\n1711895400,1',
 ])('the time in %j', async (text) => {
   expect(await readOne(text)).toEqual({ times: instants('2024-03-31T14:30'), values: [1] });
@@ -171,14 +172,22 @@ test('milliseconds after a long run of seconds are refused', async () => {
 test.each([
   'year,quarter,v\n2023,4,1\n2024,1,2',
   'Year,Quarter,v\n2023,Q4,1\n2024,Q1,2',
+  'Year month,v\n202310,1\n202401,2',
+  '20231001,0000,1\n20240101,0000,2',
   'date,hour,v\n2023-10-01,0,1\n2023-12-31,24,2',
 ])('the parts of a time in %j are joined', async (text) => {
   const times = instants('2023-10-01T00:00', '2024-01-01T00:00');
   expect(await readOne(text)).toEqual({ times, values: [1, 2] });
 });
 
-test('a week beside a year is no value', async () => {
-  expect((await read('year,week,v\n2023,52,1\n2024,1,2')).layout.value).toEqual(['v']);
+test('a week beside a year is part of the time', async () => {
+  const times = instants('2023-12-25T00:00', '2024-01-01T00:00');
+  expect(await readOne('year,week,v\n2023,52,1\n2024,1,2')).toEqual({ times, values: [1, 2] });
+});
+
+test('days that repeat beside a time that is no clock are warned of', async () => {
+  const { warnings } = await read('date,time,v\n20240603,34200,1\n20240603,34260,2');
+  expect(warnings[0].message).toMatch(/"date" alone.*"time"/);
 });
 
 test.each([

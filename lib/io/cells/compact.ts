@@ -35,6 +35,10 @@ export function dashedDay(digits: string, order: DateOrder | undefined): string 
   return digits.padStart(8, '0').replace(/(..)(..)(....)/, '$1-$2-$3');
 }
 
+export function isoWeek(year: Cell, week: Cell): string {
+  return `${digitsOf(year)}-W${digitsOf(week).replace(/^w/i, '').padStart(2, '0')}`;
+}
+
 /** Whether numbers such as 202403 are weeks by the name of their column, and so not months. */
 export function isWeeks(words: string, cells: readonly Cell[]): boolean {
   const isWeek = (cell: Cell): boolean =>

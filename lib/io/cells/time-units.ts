@@ -13,7 +13,7 @@ export const FROM_UNIT: Record<TimeUnit, (count: number) => number> = {
 
 /** Column names, in lower-case words, under which a number is a day and not a count of seconds. */
 export const DAY_NAME =
-  /^(dat(es?|um)\b|date ?time|(fecha|ds|day|week|month|period)$)|(?<! to) date$/;
+  /^(dat(es?|um)\b|date ?time|(fecha|ds|day|week|(year ?)?month|period)$)|(?<! to) date$/;
 
 /** Whether a spreadsheet would show the number as a date from 1954 to 2064. */
 export function isSpreadsheetDay(count: number): boolean {

@@ -32,6 +32,14 @@ const READERS: readonly [TimesAcross['kind'], NameReader][] = [
   ['clock', (name) => (Number.isNaN(parseClock(name)) ? undefined : name)],
 ];
 
+/** The numbers 1 to 12 are months only beside a year. */
+function numberedMonths(names: readonly string[]): TimesAcross | undefined {
+  const start = names.findIndex((name) => /^0?1$/.test(name));
+  const parts = names.slice(start, start + 13).filter((name, i) => Number(name) === i + 1);
+  if (parts.length !== 12 || !names.some((name) => /^year$/i.test(name))) return undefined;
+  return { kind: 'month', indices: parts.map((_, i) => start + i), parts };
+}
+
 export function timesAcross(
   names: readonly string[],
   settings: TableSettings,
@@ -45,5 +53,5 @@ export function timesAcross(
     const parts = indices.map((index) => all[index] as string);
     if (new Set(parts).size >= LEAST_TIMES) return { kind, indices, parts };
   }
-  return undefined;
+  return numberedMonths(names);
 }

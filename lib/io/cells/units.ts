@@ -41,7 +41,7 @@ function buildUnits(): Map<string, UnitMeaning> {
   add('m', spelt({ mm: 1e-3, cm: 1e-2, m: 1, km: 1e3 }));
   add('s', spelt({ ns: 1e-9, 'us µs μs': 1e-6, ms: 1e-3, 's sec secs second seconds': 1 }));
   add('s', spelt({ 'min mins minute minutes': 60, 'h hr hrs hour hours': 3600 }));
-  add('s', spelt({ 'd day days': 86_400, 'week weeks': 604_800 }));
+  add('s', spelt({ 'd day days': 86_400, 'week weeks': 604_800, 'year years': 31_536_000 }));
   return units;
 }
 

@@ -1,5 +1,5 @@
 // Finds the column, or the columns, that hold the time.
-import { compactClock, compactClockWidth, digitsOf, isWeeks } from '../cells/compact.js';
+import { compactClock, compactClockWidth, digitsOf, isoWeek, isWeeks } from '../cells/compact.js';
 import { parseStamp } from '../cells/dates.js';
 import { isCounter } from '../cells/kinds.js';
 import { isMissing } from '../cells/numbers.js';
@@ -12,11 +12,12 @@ export const TIME =
 /** These may as well name a duration or a measure, so their numbers must look like times. */
 const SURE_TIME = /^(time ?stamp|date ?time|date|epoch|unix)/;
 const TIME_WORD = /\b(time|timestamp|date|ts|epoch)\b/;
-const CLOCK_NAME = /^(time|clock|uhrzeit|zeit|hora|heure|hour|hr|hh(mm(ss)?)?|time of day)( utc)?$/;
+export const CLOCK_NAME =
+  /^(time|clock|uhrzeit|zeit|hora|heure|hour|hr|hh(mm(ss)?)?|time of day)( utc)?$/;
 
 /** Whether the numbers keep one direction, but for this share of their moves. */
 function runsOneWay(column: Column, slack: number): boolean {
-  const numbers = numbersOf(column);
+  const numbers = numbersOf({ ...column, cells: column.cells.filter((cell) => cell !== '') });
   const rises = numbers.filter((value, i) => value > numbers[i - 1]).length;
   const falls = numbers.filter((value, i) => value < numbers[i - 1]).length;
   return Math.min(rises, falls) <= slack * (rises + falls);
@@ -44,19 +45,21 @@ function isDays(column: Column): boolean {
 
 /** Numbers such as 2024033114 need no name to be dates: hardly a measure runs through only those. */
 function isStamps(column: Column): boolean {
-  const { cells, words } = column;
-  const isEvident = new Set(cells).size > 2 && runsOneWay(column, 0.2);
+  const { cells, name, words } = column;
+  const isEvident = (new Set(cells).size > 2 || words === 'column 1') && runsOneWay(column, 0.2);
   const isLong = cells.every((cell) => isMissing(cell) || digitsOf(cell).length >= 8);
-  return (/^yyyymm/.test(words) || (isLong && isEvident)) && isCompact(column);
+  return (/yyyymm/i.test(name) || (isLong && isEvident)) && isCompact(column);
 }
 
 /** Whether numbers such as 93000 are the clock of these days, and not a duration or a count. */
 function isCompactClock(column: Column, day: Column): boolean {
-  if (!CLOCK_NAME.test(column.words)) return false;
   const cells = column.cells.map(digitsOf);
+  // With no header, only the zeros in front can tell.
+  const isPadded = cells.some((cell) => /^0\d{3}/.test(cell));
+  if (!CLOCK_NAME.test(column.words) && !(isPadded && column.words === 'column 2')) return false;
   const width = compactClockWidth(column.name, cells);
   if (!cells.every((cell) => compactClock(cell, width))) return false;
-  if (/hhmm/i.test(column.name) || cells.some((cell) => /^0\d{3}/.test(cell))) return true;
+  if (/hhmm/i.test(column.name) || isPadded) return true;
   const numbers = cells.map(Number);
   const moves = numbers.flatMap((number, i) =>
     day.cells[i] === day.cells[i - 1] ? Math.sign(number - numbers[i - 1]) : [],
@@ -103,6 +106,10 @@ export function findTime(columns: readonly Column[], named: boolean): Column[] {
     parts('year', 'quarter'),
   ].find(({ length }) => length > 1);
   if (spread) return spread;
+  const [year, week] = parts('year', 'week');
+  const isWeek = (cell: Cell, i: number): boolean =>
+    parseStamp(isoWeek(year.cells[i], cell)) !== undefined;
+  if (week?.cells.every(isWeek) && columns.length > 2) return [year, week];
   // Times that cannot be read must be refused, not left out.
   const isSure = ({ words, kind }: Column): boolean =>
     TIME.test(words) &&

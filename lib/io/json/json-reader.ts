@@ -108,7 +108,10 @@ export class JsonReader implements TextReader {
   #unpackDocument(): void {
     const [only, second] = this.#waiting;
     const alone = !second && this.#format === 'jsonl';
-    const table = alone && isRecord(only?.value) ? findTable(only.value, only.line) : undefined;
+    let table = alone && isRecord(only?.value) ? findTable(only.value, only.line) : undefined;
+    // An array that began like the answer of a service, and is none, holds rows after all.
+    if (alone && Array.isArray(only?.value) && isRecord(only.value[0]))
+      table = { rows: only.value, unused: [] };
     if (table) {
       this.#format = 'json';
       this.#waiting = [];

@@ -1,4 +1,4 @@
-// Datadog's answers to a metric query, in versions 1 and 2 of its API.
+// Datadog's answers to a metric query, in versions 1 and 2 of its API, or the array of series in one.
 import type { Fields, JsonFormat, NamedSeries } from '../format.js';
 import { fieldsOf, itemsOf, pairsOf, serviceError, textOf, zipPoints } from './shapes.js';
 
@@ -18,8 +18,10 @@ function ofVersion2({ series, times, values }: Fields): NamedSeries[] {
 
 export const datadog: JsonFormat = {
   name: 'datadog',
+  opening: /^\s*\[\s*\{.*?"pointlist"\s*:\s*\[/s,
   read(document) {
-    const { status, error, errors, series, res_type: type, data } = fieldsOf(document);
+    const answer = Array.isArray(document) ? { series: document } : fieldsOf(document);
+    const { status, error, errors, series, res_type: type, data }: Fields = answer;
     if (fieldsOf(data).type === 'timeseries_response') {
       if (textOf(errors ?? '').length > 2) throw serviceError('Datadog', errors);
       return ofVersion2(fieldsOf(fieldsOf(data).attributes));

@@ -118,6 +118,7 @@ class BlockReader implements LineReader {
     const { _measurement: measurement, _field: field, ...labels } = Object.fromEntries(pairs);
     const result = cellAt(names.indexOf('result'));
     this.#firstResult ??= result;
+    if (tags.length === 0) labels.table = cellAt(names.indexOf('table'));
     if (result !== this.#firstResult) labels.result = result;
     return seriesName([measurement, field].filter(Boolean).join('.'), labels);
   }

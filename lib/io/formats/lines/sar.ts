@@ -13,6 +13,7 @@ import { checkWidth, wordsIn } from './aligned.js';
 
 const BANNER = /^Linux \S+ \([^()]*\)\s+(\d\S+)/;
 const CLOCK = /^(\d\d[:.]\d\d[:.]\d\d(?: [AP]M)?)(?: [A-Z]{2,4}T(?=\s)| UTC)?\s+(.*)/;
+const HEADER = /^(?:CPU|DEV|IFACE|kbmemfree|runq-sz|proc\/s|tps|pgpgin\/s)\s[^\d]/;
 /** Such as CPU, IFACE, DEV and FILESYSTEM. */
 const KEY = /^[A-Z]{3,}$/;
 
@@ -35,6 +36,7 @@ class SarReader implements LineReader {
   #names: readonly string[] = [];
   /** Whether the rows that come now stand under those names, and not those of another activity. */
   #isInTable = false;
+  /** Unknown if the banner was cut off. The times are then only times of day. */
   #day: number | undefined;
   #lastClock = 0;
 
@@ -52,7 +54,7 @@ class SarReader implements LineReader {
       return;
     }
     const [, clock, rest] = CLOCK.exec(text) ?? [];
-    if (this.#day === undefined) this.#skipped.add('above the data', next);
+    if (!clock && !this.#table) this.#skipped.add('above the data', next);
     else if (!clock || rest.startsWith('LINUX RESTART'))
       this.#skipped.add('of averages or notes', next);
     else if (!/(^|\s)-?\d+([.,]\d+)?[%a-zA-Z]?(\s|$)/.test(rest))
@@ -93,7 +95,8 @@ class SarReader implements LineReader {
     const clock = parseClock(text.replaceAll('.', ':'));
     if (Number.isNaN(clock))
       throw fileError(line, `expected a time of day, received ${describeValue(text)}`);
-    const day = (this.#day as number) + (clock < this.#lastClock - HOUR ? DAY : 0);
+    if (this.#day === undefined) return text.replaceAll('.', ':');
+    const day = this.#day + (clock < this.#lastClock - HOUR ? DAY : 0);
     [this.#day, this.#lastClock] = [day, clock];
     return new Date(day + clock).toISOString().slice(0, 19);
   }
@@ -102,7 +105,8 @@ class SarReader implements LineReader {
 export const sar: LineFormat = {
   open(first, reading, sink) {
     const hasBanner = first.some(({ text }) => BANNER.test(text.trim()));
-    const hasClock = first.some(({ text }) => CLOCK.test(text.trim()));
-    return hasBanner && (hasClock || reading.onBadRow) ? new SarReader(reading, sink) : undefined;
+    const rests = first.flatMap(({ text }) => CLOCK.exec(text.trim())?.[2] ?? []);
+    const isReport = hasBanner ? rests.length > 0 || reading.onBadRow : HEADER.test(rests[0] ?? '');
+    return isReport ? new SarReader(reading, sink) : undefined;
   },
 };

@@ -7,7 +7,7 @@ import type { LineFormat } from '../format.js';
 import { checkWidth, wordsIn } from './aligned.js';
 
 const NAMES = /(?:^|\s)(r\s{1,4}b\s{1,20}(?:swpd|w|avm)\b.*)/;
-const GROUPS = /(?:^|\s)procs\s/;
+const GROUPS = /\bprocs\b/;
 const STAMP = /\s(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)\s*$/;
 
 export const vmstat: LineFormat = {

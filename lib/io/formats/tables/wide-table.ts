@@ -1,7 +1,8 @@
 // Tables with times across the header. Each cell under a time becomes a row of a long table.
 import { warn } from '../../../core/context.js';
-import { describeValue } from '../../../core/errors.js';
+import { describeValue, OddbeatError } from '../../../core/errors.js';
 import { digitsOf } from '../../cells/compact.js';
+import { parseStamp } from '../../cells/dates.js';
 import { firstMonthOf } from '../../cells/months.js';
 import { type TimesAcross, timesAcross } from '../../cells/times-across.js';
 import { findTime, TIME } from '../../columns/find-time.js';
@@ -10,6 +11,8 @@ import { type Column, sampleColumn } from '../../columns/sampled-column.js';
 import { listOf } from '../../options.js';
 import { type Cell, distinctNames, type Reading, type Row } from '../../rows.js';
 import type { TableFormat } from '../format.js';
+
+const AS_VALUES = 'give --no-time (option time: false) to read the columns as values';
 
 /** How a part of the header and a cell of the row make a time. */
 interface Timing {
@@ -105,6 +108,23 @@ function repeatCounter(identifying: readonly number[], reading: Reading): (row: 
   };
 }
 
+/** From July to June, a row may be named after the year in which it begins or that in which it ends. */
+function checkOneYear({ kind, parts }: TimesAcross): void {
+  const wraps = parts.some((part, i) => Number(part) === 1 && Number(parts[i - 1]) >= 10);
+  if (kind !== 'month' || !wraps) return;
+  const message = `The months of the header run into another year, and nothing tells which year each is in. Put the years into the header, or ${AS_VALUES}`;
+  throw new OddbeatError('AMBIGUOUS_FILE', message);
+}
+
+function warnOfYearless(names: readonly string[], reading: Reading): void {
+  const isDay = (name: string): boolean =>
+    /\D/.test(name) && /\d/.test(name) && [' ', '/'].some((gap) => parseStamp(`${name}${gap}2024`));
+  const days = names.filter(isDay);
+  if (days.length < 3) return;
+  const message = `Read columns such as ${describeValue(days[0])} as values. If they are days, put the year into the header.`;
+  warn(reading, 'WIDE_TABLE', message);
+}
+
 export const wideTable: TableFormat = {
   open(head, reading) {
     const { settings } = reading;
@@ -112,13 +132,18 @@ export const wideTable: TableFormat = {
     const across = head.named && head.sample.length > 0 ? timesAcross(names, settings) : undefined;
     // Options that name the columns as they stand ask for the table as it stands.
     const chosen = lookUp(names, [...listOf(settings.time), ...listOf(settings.value)]);
-    if (!across || settings.time === false || chosen.some((index) => index >= 0)) return undefined;
+    if (settings.time === false || chosen.some((index) => index >= 0)) return undefined;
+    if (!across) {
+      warnOfYearless(names, reading);
+      return undefined;
+    }
     const { indices, parts } = across;
     const isAcross = new Set(indices);
     const kept = [...names.keys()].filter((index) => !isAcross.has(index));
     const others = kept.map((index) => sampleColumn(head, index, settings));
     const timing = timingOf(across, others);
     if (!timing) return undefined;
+    checkOneYear(across);
 
     const { column, join } = timing;
     const keys = keysAmong(
@@ -140,7 +165,7 @@ export const wideTable: TableFormat = {
     warn(
       reading,
       'WIDE_TABLE',
-      `Read the columns from ${range.join(' to ')} as times. To read them as values, give --no-time (option time: false).`,
+      `Read the columns from ${range.join(' to ')} as times. If they are none, ${AS_VALUES}.`,
     );
     const places = indices.map((index) => [...kept, index, index]);
     return {
