@@ -9,7 +9,6 @@ import { metric, peakMegabytes } from './support.js';
 const SERIES = Number(process.argv[2] ?? 100_000);
 const STEP = 2000;
 const values = metric(1009);
-let seriesInIncidents = 0;
 const alerter = createAlerter({
   step: STEP,
   maxSeries: SERIES,
@@ -19,9 +18,6 @@ const alerter = createAlerter({
     { match: 'cpu', peers: 'host', silence: STEP },
     { match: 'disk', limit: { above: 1000, within: '2d' }, silence: STEP },
   ],
-  onNotice({ change, incident }) {
-    if (change === 'opened') seriesInIncidents += incident.seriesCount;
-  },
 });
 const names = ['latency', 'requests', 'cpu', 'disk'];
 const handles = [];
@@ -58,8 +54,13 @@ async function lagDuring(work) {
 await reportAll(0);
 await reportFor(1);
 const closingLag = await lagDuring(() => reportFor(4));
-seriesInIncidents = 0;
-const outageLag = await lagDuring(() => sleep(3 * STEP));
+const silentUntil = Date.now() + 3 * STEP;
+const outageLag = await lagDuring(async () => {
+  while (alerter.stats().closedUntil < silentUntil) await sleep(100);
+});
+const seriesInIncidents = alerter
+  .incidents()
+  .reduce((sum, { kind, seriesCount }) => sum + (kind === 'silence' ? seriesCount : 0), 0);
 
 const folder = mkdtempSync(join(tmpdir(), 'oddbeat-bench-'));
 const started = performance.now();

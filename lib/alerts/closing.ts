@@ -71,6 +71,7 @@ export class Closing {
   readonly #queued = new Map<Policy, Series[]>();
   readonly #peers = new Map<string, Series[]>();
   readonly #expired: Series[] = [];
+  #scans = 0;
 
   constructor(state: AlerterState, bucket: number) {
     this.#state = state;
@@ -85,12 +86,13 @@ export class Closing {
     const { table, episodes, incidents, blackouts } = this.#state;
     const isDue = every(256);
     for (const series of table.all()) {
+      const scans = this.#scans;
       this.#close(series);
-      if (isDue()) yield;
+      if (isDue() || this.#scans > scans) yield;
     }
     for (const policy of this.#queued.keys()) {
       this.#scan(policy);
-      if (table.size > 256) yield;
+      if (table.size > 64) yield;
     }
     for (const peers of this.#peers.values()) {
       yield* comparePeers(peers, (series, evidence) => {
@@ -200,6 +202,7 @@ export class Closing {
     const { episodes, listeners } = this.#state;
     const queued = this.#queued.get(policy) as Series[];
     const track = policy.models.scan();
+    this.#scans++;
     const findings: Finding[] = [];
     for (const finding of track.events) findings[finding.at ?? finding.end] = finding;
     for (let i = 0; i < queued.length; i++) {

@@ -12,8 +12,8 @@ import type { Feedback } from './types.js';
 
 type MetricOptions = Parameters<typeof metric.scanner>[0];
 
-/** The most points of one kernel call. */
-export const BATCH = 256;
+/** The most points of one scan. All series refit in the same bucket, so more would block too long. */
+const BATCH = 64;
 
 /** The states of `metric` for the series of one rule, side by side in pages. */
 export class Models {
