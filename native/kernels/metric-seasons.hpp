@@ -1,4 +1,5 @@
-// The day and the week of `metric`. The twin of lib/kernels/ts/metric-seasons.ts, which explains it.
+// The day and the week of `metric`. The twin of lib/kernels/ts/metric-seasons.ts, which explains
+// it.
 #pragma once
 
 #include "kernels/metric-state.hpp"
@@ -11,6 +12,7 @@ inline constexpr double kOutlying = 3;
 inline constexpr double kRoom = 1.2;
 inline constexpr double kSpreadRoom = 1.3;
 inline constexpr double kEdge = 0.35;
+inline constexpr double kUnpunctualDays = 7;
 
 struct Crossed {
   bool new_day = false;
@@ -51,12 +53,14 @@ inline double close_visit(Record& s, Visit& visit, size_t index) {
   const double spread = max(visit.highest - mean, mean - visit.lowest);
   const double limit = kOutlying * visit.usual_mean;
 
+  const bool is_disturbed = (is_day ? s.day_disturbed : s.week_disturbed) != 0;
+
   double adopted = 0;
   double learned = 0;
   double moved = 0;
   double earlier = 0;
   if (visits == 0) {
-    learned = (is_day ? s.day_disturbed : s.week_disturbed) != 0 ? 0 : mean;
+    learned = is_disturbed ? 0 : mean;
     moved = learned + added;
     earlier = -moved;
   } else {
@@ -65,7 +69,7 @@ inline double close_visit(Record& s, Visit& visit, size_t index) {
     const double repeated = visits < 3 ? clamp(mean, min(last, before), max(last, before))
                                        : minmod(mean, minmod(last, before));
     if (abs(repeated) > limit) adopted = repeated;
-    const double rate = max(is_day ? kDayRate : kWeekRate, 1.0 / (visits + 1));
+    const double rate = is_disturbed ? 0 : max(is_day ? kDayRate : kWeekRate, 1.0 / (visits + 1));
     learned = adopted + rate * clamp(mean - adopted, -limit, limit);
     const double drift = (s.drift * s.size) / (s.gain * visit.unit);
     moved = learned + rate * (is_day ? drift + clamp(added - drift, -limit, limit) : added);
@@ -78,6 +82,7 @@ inline double close_visit(Record& s, Visit& visit, size_t index) {
   s.visit_spreads[2 * index] = encode_spread(spread);
   s.visit_counts[index] = static_cast<std::uint8_t>(min(visits + 1, 255));
 
+  if (s.day_disturbed != 0 || is_disturbed) return adopted * visit.unit;
   visit.closed += 1;
   const double rate = 1 / min(visit.closed, max(30.0, 3.0 * s.coarse_slots));
   const bool is_early = visit.closed < 4;
@@ -99,11 +104,15 @@ inline void open_visit(const Record& s, Visit& visit, size_t index, double previ
   const double before = decode_mean(s.visit_means[2 * index + 1]);
   double above = max(last + last_room, before + room_before);
   double below = min(last - last_room, before - room_before);
-  if (s.visit_counts[index] >= 3) {
-    above = min(above, max(min(last + last_room, before + room_before), max(previous, next)));
-    below = max(below, min(max(last - last_room, before - room_before), min(previous, next)));
-  }
   const double limit = kOutlying * visit.usual_mean;
+  if (s.visit_counts[index] >= 3) {
+    const bool is_on_edge = abs(minmod(-previous, next)) > kOutlying * limit;
+    const bool is_loose = index < kDaySlots && (is_on_edge || s.unpunctual > 0);
+    const double high_edge = is_loose ? max(previous, next) : min(above, max(previous, next));
+    const double low_edge = is_loose ? min(previous, next) : max(below, min(previous, next));
+    above = max(min(last + last_room, before + room_before), high_edge);
+    below = min(max(last - last_room, before - room_before), low_edge);
+  }
   visit.allowed_above = above > limit ? kRoom * above : 0;
   visit.allowed_below = below < -limit ? kRoom * below : 0;
   visit.sum = visit.added = visit.count = 0;
@@ -121,7 +130,7 @@ inline double day_mean_at(const Record& s, unsigned week_slot) {
 inline double week_effect(const Record& s, unsigned slot, double mean, double size) {
   if (s.visit_counts[kDaySlots + slot] == 0) return 0;
   const double effect = (s.slot_values[kDaySlots + slot] - mean) / size;
-  const double noise = s.week.usual_mean;
+  const double noise = s.is_signed != 0 ? s.week.usual_mean : min(s.week.usual_mean, 0.25);
   return (effect * effect * effect) / (effect * effect + noise * noise + 1e-300);
 }
 
@@ -131,9 +140,14 @@ inline void move_day(Record& s, unsigned slot, double cushion) {
   const unsigned slots = coarse * fine;
 
   const unsigned left = slot_below(s.day.slot, slots);
+  const double strayed = (s.day.sum * s.day.unit) / max(s.day.count, 1.0);
+  const double edge = static_cast<double>(s.slot_values[slot]) - s.slot_values[left];
+  const bool is_edge = s.visit_counts[left] >= 3 && s.slack == 0 && abs(edge) > kEdge * s.day.unit;
+  const bool was_unpunctual = is_edge && abs(strayed) > 0.25 * abs(edge);
+  s.unpunctual = narrow(was_unpunctual ? kUnpunctualDays * slots : max(s.unpunctual - 1.0, 0.0));
+
   const double adopted = close_visit(s, s.day, left) / fine;
-  if (adopted != 0) {
-    s.day_mean += adopted;
+  if (adopted != 0 && s.new_week_slot == 0) {
     for (unsigned i = left / fine; i < 7 * coarse; i += coarse) {
       s.slot_values[kDaySlots + i] = narrow(s.slot_values[kDaySlots + i] + adopted);
     }
@@ -147,7 +161,8 @@ inline void move_day(Record& s, unsigned slot, double cushion) {
   const double value = s.slot_values[slot];
   const unsigned before = slot == 0 ? slots - 1 : slot - 1;
   const unsigned after = slot == slots - 1 ? 0 : slot + 1;
-  const double previous = is_known && s.visit_counts[before] > 0 ? s.slot_values[before] - value : 0;
+  const double previous =
+      is_known && s.visit_counts[before] > 0 ? s.slot_values[before] - value : 0;
   const double next = is_known && s.visit_counts[after] > 0 ? s.slot_values[after] - value : 0;
   const double unit = size_at(s, value, cushion);
   s.day.slot = slot;
@@ -156,7 +171,6 @@ inline void move_day(Record& s, unsigned slot, double cushion) {
   s.day.slope = minmod(-previous, next);
   open_visit(s, s.day, slot, previous / unit, next / unit);
   s.familiar = is_known ? 1 : 0;
-  s.day_disturbed = 0;
 }
 
 inline void move_week(Record& s, unsigned slot, double cushion) {
@@ -177,7 +191,8 @@ inline void move_week(Record& s, unsigned slot, double cushion) {
   const double next = week_effect(s, after, mean_after, size_after) - effect;
   double farthest = 0;
   const unsigned first = (slot % coarse) * fine;
-  for (unsigned i = 0; i < fine; ++i) farthest = max(farthest, abs(s.slot_values[first + i] - mean));
+  for (unsigned i = 0; i < fine; ++i)
+    farthest = max(farthest, abs(s.slot_values[first + i] - mean));
 
   const size_t index = kDaySlots + slot;
   s.day_mean = mean;
@@ -189,6 +204,7 @@ inline void move_week(Record& s, unsigned slot, double cushion) {
   open_visit(s, s.week, index, previous, next);
   s.has_edge = farthest > kEdge * size ? 1 : 0;
   s.week_disturbed = 0;
+  s.new_week_slot = s.visit_counts[index] == 0 ? 1 : 0;
 }
 
 inline double week_range(const Record& s, unsigned slot) {
@@ -230,11 +246,12 @@ inline Crossed enter_slot(Record& s, double number, bool holiday, double cushion
   }
 
   double slack = 0;
-  if (holiday || s.visit_counts[kDaySlots + week_slot] == 0) {
+  if (holiday || s.new_week_slot != 0) {
     slack = s.swing + (holiday ? kRoom * week_range(s, week_slot) : 0);
   }
   s.slack = slack * s.gain;
   s.slot_number = number;
+  s.day_disturbed = 0;
   s.hour = static_cast<std::uint8_t>(24 * day_slot / slots);
   s.holiday = holiday ? 1 : 0;
   return crossed;

@@ -10,7 +10,7 @@ namespace oddbeat::ODDBEAT_ISA::metric {
 
 inline constexpr size_t kDaySlots = 288;
 inline constexpr size_t kSlots = kDaySlots + 336;
-inline constexpr size_t kRecordSize = 1228;
+inline constexpr size_t kRecordSize = 1233;
 
 enum Lane : std::uint8_t { kStep, kJump, kPoint, kWindow, kDrift = 7, kLaneCount };
 inline constexpr size_t kWindows = 4;
@@ -33,9 +33,10 @@ struct [[gnu::may_alias]] Record {
   std::array<float, kWindows> windows, window_rates;
   std::array<float, size_t{2} * kLaneCount> thresholds, peaks;
   float normal_step, swing, recurring;
-  std::uint8_t coarse_slots, fine_slots, mode, waiting, is_signed, familiar, holiday, has_edge;
-  std::uint8_t day_disturbed, week_disturbed, hour;
-  float seam, zone_offset;
+  std::uint8_t coarse_slots, fine_slots, mode, waiting, is_signed, familiar;
+  std::uint8_t new_week_slot, holiday, has_edge;
+  std::uint8_t day_disturbed, week_disturbed, hour, resting;
+  float seam, zone_offset, unpunctual;
   std::array<float, 48> hourly_noise;
   std::array<float, kSlots> slot_values;
   std::array<std::int16_t, 2 * kSlots> visit_means;

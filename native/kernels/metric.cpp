@@ -82,7 +82,7 @@ inline void predict(Record& s, Point& p, double offset, bool holiday) {
   p.profile = s.base + s.gain * (daily + p.weekly);
   if (s.is_signed == 0) s.size = max(p.profile, 0.0) + p.cushion;
   if (p.crossed.seam) {
-    const double surprise = p.value - p.profile - s.drift * s.size - s.local_residual;
+    const double surprise = p.value - p.profile - s.drift * s.size;
     const double trend = minmod(surprise, s.last_profile - p.profile) / s.size;
     if (abs(trend) > kLearningClip * s.jump_noise) s.drift += trend;
   }
@@ -97,9 +97,11 @@ inline void measure(const Record& s, Point& p) {
   p.usual_step = max(sqrt(s.step_variance), least);
   const double quietness = is_signed ? 1 : sqrt(min(1.0, p.size / (s.magnitude + p.cushion)));
   const double floor = max(least, 0.55 * p.usual_step * quietness);
-  p.deviation = max(s.noise * (1.0 + s.hourly_noise[hour_of(s)]) * p.size, floor);
+  const double noise = max(s.noise * (1.0 + s.hourly_noise[hour_of(s)]), 0.15 * abs(s.drift));
+  p.deviation = max(noise * p.size, floor);
   p.jump_size = is_signed ? p.size : p.size + max(s.local_residual, 0.0);
-  p.jump_deviation = max(s.jump_noise * (1.0 + s.hourly_noise[hour_of(s) + 1]) * p.jump_size, floor);
+  p.jump_deviation =
+      max(s.jump_noise * (1.0 + s.hourly_noise[hour_of(s) + 1]) * p.jump_size, floor);
 
   const double day_below = s.gain * s.day.unit * s.day.allowed_below;
   const double day_above = s.gain * s.day.unit * s.day.allowed_above;
@@ -124,12 +126,8 @@ inline Lanes widen(const float* from) {
 }
 
 inline void score_lanes(Record& s, Point& p, bool is_recording) {
-  double outward_step = minmod(p.step_change, p.residual - s.local_residual);
-  double outward_jump = p.jump_change;
-  if (s.mode != kCalm) {
-    outward_step = minmod(outward_step, p.residual - s.calm_residual);
-    outward_jump = minmod(outward_jump, p.residual - s.calm_residual);
-  }
+  const double outward_step = minmod(p.step_change, p.residual - s.calm_residual);
+  const double outward_jump = minmod(p.jump_change, p.residual - s.calm_residual);
   const double per_step = 1 / p.usual_step;
   const double per_jump = 1 / p.jump_deviation;
   const double per_deviation = 1 / p.deviation;
@@ -137,7 +135,8 @@ inline void score_lanes(Record& s, Point& p, bool is_recording) {
 
   const double recurring = s.familiar != 0 ? 0 : s.gain * s.recurring;
   const double widest = max(s.slack, p.slack_before);
-  p.excused = p.resolution + recurring;
+  const double resolution = 0.5 * p.resolution;
+  p.excused = resolution + recurring;
   p.is_day_break = p.crossed.new_day && widest > 0;
   const double sharp =
       (p.is_day_break ? widest : s.slack * min(1.0, s.step * (1 / (3 * kHour)))) + p.excused;
@@ -147,12 +146,24 @@ inline void score_lanes(Record& s, Point& p, bool is_recording) {
   if (s.slack == 0 && p.slack_before > 0) means = Windows{};
   means += rates * (clamp(point, -kWindowClip, kWindowClip) - means);
   store(s.windows.data(), __builtin_convertvector(means, NarrowWindows));
-  const Windows room = (s.slack + recurring + rates * p.resolution) * per_deviation;
+  const Windows room = (s.slack + recurring + rates * resolution) * per_deviation;
 
-  const Lanes lanes{outward_step * per_step * p.gap, outward_jump * per_jump * p.gap, point,
-                    means[0], means[1], means[2], means[3], s.drift};
-  const Lanes allowances{sharp * per_step, sharp * per_jump, (s.slack + p.excused) * per_deviation,
-                         room[0], room[1], room[2], room[3], p.resolution / p.size};
+  const Lanes lanes{outward_step * per_step * p.gap,
+                    outward_jump * per_jump * p.gap,
+                    point,
+                    means[0],
+                    means[1],
+                    means[2],
+                    means[3],
+                    s.drift};
+  const Lanes allowances{sharp * per_step,
+                         sharp * per_jump,
+                         (s.slack + p.excused) * per_deviation,
+                         room[0],
+                         room[1],
+                         room[2],
+                         room[3],
+                         resolution / p.size};
 
   const double rise = s.is_signed != 0 ? 1 : sqrt(max(1.0, (p.value + p.cushion) / p.size));
   const double local_step =
@@ -166,7 +177,8 @@ inline void score_lanes(Record& s, Point& p, bool is_recording) {
   const Lanes scores = (distances - allowances) / (max(thresholds, least) * p.caution);
   p.step_score = scores[kStep];
   p.lasting_score = 0;
-  for (int lane = kPoint; lane < kDrift; ++lane) p.lasting_score = max(scores[lane], p.lasting_score);
+  for (int lane = kPoint; lane < kDrift; ++lane)
+    p.lasting_score = max(scores[lane], p.lasting_score);
   p.score = max(scores[kStep], max(scores[kJump], max(scores[kDrift], p.lasting_score)));
   p.strongest = 0;
   if (p.score >= 1) {
@@ -190,6 +202,12 @@ inline Result band(const Record& s, const Point& p) {
   return {min(p.score, 1e6), expected, s.is_signed != 0 ? lower : max(lower, 0.0), upper};
 }
 
+inline bool is_unlike_other_days(const Record& s, const Point& p) {
+  if (s.familiar == 0) return false;
+  if (s.is_signed == 0 && max(p.value, p.baseline) < 0.05 * s.magnitude) return true;
+  return s.new_week_slot != 0 && s.slack > 0 && abs(p.error) > kLearningClip * p.deviation;
+}
+
 inline void learn_noise(Record& s, const Point& p, double share, bool is_departed) {
   const bool is_free = s.count <= kWarmUp || s.noise == 0;
   const double most = s.is_signed != 0 ? 1e100 : 2;
@@ -199,18 +217,17 @@ inline void learn_noise(Record& s, const Point& p, double share, bool is_departe
   const double seen_jump =
       min(most, (is_free ? jumped : min(jumped, kLearningClip * p.jump_deviation)) / p.jump_size);
   const double pace = is_departed ? kSlowed : 1;
-  const double noise_pace = s.slack > 0 && s.count * s.step > 48 * kHour ? kSlowed : pace;
   if (s.familiar != 0 && s.noise > 0 && s.jump_noise > 0) {
-    const double rate = min(s.step * (1 / (8 * kHour)), 0.04);
-    const auto follow = [rate](float& excess, double ratio, double slowed) {
+    const double rate = pace * min(s.step * (1 / (8 * kHour)), 0.04);
+    const auto follow = [rate](float& excess, double ratio) {
       const double factor = 1.0 + excess;
-      excess = narrow(excess + slowed * rate * (0.25 + 0.75 * min(4 * factor, ratio) - factor));
+      excess = narrow(excess + rate * (0.25 + 0.75 * min(4 * factor, ratio) - factor));
     };
-    follow(s.hourly_noise[hour_of(s)], seen / s.noise, noise_pace);
-    follow(s.hourly_noise[hour_of(s) + 1], seen_jump / s.jump_noise, pace);
+    follow(s.hourly_noise[hour_of(s)], seen / s.noise);
+    follow(s.hourly_noise[hour_of(s) + 1], seen_jump / s.jump_noise);
   }
   const double rate = max(share, min(s.step * (1 / (24 * kHour)), 0.02));
-  s.noise += noise_pace * rate * (seen - s.noise);
+  s.noise += pace * rate * (seen - s.noise);
   s.jump_noise += pace * rate * (seen_jump - s.jump_noise);
 }
 
@@ -220,23 +237,30 @@ inline void learn(Record& s, const Point& p, bool is_departed) {
   const double lift = p.baseline - p.profile;
   add_to_visit(s.day, p.error * per_day, (lift + s.gain * p.weekly) * per_day);
   if (s.familiar != 0) {
-    add_to_visit(s.week, p.unexplained * per_week, (lift + s.gain * s.shrunk) * per_week);
+    const double error = s.new_week_slot != 0 ? p.error : p.unexplained;
+    add_to_visit(s.week, error * per_week, (lift + s.gain * s.shrunk) * per_week);
   }
   if (s.count == 1) return;
 
   const double share = 1 / (s.count - 1);
   const bool is_scored = s.count > kWarmUp;
-  if (p.value != s.last_value || s.quantum > 0) learn_noise(s, p, share, is_departed);
-  const double step_size = min(abs(p.step_change) * p.gap, is_scored ? 100 * p.usual_step : 1e100);
+  const bool is_unlike = is_unlike_other_days(s, p);
+  const bool is_telling = p.value != s.last_value || s.quantum > 0;
+  if (is_telling && !is_unlike) learn_noise(s, p, share, is_departed);
   const double step_rate = max(share, min(s.step * (1 / (1440 * kHour)), 0.0025));
+  const double step_size =
+      min(abs(p.step_change) * p.gap, is_scored ? p.usual_step / sqrt(step_rate) : 1e100);
   s.step_variance += step_rate * (step_size * step_size - s.step_variance);
-  const double magnitude = min(abs(p.value), is_scored ? 10 * s.magnitude + p.resolution : 1e100);
-  s.magnitude += max(share, min(s.step * (1 / (72 * kHour)), 0.05)) * (magnitude - s.magnitude);
-  if (s.familiar != 0 && !is_departed) {
+  const double magnitude = s.magnitude;
+  const double seen = min(abs(p.value), is_scored ? 10 * magnitude + p.resolution : 1e100);
+  s.magnitude += max(share, min(s.step * (1 / (72 * kHour)), 0.05)) * (seen - magnitude);
+  if (is_unlike || p.residual != p.error) s.day_disturbed = 1;
+  if (s.familiar != 0 && !is_departed && !is_unlike) {
     const double pace = p.lasting_score > kSuspect ? kSlowed : 1;
     const double limit = kLearningClip * p.deviation;
     const double rate = min(s.step * (1 / (12 * kHour)), 0.1) * pace;
-    s.drift += (rate * clamp(p.residual, -limit, limit)) / s.size;
+    const double size = s.is_signed != 0 ? s.size : max(s.size, magnitude);
+    s.drift += (rate * clamp(p.residual, -limit, limit)) / size;
   }
 }
 
@@ -244,8 +268,9 @@ inline void remember(Record& s, const Point& p, bool is_departed) {
   if (is_departed) {
     s.day_disturbed = s.week_disturbed = 1;
   } else {
-    s.calm_residual =
-        p.is_day_break ? p.residual : s.calm_residual + 0.25 * (p.residual - s.calm_residual);
+    const double limit = 2 * kLearningClip * p.jump_deviation;
+    const double moved = 0.15 * clamp(p.residual - s.calm_residual, -limit, limit);
+    s.calm_residual = p.is_day_break ? p.residual : s.calm_residual + moved;
   }
   const double change = abs(p.value - s.last_value);
   if (change > 0 && (s.smallest_change == 0 || change < s.smallest_change)) {
@@ -266,7 +291,7 @@ inline bool judge(Record& s, double value, double offset, bool holiday, double e
   p.gap = elapsed > 2 * s.step ? sqrt(s.step / elapsed) : 1;
   predict(s, p, offset, holiday);
   measure(s, p);
-  const bool is_learning = s.mode != kFrozen && s.holiday == 0;
+  const bool is_learning = s.mode != kFrozen && s.holiday == 0 && s.resting == 0;
   const bool is_scored = s.count > kWarmUp;
   score_lanes(s, p, is_scored && is_learning);
   if (is_scored) result = band(s, p);

@@ -2,7 +2,6 @@
 
 import { HOUR, hourOf, P, p } from './metric-point.js';
 import {
-  CALM,
   clamp,
   DRIFT,
   FIELD as F,
@@ -42,7 +41,9 @@ export function measure(records: Records, at: number): void {
   const quietness = isSigned ? 1 : Math.sqrt(min(1, size / (s[at + F.magnitude] + p[P.cushion])));
   const floor = max(least, 0.55 * usualStep * quietness);
   p[P.usualStep] = usualStep;
-  p[P.deviation] = max(s[at + F.noise] * (1 + floats[hourly]) * size, floor);
+  // A profile that the level has drifted from is that much less exact.
+  const noise = max(s[at + F.noise] * (1 + floats[hourly]), 0.15 * Math.abs(s[at + F.drift]));
+  p[P.deviation] = max(noise * size, floor);
   p[P.jumpSize] = isSigned ? size : size + max(local, 0);
   p[P.jumpDeviation] = max(s[at + F.jumpNoise] * (1 + floats[hourly + 1]) * p[P.jumpSize], floor);
 
@@ -68,12 +69,9 @@ export function updateLanes(records: Records, at: number, isDayBreak: boolean): 
   const { doubles: s, floats, bytes } = records;
   const residual = p[P.residual];
   // The way back from a spike or an incident is no alarm.
-  let outwardStep = minmod(p[P.stepChange], residual - s[at + F.localResidual]);
-  let outwardJump = p[P.jumpChange];
-  if (bytes[8 * at + F.mode] !== CALM) {
-    outwardStep = minmod(outwardStep, residual - s[at + F.calmResidual]);
-    outwardJump = minmod(outwardJump, residual - s[at + F.calmResidual]);
-  }
+  const outward = residual - s[at + F.calmResidual];
+  const outwardStep = minmod(p[P.stepChange], outward);
+  const outwardJump = minmod(p[P.jumpChange], outward);
   const perStep = 1 / p[P.usualStep];
   const perJump = 1 / p[P.jumpDeviation];
   const perDeviation = 1 / p[P.deviation];
@@ -83,7 +81,8 @@ export function updateLanes(records: Records, at: number, isDayBreak: boolean): 
   lanes[DRIFT] = s[at + F.drift];
 
   const slack = s[at + F.slack];
-  const resolution = p[P.resolution];
+  // Half the resolution is the usual correction for continuity.
+  const resolution = 0.5 * p[P.resolution];
   const recurring = bytes[8 * at + F.familiar] ? 0 : s[at + F.gain] * floats[2 * at + F.recurring];
   const excused = resolution + recurring;
   const perPoint = min(1, s[at + F.step] * (1 / (3 * HOUR)));

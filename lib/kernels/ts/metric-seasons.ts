@@ -23,6 +23,8 @@ const ROOM = 1.2;
 const SPREAD_ROOM = 1.3;
 /** A slot this far from the mean of its half-hour, relative to that, is an edge. */
 const EDGE = 0.35;
+/** After an edge was early or late, any edge may be so for this long. */
+const UNPUNCTUAL_DAYS = 7;
 
 /** The bits that `enterSlot` returns. */
 export const NEW_DAY = 1;
@@ -85,12 +87,14 @@ function closeVisit(records: Records, at: number, visit: number, index: number):
   const usualMean = s[visit + V.usualMean];
   const limit = OUTLYING * usualMean;
 
+  const isDisturbed = bytes[8 * at + (isDay ? F.dayDisturbed : F.weekDisturbed)] !== 0;
+
   let adopted = 0;
   let learned: number;
   let moved: number;
   let earlier: number;
   if (visits === 0) {
-    learned = bytes[8 * at + (isDay ? F.dayDisturbed : F.weekDisturbed)] ? 0 : mean;
+    learned = isDisturbed ? 0 : mean;
     moved = learned + added;
     // What was expected before any visit counts as one, until there are real ones.
     earlier = -moved;
@@ -102,7 +106,7 @@ function closeVisit(records: Records, at: number, visit: number, index: number):
         ? clamp(mean, min(last, before), max(last, before))
         : minmod(mean, minmod(last, before));
     if (Math.abs(repeated) > limit) adopted = repeated;
-    const rate = max(isDay ? DAY_RATE : WEEK_RATE, 1 / (visits + 1));
+    const rate = isDisturbed ? 0 : max(isDay ? DAY_RATE : WEEK_RATE, 1 / (visits + 1));
     learned = adopted + rate * clamp(mean - adopted, -limit, limit);
     // The day follows the drift, but must not take a weekend for its own.
     const drift = (s[at + F.drift] * s[at + F.size]) / (s[at + F.gain] * unit);
@@ -117,6 +121,7 @@ function closeVisit(records: Records, at: number, visit: number, index: number):
   bytes[spreads] = encodeSpread(spread);
   bytes[8 * at + F.visitCounts + index] = min(visits + 1, 255);
 
+  if (bytes[8 * at + F.dayDisturbed] || isDisturbed) return adopted * unit;
   const closed = s[visit + V.closed] + 1;
   const usualSpread = s[visit + V.usualSpread];
   const rate = 1 / min(closed, max(30, 3 * bytes[8 * at + F.coarseSlots]));
@@ -130,7 +135,7 @@ function closeVisit(records: Records, at: number, visit: number, index: number):
 
 /** Begins a visit. `previous` and `next` are its neighbours, as residuals of this slot. */
 function openVisit(
-  { doubles: s, shorts, bytes }: Records,
+  { doubles: s, floats, shorts, bytes }: Records,
   at: number,
   visit: number,
   index: number,
@@ -148,12 +153,16 @@ function openVisit(
   const before = decodeMean(shorts[means + 1]);
   let above = max(last + lastRoom, before + roomBefore);
   let below = min(last - lastRoom, before - roomBefore);
-  // A known slot allows what both visits did, or what one did if an edge beside it came early or late.
-  if (bytes[8 * at + F.visitCounts + index] >= 3) {
-    above = min(above, max(min(last + lastRoom, before + roomBefore), max(previous, next)));
-    below = max(below, min(max(last - lastRoom, before - roomBefore), min(previous, next)));
-  }
   const limit = OUTLYING * s[visit + V.usualMean];
+  // A known slot allows what both visits did, and either side of an edge that may lie in it.
+  if (bytes[8 * at + F.visitCounts + index] >= 3) {
+    const isOnEdge = Math.abs(minmod(-previous, next)) > OUTLYING * limit;
+    const isLoose = index < DAY_SLOTS && (isOnEdge || floats[2 * at + F.unpunctual] > 0);
+    const highEdge = isLoose ? max(previous, next) : min(above, max(previous, next));
+    const lowEdge = isLoose ? min(previous, next) : max(below, min(previous, next));
+    above = max(min(last + lastRoom, before + roomBefore), highEdge);
+    below = min(max(last - lastRoom, before - roomBefore), lowEdge);
+  }
   s[visit + V.allowedAbove] = above > limit ? ROOM * above : 0;
   s[visit + V.allowedBelow] = below < -limit ? ROOM * below : 0;
   s[visit + V.sum] = 0;
@@ -181,7 +190,8 @@ function weekEffect(
 ): number {
   if (records.bytes[8 * at + F.visitCounts + DAY_SLOTS + slot] === 0) return 0;
   const effect = (records.floats[2 * at + F.slotValues + DAY_SLOTS + slot] - mean) / size;
-  const noise = records.doubles[at + F.week + V.usualMean];
+  const usual = records.doubles[at + F.week + V.usualMean];
+  const noise = records.bytes[8 * at + F.signed] ? usual : min(usual, 0.25);
   return (effect * effect * effect) / (effect * effect + noise * noise + 1e-300);
 }
 
@@ -195,10 +205,18 @@ function moveDay(records: Records, at: number, slot: number, cushion: number): v
   const slots = coarse * fine;
 
   const left = indexBelow(s[day + V.slot], slots);
+  // A known slot that went much of the way to the next one's value had its edge early or late.
+  const strayed = (s[day + V.sum] * s[day + V.unit]) / max(s[day + V.count], 1);
+  const edge = floats[values + slot] - floats[values + left];
+  const isKnownDay = bytes[counts + left] >= 3 && s[at + F.slack] === 0;
+  const isEdge = isKnownDay && Math.abs(edge) > EDGE * s[day + V.unit];
+  const wasUnpunctual = isEdge && Math.abs(strayed) > 0.25 * Math.abs(edge);
+  const unpunctual = 2 * at + F.unpunctual;
+  floats[unpunctual] = wasUnpunctual ? UNPUNCTUAL_DAYS * slots : max(floats[unpunctual] - 1, 0);
+
   const adopted = closeVisit(records, at, day, left) / fine;
-  if (adopted !== 0) {
+  if (adopted !== 0 && !bytes[8 * at + F.newWeekSlot]) {
     // The week holds whole values, and would otherwise cancel a new daily job.
-    s[at + F.dayMean] += adopted;
     for (let i = (left / fine) | 0; i < 7 * coarse; i += coarse) {
       floats[values + DAY_SLOTS + i] = narrow(floats[values + DAY_SLOTS + i] + adopted);
     }
@@ -223,7 +241,6 @@ function moveDay(records: Records, at: number, slot: number, cushion: number): v
   s[day + V.slope] = minmod(-previous, next);
   openVisit(records, at, day, slot, previous / unit, next / unit);
   bytes[8 * at + F.familiar] = isKnown ? 1 : 0;
-  bytes[8 * at + F.dayDisturbed] = 0;
 }
 
 function moveWeek(records: Records, at: number, slot: number, cushion: number): void {
@@ -259,6 +276,7 @@ function moveWeek(records: Records, at: number, slot: number, cushion: number): 
   openVisit(records, at, week, DAY_SLOTS + slot, previous, next);
   bytes[8 * at + F.hasEdge] = farthest > EDGE * size ? 1 : 0;
   bytes[8 * at + F.weekDisturbed] = 0;
+  bytes[8 * at + F.newWeekSlot] = bytes[counts + slot] === 0 ? 1 : 0;
 }
 
 /** The most by which another day of the week differs from this one at this time. */
@@ -306,11 +324,12 @@ export function enterSlot(
   }
 
   let slack = 0;
-  if (holiday || bytes[8 * at + F.visitCounts + DAY_SLOTS + weekSlot] === 0) {
+  if (holiday || bytes[8 * at + F.newWeekSlot]) {
     slack = floats[2 * at + F.swing] + (holiday ? ROOM * weekRange(records, at, weekSlot) : 0);
   }
   s[at + F.slack] = slack * s[at + F.gain];
   s[at + F.slotNumber] = number;
+  bytes[8 * at + F.dayDisturbed] = 0;
   bytes[8 * at + F.hour] = ((24 * daySlot) / slots) | 0;
   bytes[8 * at + F.holiday] = holiday ? 1 : 0;
   return crossed;

@@ -64,8 +64,14 @@ const departure = new StateLayout('departure', 1, {
   calmPoints: float64(),
   depth: float64(),
   calmEvidence: float64(),
-  mean: float64(),
+  /** Its largest residual, and its highest score. */
   peak: float64(),
+  score: float64(),
+  /** The means of its values and of the profile, and their moments. */
+  value: float64(),
+  profile: float64(),
+  variance: float64(),
+  covariance: float64(),
 });
 
 export const metricLayout = new StateLayout('metric', 1, {
@@ -127,17 +133,22 @@ export const metricLayout = new StateLayout('metric', 1, {
   signed: uint8(),
   /** Whether this slot of the day was visited before. */
   familiar: uint8(),
+  newWeekSlot: uint8(),
   holiday: uint8(),
   /** Whether this slot of the week holds an edge, such as the start of a job. */
   hasEdge: uint8(),
-  /** Whether the visits under way saw a departure. */
+  /** Whether the visits under way saw a departure, of which they learn only what has come before. */
   dayDisturbed: uint8(),
   weekDisturbed: uint8(),
   hour: uint8(),
+  /** Nothing is learned, as the new normal has no shape and may yet end. */
+  resting: uint8(),
   /** One more than the slot of the week in which learning the week began. */
   seam: float32(),
   /** How far the wall clock is ahead of UTC. */
   zoneOffset: float32(),
+  /** For how many more slots the edges of the day count as unpunctual. */
+  unpunctual: float32(),
   /** For each hour, the factors on `noise` and `jumpNoise`, less 1. */
   hourlyNoise: float32(48),
   slotValues: float32(SLOTS),
@@ -165,6 +176,7 @@ export const metricLayout = new StateLayout('metric', 1, {
 export const FIELD = metricLayout.at;
 export const VISIT = visit.at;
 export const DEPARTURE = departure.at;
+export const DEPARTURE_SIZE = departure.size;
 
 /** What the kernel says of a point that it hands over. */
 export const NOTE = {

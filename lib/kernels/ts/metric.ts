@@ -87,7 +87,7 @@ function predict(records: Records, at: number, holiday: number): number {
   if (!isSigned) s[at + F.size] = max(profile, 0) + cushion;
   const size = s[at + F.size];
   if (crossed & SEAM) {
-    const surprise = value - profile - s[at + F.drift] * size - s[at + F.localResidual];
+    const surprise = value - profile - s[at + F.drift] * size;
     const trend = minmod(surprise, s[at + F.lastProfile] - profile) / size;
     if (Math.abs(trend) > LEARNING_CLIP * s[at + F.jumpNoise]) s[at + F.drift] += trend;
   }
@@ -111,7 +111,7 @@ function judge(
   // A holiday or a first weekend may begin or end with a step at midnight.
   const isDayBreak = (crossed & NEW_DAY) !== 0 && max(s[at + F.slack], p[P.slackBefore]) > 0;
   const mode = bytes[8 * at + F.mode];
-  const isLearning = mode !== FROZEN && bytes[8 * at + F.holiday] === 0;
+  const isLearning = mode !== FROZEN && !bytes[8 * at + F.holiday] && !bytes[8 * at + F.resting];
   const isScored = s[at + F.count] > WARM_UP;
   measure(records, at);
   updateLanes(records, at, isDayBreak);

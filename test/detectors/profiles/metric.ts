@@ -7,6 +7,5 @@ export const profiles: Profile[] = [
     tolerance: 0,
     takesRatios: true,
     findsSpikes: 0,
-    findsFlatStretch: 1,
   },
 ];

@@ -4,6 +4,8 @@ import {
   LANES,
   metricLayout,
   type Records,
+  STEP,
+  WARM_UP,
   WINDOWS,
 } from '../../../kernels/ts/metric-state.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../time/duration.js';
@@ -38,16 +40,30 @@ export function windowLength(step: number, window: number): number {
   return SHORTEST_WINDOW * Math.exp((Math.log(longest / SHORTEST_WINDOW) * window) / (WINDOWS - 1));
 }
 
+/** Leaves only what `adoptStep` needs to begin again. */
+export function forgetAll({ doubles: s }: Records, at: number): void {
+  const [clock, counter, quantum] = [s[at + F.clock], s[at + F.counter], s[at + F.quantum]];
+  s.fill(0, at, at + F.formerUntil + 1);
+  [s[at + F.clock], s[at + F.counter], s[at + F.quantum]] = [clock, counter, quantum];
+}
+
+/** Whether the steps since the warm-up were all tiny beside those in it, as after a slow first request. */
+export function startedOnOutlier({ doubles: s, floats }: Records, at: number): boolean {
+  const peaks = 2 * at + F.peaks + STEP;
+  const largest = Math.max(floats[peaks], floats[peaks + LANES]);
+  const isEarly = s[at + F.turns] === 0 && s[at + F.count] > 2 * WARM_UP && s[at + F.count] < 32;
+  return (
+    isEarly && s[at + F.quantum] < Math.sqrt(s[at + F.stepVariance]) && largest > 0 && largest < 0.2
+  );
+}
+
 /** Sets the step at a point whose wall-clock time is `wall`. Slots of another width start anew. */
 export function adoptStep(records: Records, at: number, step: number, wall: number): void {
   const { doubles: s, floats, bytes } = records;
   const coarse = Math.max(1, Math.round(DAY / Math.max(step, 30 * MINUTE)));
   const fine = Math.max(1, Math.round(DAY / coarse / Math.max(step, 5 * MINUTE)));
   if (coarse !== bytes[8 * at + F.coarseSlots] || fine !== bytes[8 * at + F.fineSlots]) {
-    const kept = [F.clock, F.counter, F.quantum].map((field) => [field, s[at + field]]);
-    s.fill(0, at, at + F.formerBase);
-    for (const [field, value] of kept) s[at + field] = value;
-    s[at + F.formerUntil] = 0;
+    forgetAll(records, at);
     bytes[8 * at + F.coarseSlots] = coarse;
     bytes[8 * at + F.fineSlots] = fine;
   }

@@ -4,6 +4,7 @@ import {
   clamp,
   DEPARTURE as D,
   DEPARTED,
+  DEPARTURE_SIZE,
   DRIFT,
   FIELD as F,
   FROZEN,
@@ -18,8 +19,10 @@ import {
 } from '../../../kernels/ts/metric-state.js';
 import { HOUR } from '../../../time/duration.js';
 import { type EffectSize, matters } from '../../effect-size.js';
+import { windowLength } from './cadence.js';
 import { verdictOn } from './feedback.js';
-import { adoptLevel, distanceToFormerLevel, restoreFormerLevel } from './new-normal.js';
+import { adoptLevel, distanceToFormerLevel, restoreFormerLevel, trackLevel } from './new-normal.js';
+import { dropOpenVisits } from './visits.js';
 
 export interface DepartureRules extends EffectSize {
   readonly newNormalAfter: number;
@@ -40,22 +43,14 @@ const CALM_EVIDENCE = 10;
 const CALM_POINTS = 5;
 /** An open incident raises another event when it suddenly gets this many times worse. */
 const ESCALATION = 2;
-/** With no day learned yet, a departure cannot be told from the morning, and is let go after this. */
+/** With no day learned yet, a departure cannot be told from the morning, and is let go after this times its score. */
 const FIRST_DAY_HOLD = HOUR;
 const LEAST_POINTS_TO_NEW_NORMAL = 8;
 
-function clearWindows({ floats }: Records, at: number): void {
-  floats.fill(0, 2 * at + F.windows, 2 * at + F.windows + WINDOWS);
-}
-
-/** Ends the departure with the profile moved by `change`, which the next point must not see as a jump. */
-function endAtNewLevel(records: Records, at: number, change: number): void {
-  const { doubles: s, bytes } = records;
-  s[at + F.localResidual] -= change;
-  s[at + F.lastResidual] -= change;
-  s[at + F.calmResidual] = 0;
+function end({ floats, bytes }: Records, at: number): void {
   bytes[8 * at + F.mode] = CALM;
-  clearWindows(records, at);
+  // The long averages would go on alarming, and hide the next incident.
+  floats.fill(0, 2 * at + F.windows, 2 * at + F.windows + WINDOWS);
 }
 
 function begin({ doubles: s, floats, bytes }: Records, at: number, note: Float64Array): void {
@@ -65,7 +60,7 @@ function begin({ doubles: s, floats, bytes }: Records, at: number, note: Float64
   let depth = DEEPEST / 2;
   if (lane === DRIFT) depth = drift / note[NOTE.deviation];
   else if (lane >= WINDOW) depth = floats[2 * at + F.windows + lane - WINDOW];
-  s.fill(0, departure, departure + D.peak + 1);
+  s.fill(0, departure, departure + DEPARTURE_SIZE);
   s[departure + D.side] = note[NOTE.lane] < LANES ? 1 : -1;
   s[departure + D.lane] = lane;
   s[departure + D.depth] = Math.min(DEEPEST, Math.abs(depth));
@@ -74,9 +69,7 @@ function begin({ doubles: s, floats, bytes }: Records, at: number, note: Float64
 
 function close(records: Records, at: number): void {
   const { doubles: s, floats, bytes } = records;
-  bytes[8 * at + F.mode] = CALM;
-  // The long averages would go on alarming, and hide the next incident.
-  clearWindows(records, at);
+  end(records, at);
   if (s[at + F.departure + D.lane] === DRIFT) s[at + F.drift] = 0;
   if (bytes[8 * at + F.familiar]) return;
   // What came three times on the first day, such as an hourly job, is let pass until the day is known.
@@ -103,28 +96,56 @@ function alarmAt({ doubles: s, floats }: Records, at: number, note: Float64Array
 }
 
 /** Whether an alarm is worth an event, by the options and by what users said of its like. */
-function isWanted(records: Records, at: number, alarm: Alarm, rules: DepartureRules): boolean {
+function isWanted(
+  records: Records,
+  at: number,
+  note: Float64Array,
+  alarm: Alarm,
+  rules: DepartureRules,
+): boolean {
   const { doubles: s, bytes } = records;
   const { lane, value, expected } = alarm;
   const verdict = verdictOn(records, at, value - expected);
-  if (verdict === 'real') bytes[8 * at + F.mode] = FROZEN;
+  if (verdict === 'real') {
+    bytes[8 * at + F.mode] = FROZEN;
+    dropOpenVisits(s, at);
+  }
   if (verdict === 'expected' || !matters(value, expected, rules)) return false;
   // A small shift that lasts must not pass on the noise of one point.
-  const mean = Math.abs(s[at + F.departure + D.mean]) * s[at + F.size];
-  const isLasting = lane >= WINDOW && lane < DRIFT;
-  return (
-    !isLasting || matters(value > expected ? expected + mean : expected - mean, expected, rules)
-  );
+  if (lane < WINDOW || lane === DRIFT) return true;
+  const drift = note[NOTE.baseline] - note[NOTE.profile];
+  const mean = Math.abs(s[at + F.departure + D.value] - s[at + F.departure + D.profile] - drift);
+  return matters(value > expected ? expected + mean : expected - mean, expected, rules);
 }
 
 /** Adds a point's evidence that the departure is over, as a CUSUM test between its depth and 0. */
-function weighCalm(s: Float64Array, departure: number, scaled: number, isAlarming: boolean): void {
+function weighCalm(s: Float64Array, at: number, scaled: number, isAlarming: boolean): void {
+  const departure = at + F.departure;
+  const lane = s[departure + D.lane];
   const depth = s[departure + D.depth];
   const evidence = Math.min(depth * (depth / 2 - scaled), CALM_EVIDENCE / CALM_POINTS);
-  s[departure + D.calmEvidence] = isAlarming
-    ? 0
-    : Math.max(0, s[departure + D.calmEvidence] + evidence);
+  // What took a long average to see takes a while to be sure of: successive points may be much alike.
+  const span = lane < WINDOW ? 0 : windowLength(s[at + F.step], Math.min(lane, DRIFT - 1) - WINDOW);
+  const weight = Math.min(1, (8 * CALM_POINTS) / (span * depth * depth));
+  const sum = isAlarming ? 0 : Math.max(0, s[departure + D.calmEvidence] + weight * evidence);
+  s[departure + D.calmEvidence] = sum;
   s[departure + D.calmPoints] = isAlarming ? 0 : s[departure + D.calmPoints] + 1;
+  if (sum === 0 && scaled > depth) s[departure + D.depth] += (scaled - depth) / 50;
+}
+
+/** Ends a departure that has lasted long enough. */
+function acceptIfLasting(records: Records, at: number, newNormalAfter: number): void {
+  const { doubles: s, bytes } = records;
+  const points = s[at + F.departure + D.points];
+  const length = points * s[at + F.step];
+  const isFamiliar = bytes[8 * at + F.familiar] !== 0;
+  if (!isFamiliar && length >= FIRST_DAY_HOLD * s[at + F.departure + D.score]) {
+    bytes[8 * at + F.mode] = DEPARTED;
+    s[at + F.calmResidual] = s[at + F.localResidual];
+  }
+  if (length < newNormalAfter || points < LEAST_POINTS_TO_NEW_NORMAL) return;
+  if (bytes[8 * at + F.mode] === HELD) adoptLevel(records, at);
+  end(records, at);
 }
 
 /** Whether the series is in a departure that has raised an event. */
@@ -142,62 +163,45 @@ export function followDeparture(
 ): Alarm | undefined {
   const { doubles: s, bytes } = records;
   const departure = at + F.departure;
-  const mode = 8 * at + F.mode;
   const side = note[NOTE.lane] < LANES ? 1 : -1;
   const isSharp = score >= 1 && note[NOTE.lane] % LANES <= POINT;
-  const error = note[NOTE.value] - note[NOTE.baseline];
+  const slack = s[at + F.slack];
+  const residual = note[NOTE.residual] - clamp(s[at + F.calmResidual], -slack, slack);
+
+  const former = distanceToFormerLevel(s, at);
+  const fromFormer = note[NOTE.value] - note[NOTE.profile] - former;
+  if (score >= 1 && side * former > 0 && Math.abs(fromFormer) < Math.abs(former) / 4) {
+    restoreFormerLevel(records, at);
+    dropOpenVisits(s, at);
+    end(records, at);
+    return undefined;
+  }
 
   // After a blip, a fall is another incident. The swings of one burst are not.
   const hasPaused = s[departure + D.calmPoints] >= 2 || s[departure + D.sinceEvent] === 0;
-  if (bytes[mode] === CALM || (isSharp && side !== s[departure + D.side] && hasPaused)) {
-    const former = distanceToFormerLevel(s, at);
-    if (side * former > 0 && Math.abs(error - former) < Math.abs(former) / 2) {
-      restoreFormerLevel(s, at);
-      endAtNewLevel(records, at, former + note[NOTE.profile] - note[NOTE.baseline]);
-      return undefined;
-    }
-    begin(records, at, note);
-  }
-
-  const step = s[at + F.step];
-  const points = ++s[departure + D.points];
-  const slack = s[at + F.slack];
-  const residual = note[NOTE.residual] - clamp(s[at + F.calmResidual], -slack, slack);
+  const hasTurned = isSharp && side !== s[departure + D.side] && hasPaused;
   const isWorse =
     note[NOTE.stepScore] >= 1 &&
     s[departure + D.sinceEvent] > CALM_POINTS &&
     Math.abs(residual) > ESCALATION * s[departure + D.peak];
-  if (isWorse) begin(records, at, note);
+  if (bytes[8 * at + F.mode] === CALM || hasTurned || isWorse) begin(records, at, note);
+  s[departure + D.points]++;
   s[departure + D.peak] = Math.max(s[departure + D.peak], Math.abs(residual));
-  const span = Math.min(isWorse ? 1 : points, Math.max(8, (3 * HOUR) / step));
-  s[departure + D.mean] += (error / s[at + F.size] - s[departure + D.mean]) / span;
+  s[departure + D.score] = Math.max(s[departure + D.score], score);
+  trackLevel(s, at, note[NOTE.value], note[NOTE.profile]);
 
   let alarm: Alarm | undefined;
   if (s[departure + D.sinceEvent] > 0) s[departure + D.sinceEvent]++;
   else if (score >= 1 && side === s[departure + D.side]) {
     alarm = alarmAt(records, at, note);
-    if (isWanted(records, at, alarm, rules)) s[departure + D.sinceEvent] = 1;
+    if (isWanted(records, at, note, alarm, rules)) s[departure + D.sinceEvent] = 1;
     else alarm = undefined;
   }
 
-  const drift = note[NOTE.baseline] - note[NOTE.profile];
-  const away = residual + (s[departure + D.lane] === DRIFT ? drift : 0);
-  const scaled = clamp((s[departure + D.side] * away) / note[NOTE.deviation], -DEEPEST, DEEPEST);
-  weighCalm(s, departure, scaled, isSharp || points === 1);
-  if (s[departure + D.calmEvidence] === 0 && scaled > s[departure + D.depth]) {
-    s[departure + D.depth] += (scaled - s[departure + D.depth]) / 50;
-  }
+  const drift = s[departure + D.lane] === DRIFT ? note[NOTE.baseline] - note[NOTE.profile] : 0;
+  const away = (s[departure + D.side] * (residual + drift)) / note[NOTE.deviation];
+  weighCalm(s, at, clamp(away, -DEEPEST, DEEPEST), isSharp || s[departure + D.points] === 1);
   if (s[departure + D.calmEvidence] >= CALM_EVIDENCE) close(records, at);
-  else if (bytes[mode] !== FROZEN && !alarm) {
-    if (points * step >= FIRST_DAY_HOLD && !bytes[8 * at + F.familiar]) {
-      bytes[mode] = DEPARTED;
-      s[at + F.calmResidual] = s[at + F.localResidual];
-    }
-    if (points >= Math.max(LEAST_POINTS_TO_NEW_NORMAL, rules.newNormalAfter / step)) {
-      const change = s[departure + D.mean] * s[at + F.size];
-      if (bytes[8 * at + F.familiar]) adoptLevel(records, at, change + drift);
-      endAtNewLevel(records, at, change);
-    }
-  }
+  else if (bytes[8 * at + F.mode] !== FROZEN) acceptIfLasting(records, at, rules.newNormalAfter);
   return alarm;
 }

@@ -1,15 +1,14 @@
 // What a user said of past incidents, and whether a departure is like one of them.
 import {
-  DAY_SLOTS,
   FIELD as F,
   narrow,
   type Records,
   recordsOf,
   VERDICTS,
-  VISIT,
 } from '../../../kernels/ts/metric-state.js';
-import { MINUTE, WEEK } from '../../../time/duration.js';
+import { MINUTE } from '../../../time/duration.js';
 import { distanceToFormerLevel, restoreFormerLevel } from './new-normal.js';
+import { forgetVisits, timeOfWeek } from './visits.js';
 
 export type Verdict = 'expected' | 'real';
 
@@ -25,11 +24,6 @@ export interface JudgedIncident {
 /** How much earlier or later, and how much larger or smaller, a departure may be and still be the same. */
 const TIME_ROOM = 15 * MINUTE;
 const SIZE_ROOM = 1.5;
-
-function timeOfWeek({ floats }: Records, at: number, instant: number): number {
-  const wall = instant + floats[2 * at + F.zoneOffset];
-  return wall - Math.floor(wall / WEEK) * WEEK;
-}
 
 /** The verdict on the latest incident that a departure at the clock's time is like. */
 export function verdictOn(records: Records, at: number, departure: number): Verdict | undefined {
@@ -48,22 +42,6 @@ export function verdictOn(records: Records, at: number, departure: number): Verd
   return undefined;
 }
 
-/** Forgets the visits during an incident, which would make its like normal if it came again. */
-function forgetVisits(records: Records, { start, end }: JudgedIncident): void {
-  const { doubles: s, shorts, bytes } = records;
-  const fine = bytes[F.fineSlots];
-  const slots = fine * bytes[F.coarseSlots];
-  const first = Math.floor(timeOfWeek(records, 0, start + s[F.phase]) / s[F.slotWidth]);
-  const count = Math.min(7 * slots, Math.ceil((end - start) / s[F.slotWidth]) + 1);
-  for (let slot = first; slot < first + count; slot++) {
-    for (const index of [slot % slots, DAY_SLOTS + Math.floor((slot % (7 * slots)) / fine)]) {
-      shorts.fill(0, F.visitMeans + 2 * index, F.visitMeans + 2 * index + 2);
-      bytes.fill(0, F.visitSpreads + 2 * index, F.visitSpreads + 2 * index + 2);
-    }
-  }
-  for (const visit of [F.day, F.week]) s.fill(0, visit + VISIT.sum, visit + VISIT.count + 1);
-}
-
 /**
  * After 'expected', the same departure at that time of the week raises nothing. After 'real',
  * nothing is learned from its like, at any time. A record keeps its last six verdicts.
@@ -78,8 +56,8 @@ export function learnFeedback(
   const { start, end, direction, value, expected } = incident;
   const side = direction === 'up' ? 1 : -1;
   if (verdict === 'real') {
-    forgetVisits(records, incident);
-    if (side * distanceToFormerLevel(record, 0) < 0) restoreFormerLevel(record, 0);
+    forgetVisits(records, 0, start, end);
+    if (side * distanceToFormerLevel(record, 0) < 0) restoreFormerLevel(records, 0);
   }
   const verdicts = records.floats.subarray(F.verdicts, F.verdicts + 3 * VERDICTS);
   verdicts.copyWithin(3, 0);

@@ -1,28 +1,60 @@
 // Accepts a lasting change as the new level, in a way that can be taken back.
-import { cushionOf, FIELD as F, type Records } from '../../../kernels/ts/metric-state.js';
+import {
+  cushionOf,
+  DEPARTURE as D,
+  FIELD as F,
+  type Records,
+} from '../../../kernels/ts/metric-state.js';
 import { WEEK } from '../../../time/duration.js';
 
-/** A level of 0 would erase the shape of the day. */
-const LEAST_FACTOR = 0.02;
+/** Below this factor the series has lost its shape, as in an outage, and the slots are kept as they are. */
+const COLLAPSE = 0.1;
+/** A factor of 0 could not be undone. */
+const LEAST_FACTOR = 1e-4;
 
-/** Moves the profile by `change` at the latest point: in proportion, unless it can be negative. */
-export function adoptLevel({ doubles: s, bytes }: Records, at: number, change: number): void {
+/** Adds a point to the regression of a departure's values on the profile. Later points count more. */
+export function trackLevel(s: Float64Array, at: number, value: number, profile: number): void {
+  const departure = at + F.departure;
+  const weight = 2 / (s[departure + D.points] + 1);
+  const [valueOff, profileOff] = [
+    value - s[departure + D.value],
+    profile - s[departure + D.profile],
+  ];
+  s[departure + D.value] += weight * valueOff;
+  s[departure + D.profile] += weight * profileOff;
+  const keep = 1 - weight;
+  s[departure + D.variance] = keep * (s[departure + D.variance] + weight * profileOff * profileOff);
+  s[departure + D.covariance] =
+    keep * (s[departure + D.covariance] + weight * profileOff * valueOff);
+}
+
+/** Moves the profile by `shift + factor * profile`, and the latest residuals with it. */
+function rescale(s: Float64Array, at: number, shift: number, factor: number): void {
+  const profile = shift + factor * s[at + F.lastProfile];
+  s[at + F.base] = shift + factor * s[at + F.base];
+  s[at + F.gain] *= factor;
+  s[at + F.drift] = 0;
+  s[at + F.lastProfile] = profile;
+  s[at + F.lastResidual] = s[at + F.localResidual] = s[at + F.lastValue] - profile;
+  s[at + F.calmResidual] = 0;
+}
+
+/** Fits the profile to the departure. Where the profile was too flat to tell, it moves in proportion. */
+export function adoptLevel({ doubles: s, bytes }: Records, at: number): void {
+  const departure = at + F.departure;
+  const [value, profile] = [s[departure + D.value], s[departure + D.profile]];
+  const isProportional = !bytes[8 * at + F.signed] && profile > cushionOf(s, at);
+  const noise = s[at + F.noise] * s[at + F.size];
+  const variance = s[departure + D.variance];
+  const doubt = noise * noise * ((noise * noise) / (noise * noise + variance + 1e-300)) + 1e-300;
+  const covariance = s[departure + D.covariance] + doubt * (isProportional ? value / profile : 1);
+  const factor = Math.max(LEAST_FACTOR, covariance / (variance + doubt));
   s[at + F.formerBase] = s[at + F.base];
   s[at + F.formerGain] = s[at + F.gain];
   s[at + F.formerUntil] = s[at + F.count] + WEEK / s[at + F.step];
-  s[at + F.drift] = 0;
-  if (bytes[8 * at + F.signed]) {
-    s[at + F.base] += change;
-    return;
-  }
-  const factor = Math.max(LEAST_FACTOR, 1 + change / s[at + F.size]);
-  // The cushion lets a series that was 0 rise. In a fall it would push the nights below 0.
-  const pivot = factor > 1 ? cushionOf(s, at) : 0;
-  const profile = Math.max(s[at + F.lastProfile], Number.MIN_VALUE);
-  const scale = factor > 1 ? factor : Math.max(LEAST_FACTOR, 1 + change / profile);
-  s[at + F.base] = (s[at + F.base] + pivot) * scale - pivot;
-  s[at + F.gain] *= scale;
-  s[at + F.magnitude] *= scale;
+  bytes[8 * at + F.resting] = factor < COLLAPSE ? 1 : 0;
+  if (isProportional && factor >= COLLAPSE) s[at + F.magnitude] *= value / profile;
+  rescale(s, at, value - factor * profile, factor);
 }
 
 /** How far the level before the last change is from today's, at the latest point. 0 after a week. */
@@ -32,10 +64,9 @@ export function distanceToFormerLevel(s: Float64Array, at: number): number {
   return s[at + F.formerBase] + s[at + F.formerGain] * slotValue - s[at + F.lastProfile];
 }
 
-export function restoreFormerLevel(s: Float64Array, at: number): void {
-  s[at + F.magnitude] *= s[at + F.formerGain] / s[at + F.gain];
-  s[at + F.base] = s[at + F.formerBase];
-  s[at + F.gain] = s[at + F.formerGain];
-  s[at + F.drift] = 0;
+export function restoreFormerLevel({ doubles: s, bytes }: Records, at: number): void {
+  const factor = s[at + F.formerGain] / s[at + F.gain];
+  rescale(s, at, s[at + F.formerBase] - factor * s[at + F.base], factor);
   s[at + F.formerUntil] = 0;
+  bytes[8 * at + F.resting] = 0;
 }

@@ -1,5 +1,5 @@
 import { choice, type ReadOptions, real } from '../../../core/options.js';
-import { durationOption, HOUR } from '../../../time/duration.js';
+import { DAY, durationOption } from '../../../time/duration.js';
 import { holidaysOption } from '../../../time/holidays.js';
 import { timeZoneOption } from '../../../time/zone.js';
 import { effectSizeOptions } from '../../effect-size.js';
@@ -21,7 +21,7 @@ export const metricOptions = {
     help: 'How often a healthy series may raise an event.',
   }),
   newNormalAfter: durationOption({
-    default: 12 * HOUR,
+    default: DAY,
     help: 'A change that lasts this long becomes the new normal.',
   }),
   timeZone: timeZoneOption,

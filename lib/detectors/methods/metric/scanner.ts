@@ -17,7 +17,14 @@ import { dayNumber, holidaysByDay } from '../../../time/holidays.js';
 import { WallClock } from '../../../time/zone.js';
 import { leastFall, leastRise } from '../../effect-size.js';
 import type { Scanner, Track } from '../../method.js';
-import { adoptStep, changedStep, isPossible, measureStep } from './cadence.js';
+import {
+  adoptStep,
+  changedStep,
+  forgetAll,
+  isPossible,
+  measureStep,
+  startedOnOutlier,
+} from './cadence.js';
 import { followDeparture, isIncidentOpen } from './departures.js';
 import type { MetricOptions } from './options.js';
 import { reasonFor } from './reasons.js';
@@ -172,11 +179,16 @@ export class MetricScanner implements Scanner {
 
   #keepUp(records: Records, at: number, wall: number): void {
     const { doubles: s } = records;
-    const step = this.#options.step === undefined ? changedStep(s, at) : 0;
+    let step = this.#options.step === undefined ? changedStep(s, at) : 0;
+    if (startedOnOutlier(records, at)) {
+      step ||= s[at + F.step];
+      forgetAll(records, at);
+    }
     if (step > 0) {
       this.#adopt(records, at, step, wall);
       return;
     }
+    if (s[at + F.count] >= s[at + F.formerUntil]) records.bytes[8 * at + F.resting] = 0;
     const isYoung = s[at + F.turns] < 4 * LANES;
     if (isYoung || s[at + F.turns] % LANES === LANES - 1) measureSwing(records, at);
     if (s[at + F.count] >= s[at + F.turnAt]) {

@@ -6,7 +6,6 @@ import {
   cushionOf,
   DRIFT,
   FIELD as F,
-  JUMP,
   LANES,
   POINT,
   type Records,
@@ -19,8 +18,14 @@ import { blockLength } from './cadence.js';
 
 /** The standard deviation of normal noise, in mean deviations. */
 const SIGMA = 1.25;
-/** The false alarms are shared among the lanes and sides, and among the errors of their fits. */
-const SHARES = 20;
+/** The powers of normal and exponential tails over the range that matters, and of the heaviest. */
+const NORMAL_POWER = 0.58;
+const EXPONENTIAL_POWER = 1.15;
+const HEAVIEST_POWER = 2.5;
+/** The quantile of the maxima that the tail is pinned to. */
+const HIGH = 0.85;
+/** The single point is held to the asked rate. The other lanes have this much room. */
+const MARGIN = 1.2;
 /** The drift is no alarm below this share of the level, nor before a week's effect is known. */
 const LEAST_DRIFT = 0.33;
 const DRIFT_AGE = 10 * DAY;
@@ -49,6 +54,15 @@ function logQuantile(maxima: Int16Array, first: number, count: number, share: nu
   return (below + (place % 1) * (above - below) - CODE_OF_ONE) / CODES_PER_LOG;
 }
 
+/**
+ * The false alarms a week that one side of a lane may raise. A fit errs the more, the farther out
+ * it reaches, and errors add alarms on balance, so a low rate is divided by more.
+ */
+function laneRate(lane: number, rate: number): number {
+  const shares = Math.max(2, 6 * Math.exp(-0.4 * Math.log(rate)));
+  return ((lane === POINT ? 1.5 : 1) * rate) / shares;
+}
+
 /** The reduced variate of Gumbel's distribution. */
 function reduced(share: number): number {
   return -Math.log(-Math.log(share));
@@ -59,11 +73,42 @@ function normalLevel(hazard: number): number {
   return Math.sqrt(2 * hazard - Math.log(4 * Math.PI * hazard));
 }
 
-/**
- * Takes a tail of Weibull's kind, in which the level grows as a power of the cumulative hazard:
- * 0.58 fits normal noise, and 1 exponential noise. It is pinned to a high quantile of the maxima,
- * which a few incidents do not move.
- */
+/** The maxima of one side of a lane, and the cumulative hazard at which a block's maximum lies. */
+interface Maxima {
+  readonly codes: Int16Array;
+  readonly first: number;
+  readonly count: number;
+  readonly hazard: number;
+}
+
+/** The power by which the level grows with the cumulative hazard, in a tail of Weibull's kind. */
+function tailPower(lane: number, { codes, first, count, hazard }: Maxima): number {
+  const lightest = lane === STEP ? 0.5 : NORMAL_POWER;
+  const share = Math.min(HIGH, 1 - 2 / (count + 1));
+  if (lane > POINT || share <= 0.7) return lightest;
+  const median = logQuantile(codes, first, count, 0.5);
+  const rise = logQuantile(codes, first, count, share) - median;
+  const slope = rise / Math.log((hazard + reduced(share)) / (hazard + reduced(0.5)));
+  // Incidents raise the high maxima alone. A heavy tail also lifts the median above that of normal noise.
+  const normal =
+    (lane === STEP ? 1 : 1.3 * SIGMA) * normalLevel(Math.max(3, hazard + reduced(0.5)));
+  const excess = Math.max(0, median - Math.log(normal)) * (count / BLOCKS);
+  const heaviest = (lane === STEP ? lightest : EXPONENTIAL_POWER) + HEAVIEST_POWER * excess;
+  // The slope between two quantiles is noisy, so only a clear excess counts.
+  return Math.max(lightest, Math.min(slope - 0.15, heaviest, HEAVIEST_POWER));
+}
+
+/** Extends the tail to `hazard` from a quantile of the maxima, which a few incidents do not move. */
+function extrapolate(lane: number, maxima: Maxima, hazard: number): number {
+  const { codes, first, count } = maxima;
+  // In fewer blocks, one incident would be the usual maximum.
+  if (count < 3) return 0;
+  // Large steps are what operators call incidents, so fewer of them count as usual.
+  const share = Math.min(lane === STEP ? 0.6 : HIGH, 1 - 2 / (count + 1));
+  const reach = Math.log(hazard / (maxima.hazard + reduced(share)));
+  return Math.exp(logQuantile(codes, first, count, share) + tailPower(lane, maxima) * reach);
+}
+
 function fitThreshold(records: Records, at: number, side: number, rate: number): number {
   const { doubles: s, floats, shorts, bytes } = records;
   const lane = side % LANES;
@@ -73,40 +118,27 @@ function fitThreshold(records: Records, at: number, side: number, rate: number):
   if (lane === DRIFT) {
     if (s[at + F.count] * step < DRIFT_AGE || count < 2) return 1e30;
     const least = bytes[8 * at + F.signed] ? 5 * s[at + F.noise] : LEAST_DRIFT;
-    return Math.max(least, 3 * Math.exp(logQuantile(shorts, first, count, 0.85)));
+    return Math.max(least, 3 * Math.exp(logQuantile(shorts, first, count, HIGH)));
   }
 
   const length = blockLength(step);
   const weight = lane < WINDOW ? 1 : floats[2 * at + F.windowRates + lane - WINDOW];
   const blockHazard = Math.log(1 + length * Math.min(1, 2 * weight));
-  const hazard = Math.max(3, blockHazard + Math.log((SHARES * WEEK) / (length * step * rate)));
-  const normal =
-    normalLevel(hazard) * (lane === STEP ? 1 : SIGMA * Math.sqrt(weight / (2 - weight)));
-  if (lane === STEP) floats[2 * at + F.normalStep] = normal;
-
-  let fitted = 0;
-  if (count > 0) {
-    const share = Math.min(lane === STEP ? 0.75 : 0.85, Math.max(0.5, 1 - 2 / (count + 1)));
-    const high = logQuantile(shorts, first, count, share);
-    const highHazard = blockHazard + reduced(share);
-    let power = lane === STEP ? 0.5 : 0.58;
-    if ((lane === JUMP || lane === POINT) && share > 0.7) {
-      // The slope between two quantiles is noisy, so only a clear excess counts as a heavy tail.
-      const rise = high - logQuantile(shorts, first, count, 0.5);
-      const slope = rise / Math.log(highHazard / (blockHazard + reduced(0.5)));
-      power = Math.max(power, Math.min(1.15, slope - 0.15));
-    }
-    fitted = Math.exp(high + power * Math.log(hazard / highHazard));
+  const hazard = Math.max(3, blockHazard + Math.log(WEEK / (length * step * laneRate(lane, rate))));
+  let fitted = extrapolate(lane, { codes: shorts, first, count, hazard: blockHazard }, hazard);
+  const level = normalLevel(hazard);
+  if (lane === STEP) {
+    floats[2 * at + F.normalStep] = level;
+    return Math.max(fitted, MARGIN * level);
   }
-  if (lane === STEP) return Math.max(fitted, 1.15 * normal);
-  if (lane === JUMP) fitted *= 1.1;
+  const normal = SIGMA * level * Math.sqrt(weight / (2 - weight));
+  if (lane !== POINT) fitted *= MARGIN;
   // Real series wander in ways that two weeks do not show, the more so the more they already do.
-  if (lane >= WINDOW) fitted = 1.2 * fitted + 0.5 * Math.max(0, 1.2 * fitted - 1.1 * normal);
-
-  // Until there are enough blocks, averaging is not trusted to reduce the noise.
-  const prior = 1.3 * SIGMA * normalLevel(hazard) * Math.exp(0.12 * Math.log(weight));
-  const level = Math.max(fitted, normal);
-  return level + Math.max(0, prior - level) / (1 + (count * count) / 40);
+  if (lane >= WINDOW) fitted += 0.5 * Math.max(0, fitted - 1.1 * normal);
+  fitted = Math.max(fitted, normal);
+  // Until there are enough blocks, the noise is taken to be heavier, and averages to reduce it little.
+  const prior = 1.3 * SIGMA * level * Math.exp(0.12 * Math.log(weight));
+  return fitted + Math.max(0, prior - fitted) / (1 + (count * count) / 100);
 }
 
 function fitLane(records: Records, at: number, lane: number, rate: number): void {
