@@ -4,13 +4,14 @@ import { scoreOf, thresholdFor } from '../detectors/methods/auto/scores.js';
 import type { Canvas } from './canvas.js';
 import type { Line } from './figure.js';
 
-/** The number with the fewest digits from `low` to `high`. */
+/** The number with the fewest digits from `low` to `high`, which must be greater. */
 function roundestBetween(low: number, high: number): number {
-  for (let step = 10 ** Math.ceil(Math.log10(Math.abs(high) || 1)); step > high - low; step /= 10) {
-    const multiple = Math.ceil(low / step) * step;
+  const first = Math.ceil(Math.log10(Math.max(-low, high)));
+  for (let power = first; power > first - 16; power--) {
+    const multiple = Math.ceil(low / 10 ** power) * 10 ** power;
     if (multiple <= high) return multiple;
   }
-  return (low + high) / 2;
+  return low;
 }
 
 /** Most results do not state it, but their flags show it, if these follow from the scores alone. */

@@ -103,3 +103,17 @@ test('a report that fails costs no results', async () => {
   expect(stderr).toContain('error: --report: A picture holds one series');
   expect(code).toBe(1);
 });
+
+test('takes holidays, a direction and training rows', async () => {
+  const resultOf = async (...flags) =>
+    JSON.parse((await runCli(['detect', '--json', ...flags], plain)).stdout);
+  const { params, events } = await resultOf(
+    '--holidays',
+    '2024-01-02,2024-01-03',
+    '--train',
+    '100',
+  );
+  expect(params).toMatchObject({ holidays: ['2024-01-02', '2024-01-03'], train: 100 });
+  expect(events).toMatchObject([{ start: 150, direction: 'up' }]);
+  expect((await resultOf('--direction', 'down')).events).toEqual([]);
+});

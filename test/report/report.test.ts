@@ -108,3 +108,32 @@ test.each([
   const [{ charts }] = sectionsIn(htmlReport({ input: spoilt, repair: repairSync(spoilt) }));
   expectClose(lineOf(charts[0], 'before').slice(1), spoilt.slice(1), 1e-5);
 });
+
+test.each([
+  [{ sensitivity: 0 }, 0.75],
+  [{ method: 'extreme-value', rule: 'z-score', sigmas: 4 }, 4],
+])('draws the threshold of %o', (options, threshold) => {
+  const spiked = noise(500, 1).fill(4.9, 100, 101);
+  const [{ charts }] = sectionsIn(
+    htmlReport({ input: spiked, detection: detectSync(spiked, options) }),
+  );
+  expect(new Set(lineOf(charts[1], 'threshold'))).toEqual(new Set([threshold]));
+});
+
+test('gives durations where the times are dates, and otherwise rows', () => {
+  const raised = noise(500, 1).map((value, row) => value + (row >= 100 && row < 106 ? 20 : 0));
+  const lengthIn = (given) => {
+    const [{ listings }] = sectionsIn(htmlReport({ input: given, detection: detectSync(given) }));
+    return [listings[0].headings[3], listings[0].entries[0].cells[3]];
+  };
+  expect(lengthIn({ values: raised, times: hourly(500) })).toEqual(['duration', '6 hours']);
+  expect(lengthIn(raised)).toEqual(['length', '6']);
+});
+
+test("keeps a count's band above zero, whatever the method", () => {
+  const counts = noise(500, 2).map((value) => Math.round(Math.abs(2 * value)));
+  const found = detectSync(counts, { method: 'pewma' });
+  const [{ charts }] = sectionsIn(htmlReport({ input: counts, detection: found }));
+  expect(found.lower.some((edge) => edge < -1)).toBe(true);
+  expect(unpackArray(charts[0].band.lower).some((edge) => edge < 0)).toBe(false);
+});

@@ -35,6 +35,19 @@ export function scoreRanking<Series extends LabelledRecording>(
   );
 }
 
+/** The F1 of the flags after the first `train` rows, pooled over all series. */
+export function scoreFlagsAfter(corpus: readonly LabelledRecording[], train: number): number {
+  let [both, either] = [0, 0];
+  for (const series of corpus) {
+    const { flags } = detectSync(inputOf(series), { train });
+    for (let row = train; row < flags.length; row++) {
+      both += flags[row] * series.labels[row];
+      either += flags[row] + series.labels[row];
+    }
+  }
+  return (2 * both) / either;
+}
+
 /** The Mahalanobis distance from the first `train` rows, averaged over `reach` rows on each side. */
 export function smoothedMahalanobis(
   columns: Record<string, Float64Array>,

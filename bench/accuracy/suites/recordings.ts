@@ -1,10 +1,16 @@
 import { loadRecordings, loadUcr } from '../labelled.js';
 import { mean } from '../scorers/means.js';
-import { averagePrecision, scoreRanking, smoothedMahalanobis } from '../scorers/ranking.js';
+import {
+  averagePrecision,
+  scoreFlagsAfter,
+  scoreRanking,
+  smoothedMahalanobis,
+} from '../scorers/ranking.js';
 import { printTable } from '../table.js';
 
-/** The rows of each server that its authors set aside for training. */
-const SERVER_TRAINING = 8640;
+/** The leading rows that the authors of each set set aside for training. */
+export const SERVER_TRAINING = 8640;
+export const SKAB_TRAINING = 400;
 
 export function run(): void {
   const servers = loadRecordings('servers');
@@ -25,5 +31,11 @@ export function run(): void {
         scoreRanking(loadUcr('ucr-long'), { from: ({ cleanLength }) => cleanLength }),
       ],
     ],
+  );
+  const f1 = scoreFlagsAfter(loadRecordings('skab'), SKAB_TRAINING);
+  printTable(
+    'Pooled F1 of the flags after the training rows',
+    ['Set', 'Method', 'F1'],
+    [['skab', 'auto', f1]],
   );
 }

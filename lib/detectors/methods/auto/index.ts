@@ -1,14 +1,24 @@
-import { OddbeatError } from '../../../core/errors.js';
+import { mismatch, OddbeatError } from '../../../core/errors.js';
 import { integer, real } from '../../../core/options.js';
+import { columnLabel, countPresent } from '../../../core/series.js';
 import { checkTrain, trainInSteps } from '../../../models/forecasting/train-rows.js';
 import { wallTimes } from '../../../time/calendar.js';
 import { effectSizeOptions } from '../../effect-size.js';
-import { defineMethod } from '../../method.js';
+import { defineMethod, type Observations } from '../../method.js';
 import { detectWhole } from './batch/detect.js';
 import { thresholdFor } from './scores.js';
 import { ColumnsScanner, seriesScanner } from './stream/scanner.js';
 
 const FEWEST_VALUES = 8;
+
+function checkTrainingRows({ columns, names }: Observations, train: number): void {
+  columns.forEach((values, index) => {
+    const present = countPresent(values.subarray(0, train));
+    if (present >= FEWEST_VALUES) return;
+    const subject = `${names ? `${columnLabel(names[index])}, ` : ''}training rows`;
+    throw mismatch('TOO_SHORT', subject, `at least ${FEWEST_VALUES} values`, present);
+  });
+}
 
 export const auto = defineMethod({
   name: 'auto',
@@ -32,12 +42,13 @@ export const auto = defineMethod({
   seesGaps: true,
   isJoint: () => true,
   minLength: () => FEWEST_VALUES,
-  pointCost: (_, length) => 3000 + 4 * Math.min(length, 8192),
+  pointCost: (_, length) => 6000 + 4 * Math.min(length, 4096),
   batch(observations, options, context) {
     const { columns, times, timeline, timeZone } = observations;
     const { length } = columns[0];
     const { train = 0, sensitivity, ...size } = trainInSteps(options, timeline);
     checkTrain(train, length);
+    if (train > 0) checkTrainingRows(observations, train);
     const walls = wallTimes({ length, positions: undefined }, times, timeZone);
     const settings = { ...size, train, threshold: thresholdFor(sensitivity) };
     return detectWhole(observations, walls, settings, context);

@@ -1,21 +1,19 @@
 // Takes the seasons and the calendar out of a column, and with them its unit and offset.
 
-import { type Expected, fitExpected } from '../../../../analysis/expected.js';
+import { fitExpected } from '../../../../analysis/expected.js';
 import { robustLevel } from '../../../../analysis/level.js';
 import { sampleOf } from '../../../../analysis/noise.js';
 import { findSeasons } from '../../../../analysis/seasons.js';
 import { chooseTransform } from '../../../../analysis/transform.js';
 import type { Progress } from '../../../../core/progress.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
-import { median } from '../../../../math/statistics.js';
+import { mean, median } from '../../../../math/statistics.js';
 import type { Holiday } from '../../../../time/holidays.js';
 import { driftOf } from './drift.js';
 import { type Season, smallMove } from './signal.js';
 
 /** Against a small move. */
 const PRECISION = 1e-3;
-/** In fewer cycles, an incident cannot be told from the season. */
-const FEWEST_CYCLES = 3;
 /** Keeps squares and their sums finite. */
 const LARGEST = 1e100;
 
@@ -33,6 +31,8 @@ export interface Adjusted extends Season {
   adjusted: Float64Array;
   /** Less the calendar alone, with the gaps filled by the seasons. */
   ordinary: Float64Array;
+  /** How many times as large true errors are as those that the fitted terms leave. */
+  overfit: number;
   /** The value, in the caller's unit, that an adjusted one stands for at a position. */
   restore(adjusted: number, position: number): number;
 }
@@ -64,17 +64,16 @@ export function adjust(
   const known = train || values.length;
   const seasonal = isCounter(live) ? live.map(() => Number.NaN) : live;
   const learned = seasonal.slice().fill(Number.NaN, known);
+  progress.check();
   const seasons = findSeasons(seasonal);
+  progress.check();
   const { apply, undo } = chooseTransform(learned, { period: seasons[0] });
-  const fit = (periods: number[] | undefined): Expected =>
-    // No period of its own still leaves the calendar's.
-    fitExpected(learned.map(apply), { ...calendar, periods: periods && [1, ...periods] }, progress);
-  // A swing that only the training rows show would soon be out of step.
-  let model = fit(train > 0 ? seasons : undefined);
-  const repeated = model.periods.filter((period) => FEWEST_CYCLES * period <= known);
-  if (repeated.length < model.periods.length) model = fit(repeated);
+  // A swing that only the training rows show would soon be out of step. A period of 1 is none.
+  const periods = train > 0 ? [1, ...seasons] : undefined;
+  const model = fitExpected(learned.map(apply), { ...calendar, periods }, progress);
   const terms = model.seasonal.map((term, row) => term + model.calendar[row]);
   for (const period of model.periods) {
+    progress.check();
     const rest = live.map((value, row) => apply(value) - terms[row]);
     const level = train > 0 ? robustLevel(rest, Math.max(...model.periods)) : model.level;
     const drift = driftOf(
@@ -88,22 +87,26 @@ export function adjust(
   const plus = (value: number, term: number): number =>
     term === 0 ? value : undo(apply(value) + term);
   const restore = (level: number, row: number): number => plus(origin + unit * level, terms[row]);
+  progress.check();
   const scaled = values.map(scale);
   const adjusted = values.map((value, row) => scale(plus(value, -terms[row])));
+  progress.check();
   const ordinary = bridgeGaps(adjusted.slice()).map((level, row) =>
     scale(
       plus(Number.isNaN(values[row]) ? restore(level, row) : values[row], -model.calendar[row]),
     ),
   );
   const { isHoliday } = model;
+  const effectAt = (row: number): number =>
+    Math.abs(scale(plus(origin, Math.abs(model.calendar[row]))));
+  const leverage = mean(model.leverage);
   return {
     scaled,
     ordinary,
     adjusted,
     terms,
-    doubts:
-      isHoliday &&
-      scaled.map((_, row) => isHoliday[row] && Math.abs(scale(plus(origin, model.calendar[row])))),
+    doubts: isHoliday && scaled.map((_, row) => isHoliday[row] && effectAt(row)),
+    overfit: Math.sqrt((1 + leverage) / (1 - leverage)),
     period: model.periods.at(-1) ?? 0,
     precision,
     restore,

@@ -5,7 +5,7 @@ import { quantiles } from '../../../../math/statistics.js';
 import { runsOver } from '../../../engine/runs.js';
 import { type Adjusted, adjust, type Calendar } from './adjust.js';
 import { departuresOf, ORDINARY } from './evidence.js';
-import { BLUR, type Incident, Ledger, SLACK } from './incidents.js';
+import { BLUR, type Incident, Ledger, onsetOf, SLACK } from './incidents.js';
 import { SIGMAS } from './limits.js';
 import { type Searched, type Settings, search, unpack } from './search.js';
 import { scoreShapes } from './shapes.js';
@@ -57,7 +57,10 @@ export function analyseColumn(
     adjust(values, withoutStuck(values), train, calendar, progress),
   );
   const signal = signalOf(withoutStuck(column.adjusted), column);
-  const searched = progress.stage(0.3, 0.6, () => search(signal, length, settings, progress));
+  progress.check();
+  const searched = progress.stage(0.3, 0.6, () =>
+    search(signal, length, { ...settings, margin: column.overfit }, progress),
+  );
   const points = unpack(signal.points, signal.rows, length);
   const { novelty, recurrence } = progress.stage(0.6, 1, () =>
     scoreShapes(column.ordinary, points, Math.max(signal.grain, signal.floor), context),
@@ -75,7 +78,7 @@ export function analyseColumn(
     for (const incident of describeStuck(run, column, searched, signal.longest))
       ledger.offer(incident, 0);
   const local = beyondWaveform(searched.incidents, points, oddness, waveform).filter(
-    (incident) => incident.strength > threshold && !ledger.near(incident),
+    (incident) => incident.strength > threshold && !ledger.near(onsetOf(incident)),
   );
   // In a waveform, the shape tells the extent of an anomaly best. Elsewhere it is the last resort.
   const isFirst = ({ cause }: Incident): boolean => waveform < 1 || cause === 'shift';
@@ -87,7 +90,7 @@ export function analyseColumn(
   for (const incident of local) if (!isFirst(incident)) ledger.offer(incident);
 
   // In a waveform, departures from the level hardly do more than break ties.
-  const evidence = unpack(departuresOf(signal), signal.rows, length).map(
+  const evidence = unpack(departuresOf(signal, progress), signal.rows, length).map(
     (own, row) => Math.max(1 - waveform, 0.01) * own + waveform * novelty[row],
   );
   return { ...column, ...searched, incidents: ledger.incidents, evidence };

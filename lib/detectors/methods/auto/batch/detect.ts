@@ -7,7 +7,7 @@ import { analyseColumn, type Column } from './column.js';
 import { isWanted, toEvent } from './events.js';
 import { withNeighbours } from './evidence.js';
 import { type Incident, peakOf } from './incidents.js';
-import { type Blamed, corroborate, findTogether, inTurn, jointStrengths } from './joint.js';
+import { type Blamed, combine, corroborate, findTogether, jointStrengths } from './joint.js';
 import { ONSET } from './regimes.js';
 import { findBrokenRelations } from './relations.js';
 import type { Settings } from './search.js';
@@ -87,9 +87,10 @@ export function detectWhole(
   const strengths = columns.length > 1 ? jointStrengths(columns) : undefined;
   let incidents: readonly Blamed[] = wanted(own);
   if (strengths) {
-    const relations = findBrokenRelations(columns, settings, progress);
-    const others = [relations, findTogether(columns, strengths, threshold)].map(wanted);
-    incidents = corroborate(inTurn([incidents, ...others], strengths.length), strengths, threshold);
+    const relations = wanted(findBrokenRelations(columns, settings, progress));
+    const together = wanted(findTogether(columns, strengths, threshold));
+    const combined = combine({ own: incidents, relations, together }, strengths.length, threshold);
+    incidents = corroborate(combined, strengths, threshold);
   }
   const events = incidents.map((incident) => {
     const [first] = incident.columns;

@@ -1,6 +1,7 @@
 // Ranks all rows, in and out of events, by how far they are from their surroundings.
 
 import { sampleOf } from '../../../../analysis/noise.js';
+import type { Progress } from '../../../../core/progress.js';
 import { movingMedian } from '../../../../math/moving-median.js';
 import { medianBetween, quantiles } from '../../../../math/statistics.js';
 import { ZOOM } from './excursions.js';
@@ -30,10 +31,11 @@ function surroundingsOf(points: Float64Array, stride: number): Float64Array {
 }
 
 /** For each point, the root mean square of its departures from surroundings of every size. */
-export function departuresOf({ points, grain, floor }: Signal): Float64Array {
+export function departuresOf({ points, grain, floor }: Signal, progress: Progress): Float64Array {
   const strides = STRIDES.filter((stride) => stride <= points.length / ZOOM);
   const squares = new Float64Array(points.length);
   for (const stride of strides) {
+    progress.check();
     const sizes = surroundingsOf(points, stride);
     for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(points[i] - sizes[i]);
     const ordinary = quantiles(sampleOf(sizes), [ORDINARY])[0] + Math.max(grain, floor);

@@ -38,6 +38,11 @@ export function isBrief({ start, end }: Extent): boolean {
   return end - start < BLUR / 2;
 }
 
+/** A change of spread may hold other incidents, which explain it only if they are at its start. */
+export function onsetOf({ cause, start, end }: Incident): Extent {
+  return { start, end: cause === 'spread' ? start : end };
+}
+
 export class Ledger {
   readonly incidents: Incident[] = [];
   /** For each row, one more than the index of the incident that covers it. */

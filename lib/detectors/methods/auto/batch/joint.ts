@@ -6,7 +6,7 @@ import { runsOver } from '../../../engine/runs.js';
 import type { Column } from './column.js';
 import { withNeighbours } from './evidence.js';
 import { BLUR, type Incident, KINDS, Ledger, SLACK } from './incidents.js';
-import { HABIT_FACTOR, RARE, SIGMAS } from './limits.js';
+import { HABIT_FACTOR, LEAST_FACTOR, RARE, SIGMAS } from './limits.js';
 
 /** Evidence from many columns is faint in each row, and is gathered over these reaches. */
 const REACHES = [1, 4, 16];
@@ -26,7 +26,7 @@ function coincide(lead: Incident, other: Incident): boolean {
 }
 
 /** Joins incidents of one kind that share most of their rows. The strongest speaks for the rest. */
-export function mergeColumns(incidents: readonly Blamed[]): Blamed[] {
+function mergeColumns(incidents: readonly Blamed[]): Blamed[] {
   const all = incidents.toSorted((left, right) => left.start - right.start);
   // Strengths that differ by rounding alone keep the order of the columns.
   const ranks = all.map(({ strength }) => Math.round(1e4 * Math.log(strength)));
@@ -85,14 +85,23 @@ export function findTogether(
   });
 }
 
-/** The incidents of each list that no earlier list tells of, merged across the columns. */
-export function inTurn(lists: readonly (readonly Blamed[])[], length: number): Blamed[] {
-  const told = new Ledger(length);
-  return lists.flatMap((list) => {
-    const news = mergeColumns(list.filter((incident) => !told.near(incident, BLUR / 2)));
-    for (const incident of news) told.add(incident);
-    return news;
-  });
+/** Those of `incidents` that none of `told` tells of already. */
+function untold(incidents: readonly Blamed[], told: readonly Blamed[], length: number): Blamed[] {
+  const ledger = new Ledger(length);
+  for (const incident of told) ledger.add(incident);
+  return incidents.filter((incident) => !ledger.near(incident, BLUR / 2));
+}
+
+/** One incident for each stretch: the columns' own come first, unless they are faint parts of a joint one. */
+export function combine(
+  { own, relations, together }: Record<'own' | 'relations' | 'together', readonly Blamed[]>,
+  length: number,
+  threshold: number,
+): Blamed[] {
+  const single = [...mergeColumns(own), ...mergeColumns(untold(relations, own, length))];
+  const clear = single.filter(({ strength }) => strength > LEAST_FACTOR * threshold);
+  const joint = untold(together, clear, length);
+  return [...untold(single, joint, length), ...joint];
 }
 
 /**

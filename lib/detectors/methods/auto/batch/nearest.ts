@@ -1,18 +1,34 @@
 // Each window's distance to the most similar other one, at a cost in line with the length.
+
+import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
+import { blockMeans } from '../../../../math/period/filters.js';
+import { quantiles } from '../../../../math/statistics.js';
 import { includeFlatWindows, profileOf } from '../../../../math/subsequences/profile.js';
-import { Windows } from '../../../../math/subsequences/windows.js';
-import { exceeds } from './incidents.js';
+import { TIE, Windows } from '../../../../math/subsequences/windows.js';
+import { ORDINARY } from './evidence.js';
+import { HABIT_FACTOR } from './limits.js';
 
 /** Every window is compared with the others of its block. */
 const BLOCK = 4096;
-/** So many of the strangest are then compared with the whole series. */
+/** Up to so many that stand out are then compared with the whole series. */
 const SUSPECTS = 64;
+/** The like of a suspect may begin anywhere in a stride, so the means are taken from so many starts. */
+const PHASES = 4;
+
+export interface Comparison {
+  /** Windows hold so many means, each of `stride` rows. */
+  window: number;
+  stride: number;
+  normalize: boolean;
+}
 
 function profileInBlocks(
-  { values, size, count, normalize }: Windows,
+  values: Float64Array,
+  { window: size, normalize }: Comparison,
   context: Context,
 ): Float64Array {
+  const count = values.length - size + 1;
   const squares = new Float64Array(count);
   const blocks = Math.ceil(count / BLOCK);
   for (let block = 0; block < blocks; block++) {
@@ -27,27 +43,39 @@ function profileInBlocks(
   return squares;
 }
 
+/** The means from each start, end to end, with a NaN after each list of `count` of them. */
+function allPhases(values: Float64Array, stride: number, count: number): Float64Array {
+  const phases = Math.min(PHASES, stride);
+  const all = new Float64Array(phases * (count + 1)).fill(Number.NaN);
+  for (let phase = 0; phase < phases; phase++)
+    all.set(blockMeans(values.subarray((phase * stride) / phases), stride), phase * (count + 1));
+  return all;
+}
+
 /**
- * Lowers the largest distances to their true values. A match found for one window is tried for its
+ * Lowers the largest distances over `least` to their true values. A match found for one window is tried for its
  * neighbours too, as in PreSCRIMP (Zhu and others 2018), so that one search clears a whole stretch.
  */
-function compareSuspects(windows: Windows, squares: Float64Array): void {
+function compareSuspects(windows: Windows, squares: Float64Array, least: number): void {
   const { count, size } = windows;
   const open = squares.slice();
   const distances = new Float64Array(count);
   for (let round = 0; round < SUSPECTS; round++) {
-    let suspect = 0;
-    for (let i = 1; i < count; i++) if (exceeds(open[i], open[suspect])) suspect = i;
+    let [suspect, record] = [-1, least];
+    for (let i = 0; i < open.length; i++)
+      if (open[i] > record) [suspect, record] = [i, open[i] * TIE];
+    if (suspect < 0) return;
     windows.distances(suspect, 0, squares[suspect], distances);
-    windows.fillOverlapping(distances, suspect, Infinity);
-    let match = 0;
-    for (let i = 1; i < count; i++) if (distances[i] < distances[match] * (1 - 1e-6)) match = i;
-    const lag = match - suspect;
-    for (const direction of distances[match] < Infinity ? [-1, 1] : []) {
+    for (let own = suspect; own < count + size; own += squares.length + size)
+      distances.fill(Infinity, Math.max(0, own - size), own + size);
+    let [lag, nearest] = [0, Infinity];
+    for (let i = 0; i < count; i++)
+      if (distances[i] < nearest) [lag, nearest] = [i - suspect, distances[i] / TIE];
+    for (const direction of lag === 0 ? [] : [-1, 1]) {
       for (let at = suspect, misses = 0; misses < size; at += direction) {
-        if (Math.min(at, at + lag) < 0 || Math.max(at, at + lag) >= count) break;
+        if (squares[at] === undefined || !(windows.norms[at + lag] >= 0)) break;
         const square = windows.distance(at, at + lag, squares[at]);
-        misses = exceeds(squares[at], square) ? 0 : misses + 1;
+        misses = square * TIE < squares[at] ? 0 : misses + 1;
         squares[at] = Math.min(squares[at], square);
         open[at] = Math.min(open[at], square);
       }
@@ -56,8 +84,20 @@ function compareSuspects(windows: Windows, squares: Float64Array): void {
   }
 }
 
-export function nearestDistances(windows: Windows, context: Context): Float64Array {
-  const squares = profileInBlocks(windows, context);
-  if (windows.count > BLOCK) compareSuspects(windows, squares);
+/** One entry for each window of the means of `values`, which has no gaps. */
+export function nearestDistances(
+  values: Float64Array,
+  comparison: Comparison,
+  context: Context,
+): Float64Array {
+  const { window, stride, normalize } = comparison;
+  const means = blockMeans(values, stride);
+  const squares = profileInBlocks(means, comparison, context);
+  const [usual, high] = quantiles(sampleOf(squares), [0.5, ORDINARY]).map(Math.sqrt);
+  const striking = (usual + HABIT_FACTOR * (high - usual)) ** 2;
+  if (values.length > BLOCK && squares.some((square) => square > striking)) {
+    const phases = allPhases(values, stride, means.length);
+    compareSuspects(new Windows(phases, window, normalize, context), squares, high ** 2);
+  }
   return squares.map(Math.sqrt);
 }

@@ -63,7 +63,7 @@ export function findShifts(
     const excursion =
       excursionAt(smooth, step, 1, longest) ?? excursionAt(smooth, step, -1, longest);
     if (excursion) return excursion;
-    const reach = Math.min(longest, BLUR / 2);
+    const reach = Math.min(longest, BLUR);
     const lasting = levelOf(smooth, at, at + reach) - levelOf(smooth, at - reach, at);
     if (!(lasting / (observed - expected) > 0.5)) return [];
     return { cause: 'shift', start: at, end: at, peak: at, strength, expected, observed };
@@ -76,10 +76,10 @@ export interface Spreads {
   scales: Float64Array;
 }
 
-/** A change that is undone is one incident. One that lasts is its onset, unless `isWhole`. */
+/** A change that is undone is one incident. One that lasts is its onset, unless the first noise `isTrained` as the normal one. */
 export function findSpreads(
   { points, rows, scales, floor }: Signal,
-  isWhole: boolean,
+  isTrained: boolean,
   threshold: number,
   progress: Progress,
 ): Spreads {
@@ -89,11 +89,13 @@ export function findSpreads(
     even[i] = even[i - 1] + (points[i] - points[i - 1]) / scales[i];
   const moves = even.map((value, i) => (i > 0 ? value - even[i - 1] : even[3] - even[2]));
   const drift = median(sampleOf(moves));
+  progress.check();
   // Roots of the moves are nearly normal, so a change in their mean is easy to judge.
   const roots = despiked(
     moves.map((move) => Math.sqrt(Math.abs(move - drift) + floor)),
     4,
   );
+  progress.check();
   const smallest = (Math.sqrt(LEAST_FACTOR) - 1) * Math.sqrt(typicalStep(points));
   // The noise of those roots is about half their mean.
   const local = movingMean(roots, SPREAD_WIDTHS[0]);
@@ -117,7 +119,7 @@ export function findSpreads(
     const [start, next] = pieces[i + 1];
     if (growth(i, i + 1) < Math.log(LEAST_FACTOR) || next - start < BLUR) continue;
     const ends = growth(i, i + 2) < growth(i, i + 1) / 2 && next - start <= points.length / 2;
-    const end = (ends || isWhole ? next : Math.min(next, start + ONSET)) - 1;
+    const end = (ends || isTrained ? next : Math.min(next, start + ONSET)) - 1;
     const peak = peakOf({ start, end }, (row) => Math.abs(moves[row]));
     const [expected, observed] = noises.slice(i, i + 2);
     incidents.push({
@@ -133,6 +135,6 @@ export function findSpreads(
   }
   const levels = new Float64Array(points.length);
   for (const [i, piece] of pieces.entries()) levels.fill(noises[i], ...piece);
-  const usual = median(sampleOf(levels));
+  const usual = isTrained ? levels[0] : median(sampleOf(levels));
   return { incidents, scales: scales.map((scale, i) => scale * Math.max(1, levels[i] / usual)) };
 }

@@ -3,7 +3,7 @@ import type { Progress } from '../../../../core/progress.js';
 import { movingMedian } from '../../../../math/moving-median.js';
 import { mean } from '../../../../math/statistics.js';
 import { findExcursions } from './excursions.js';
-import { BLUR, type Incident, isBrief, joinTouching, Ledger } from './incidents.js';
+import { BLUR, type Incident, isBrief, joinTouching, Ledger, onsetOf } from './incidents.js';
 import { despiked, findShifts, findSpreads } from './regimes.js';
 import type { Signal } from './signal.js';
 import { findUntrained } from './training.js';
@@ -36,16 +36,19 @@ export function unpack(packed: Float64Array, rows: Int32Array, length: number): 
   return placed;
 }
 
+/** Every limit is `margin` times as wide as the signal itself suggests. */
 export function search(
   given: Signal,
   length: number,
-  { threshold, train }: Settings,
+  { threshold: least, train, margin = 1 }: Settings & { margin?: number },
   progress: Progress,
 ): Searched {
+  const threshold = least * margin;
   const { incidents: spreads, scales } = findSpreads(given, train > 0, threshold, progress);
   const signal = { ...given, scales };
   const { rows, slope } = signal;
   const { calm, side, limits, incidents: outside } = findExcursions(signal, threshold, progress);
+  progress.check();
   const smooth = despiked(calm);
   const steps = findShifts(signal, smooth, threshold, progress);
   const passing = steps.filter(({ cause }) => cause !== 'shift');
@@ -79,7 +82,7 @@ export function search(
   for (const incident of [...untrained, ...shifts]) ledger.offer(incident);
   for (const incident of excursions) if (!isBrief(incident)) ledger.offer(incident, 0);
   for (const incident of gradual.sort((left, right) => right.strength - left.strength)) {
-    const near = ledger.near({ start: incident.start, end: incident.start }, BLUR);
+    const near = ledger.near(onsetOf(incident), BLUR);
     // A passing anomaly may well be where a trend turns.
     if (
       !near ||
@@ -93,6 +96,7 @@ export function search(
     if (isNews) ledger.add(incident);
   }
 
+  progress.check();
   const level = movingMedian(calm, Math.max(1, side >> 1));
   for (const { start, end, expected } of [...excursions, ...untrained])
     level.fill(expected, start, end + 1);
@@ -100,12 +104,20 @@ export function search(
     const [start, end, peak] = [incident.start, incident.end, incident.peak].map((i) => rows[i]);
     const rise = incident.cause === 'spread' ? 0 : slope * peak;
     const [expected, observed] = [incident.expected + rise, incident.observed + rise];
-    return { ...incident, start, end, peak, expected, observed };
+    return {
+      ...incident,
+      start,
+      end,
+      peak,
+      strength: incident.strength / margin,
+      expected,
+      observed,
+    };
   });
   return {
     incidents,
     expected: unpack(level, rows, length).map((value, row) => value + slope * row),
     scales: unpack(scales, rows, length),
-    limits,
+    limits: limits.map((limit) => limit * margin),
   };
 }

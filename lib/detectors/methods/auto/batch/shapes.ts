@@ -59,12 +59,11 @@ export function scoreShapes(
   const scales = SCALES.filter(({ stride, window }) => FEWEST_WINDOWS * stride * window <= length);
   let recurrence = 0;
   scales.forEach(({ stride, window }, index) => {
-    const means = blockMeans(values, stride);
     const [plain, normalised] = [0, 1].map((part) =>
       progress.stage(
         (index + part / 2) / scales.length,
         (index + (part + 1) / 2) / scales.length,
-        () => nearestDistances(new Windows(means, window, part === 1, context), context),
+        () => nearestDistances(values, { window, stride, normalize: part === 1 }, context),
       ),
     );
     const [usual, usualNormalised] = [plain, normalised].map((list) => median(sampleOf(list)));

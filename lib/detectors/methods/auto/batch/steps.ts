@@ -64,9 +64,9 @@ function stepsAtWidth(
   }
   if (count < FEWEST_WINDOWS * width) return [];
   const drift = median(sampleOf(rises));
-  const sizes = rises.map((rise, at) => {
-    return Math.abs(rise - drift) / Math.sqrt(variances.mean(at - width, at + width));
-  });
+  const sizes = new Float64Array(rises.length).fill(Number.NaN);
+  for (let at = width; at <= sums.length - width; at++)
+    sizes[at] = Math.abs(rises[at] - drift) / Math.sqrt(variances.mean(at - width, at + width));
   const peaks = peaksOf(sizes, Math.max(2, width - 1));
   const heights = Float64Array.from(peaks, (at) => sizes[at]);
   const limit = limitOf({

@@ -2,7 +2,7 @@
 import { forEachRun } from '../../../../math/gaps.js';
 import { mean, median } from '../../../../math/statistics.js';
 import { ZOOM } from './excursions.js';
-import { edgeOf, exceeds, type Incident, joinTouching, peakOf } from './incidents.js';
+import { type Extent, edgeOf, exceeds, type Incident, joinTouching, peakOf } from './incidents.js';
 import { LEAST_FACTOR, reachOfNoise } from './limits.js';
 import type { Signal } from './signal.js';
 import { FEWEST_WINDOWS } from './steps.js';
@@ -16,7 +16,7 @@ const LASTING_SIGMAS = 4;
  * hold fewer independent values, so a series that wandered in training may go on wandering.
  */
 export function findUntrained(
-  { points, floor, longest }: Signal,
+  { points, scales, floor, longest }: Signal,
   smooth: Float64Array,
   normal: number,
   threshold: number,
@@ -24,6 +24,7 @@ export function findUntrained(
   const expected = mean(smooth.subarray(0, normal));
   const departures = smooth.map((value) => value - expected);
   const persistence = longRunVariance(departures.subarray(0, normal));
+  const usualScale = mean(scales.subarray(0, normal));
   const found: Incident[] = [];
   let widest = 0;
   for (let width = ZOOM; FEWEST_WINDOWS * width <= normal && width <= 2 * longest; width *= ZOOM) {
@@ -34,19 +35,20 @@ export function findUntrained(
       reachOfNoise(independent, LASTING_SIGMAS) *
       Math.max(Math.sqrt(variance), floor / Math.sqrt(width));
     widest ||= limit;
+    // Noise that has grown is a change of spread, and must not pass for many changes of level.
+    const strengths = means.map((value, i) => value / limit / Math.max(1, scales[i] / usualScale));
     for (const side of [1, -1]) {
-      const isAway = (i: number): boolean =>
-        i >= normal && exceeds(side * means[i], threshold * limit);
+      const isAway = (i: number): boolean => i >= normal && exceeds(side * strengths[i], threshold);
       forEachRun(means.length, isAway, (from, to) => {
         // Means blur the edges, so these are found from the points themselves.
         const level = median(means.subarray(from, to));
         const size = side * Math.min(side * level, 2 * threshold * widest);
         const away = (i: number): number => (i < normal ? Number.NaN : departures[i] / size);
-        const peak = peakOf({ start: from, end: to - 1 }, (i) => side * (points[i] - expected));
-        const [start, end] = ([-1, 1] as const).map((direction) =>
-          edgeOf(away, peak, direction, to - from + longest),
-        );
-        const strength = (side * level) / limit;
+        const farthest = (extent: Extent): number => peakOf(extent, (i) => side * points[i]);
+        const end = edgeOf(away, farthest({ start: from, end: to - 1 }), 1, to - from + longest);
+        const start = edgeOf(away, end, -1, end - from + longest);
+        const peak = farthest({ start, end });
+        const strength = side * median(strengths.subarray(from, to));
         found.push({
           cause: 'untrained',
           start,

@@ -110,9 +110,11 @@ export function findTurns(
     2 * SHORTEST_PIECE * Math.max(grain, floor) ** 2,
   );
   // The longer a series wanders, the more turns it makes by chance.
-  const doubt = 0.8 * Math.log(smooth.length);
+  const doubt = 0.7 * Math.log(smooth.length);
   // A trend goes on through a gap, and would seem to jump there.
-  const gaps = [...rows.keys()].filter((at) => followsGap(signal, at, SHORTEST_PIECE * stride));
+  const gaps: number[] = [];
+  for (let at = 1; at < rows.length; at++)
+    if (followsGap(signal, at, SHORTEST_PIECE * stride)) gaps.push(at);
   return piecesBetween([...known, ...gaps], smooth.length).flatMap(([from, to]) => {
     const means = blockMeans(smooth.subarray(from, to), stride);
     if (means.length < 2 * SHORTEST_PIECE) return [];
