@@ -4,6 +4,7 @@ import { selectInPlace } from '../math/statistics.js';
 /** The largest chance, over all that were tried, at which an effect is believed. */
 export const SIGNIFICANCE = 0.005;
 const RARE = 0.02;
+const FEW = 4;
 
 /**
  * The median of the first `count` of `values`, which it reorders. Of two middle values it takes the
@@ -51,7 +52,7 @@ export function logChanceOfRecurrence(
     if (residuals[t] / effect >= 0.5) others++;
   }
   // A rare effect that lasts some rows, as Christmas does, is not made common by its own length.
-  const isRare = others <= RARE * present;
+  const isRare = others <= Math.max(RARE * present, FEW);
   let [count, hits, runEnd] = [0, 0, 0];
   for (const t of members) {
     if (Number.isNaN(residuals[t])) continue;
@@ -63,6 +64,8 @@ export function logChanceOfRecurrence(
     for (runEnd = t + 1; isRare && reaches(runEnd); ) runEnd++;
     others -= runEnd - start;
   }
+  // One fault of the same size must not undo three occurrences.
+  if (isRare && hits > 2) others = Math.max(others - 1, 0);
   const [share, rate] = [hits / count, (others + 0.5) / (present - count + 1)];
   if (hits < 2 || share <= rate) return 0;
   // Chernoff's bound on the tail of the binomial distribution.

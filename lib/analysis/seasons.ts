@@ -13,6 +13,8 @@ const CHANCE = 2.3;
 /** A longer season has more to estimate, so its errors must be at most this share of the shorter's. */
 const WORTHWHILE = 0.95;
 const JUDGED_CYCLES = 8;
+const WEEKS = [5, 6, 7];
+const JUDGED_DAYS = 400;
 /** Parts of an hour, days, weeks and years, at the usual rates of sampling. */
 export const CLOCK_PERIODS = [
   5, 6, 7, 10, 12, 15, 24, 30, 48, 52, 60, 96, 144, 168, 288, 336, 1440,
@@ -63,6 +65,20 @@ export function weekOf(period: number): number[] {
   return Math.abs(day - period) <= 0.01 * period ? [7 * day] : [];
 }
 
+/** Peaks at the end of the month can lead the search past a week of five, six or seven days. */
+function hiddenWeek(values: Float64Array, main: number): number[] {
+  const recent = values.subarray(-JUDGED_DAYS);
+  if (WEEKS.includes(main) || countPresent(recent) < JUDGED_CYCLES * 7) return [];
+  const errorAt = (lag: number): number =>
+    lag < recent.length ? median(repeatErrors(recent, lag, lag)) : Infinity;
+  // A multiple of the week repeats as well as the week, and so is no rival.
+  return WEEKS.filter((week) =>
+    [1, 2, 3, 4, main % week === 0 ? 1 : main].every(
+      (rival) => errorAt(week) < 0.5 * errorAt(rival),
+    ),
+  ).slice(0, 1);
+}
+
 export interface SeasonLimits {
   /** The cycles that a multiple of the main season needs; 2 if left out. */
   readonly fewestCycles?: number;
@@ -74,7 +90,8 @@ export function findSeasons(
   values: Float64Array,
   { fewestCycles = 2, longest = Infinity }: SeasonLimits = {},
 ): number[] {
-  const [main, ...others] = periodsOf(values).filter((period) => period <= longest);
+  const found = periodsOf(values).filter((period) => period <= longest);
+  const [main, ...others] = [...hiddenWeek(values, found[0] ?? 1), ...found];
   if (main === undefined) return shortSeriesSeason(values);
   const room = Math.min(longest, values.length / fewestCycles, countPresent(values) / 1.5);
   return [...new Set([main, ...[...weekOf(main), ...others].filter((period) => period <= room)])];

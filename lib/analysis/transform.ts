@@ -33,6 +33,8 @@ const SHIFT_COST = 0.04;
 /** The scale of Student's t with 4 degrees over its robust deviation. */
 const T_SCALE = 0.85;
 const FEWEST_CYCLES = 4;
+/** In log-likelihood for each value. */
+const ABOUT_AS_GOOD = 0.1;
 /** The share of values at either extreme that may be faults. */
 const RARE = 0.02;
 /** The floors that are tried, in distances from the lowest values up to the median. */
@@ -62,7 +64,7 @@ interface Sample {
   readonly phases: readonly number[][];
 }
 
-function sampleGroups(values: Float64Array, lag: number, low: number, high: number): Sample {
+function sampleGroups(values: Float64Array, lag: number, low: number): Sample {
   const room = Math.max(values.length - lag - 1, 0);
   const count = Math.min(room, JUDGED_CHANGES);
   const groups: number[] = [];
@@ -70,7 +72,7 @@ function sampleGroups(values: Float64Array, lag: number, low: number, high: numb
   for (let i = 0; i < count; i++) {
     const t = lag + 1 + spreadEvenly(i, count, room);
     const group = [values[t], values[t - 1], values[t - lag], values[t - lag - 1]];
-    if (!group.every((value) => value >= low && value <= high)) continue;
+    if (!group.every((value) => value >= low)) continue;
     if (lag > 0) phases[t % lag] ??= [];
     phases[t % lag]?.push(groups.length / 4);
     groups.push(...group);
@@ -94,8 +96,8 @@ function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity:
   return total;
 }
 
-/** That of the best naive forecast, of the values or of their logarithms from `floor`. */
-function naiveLikelihood({ groups, phases }: Sample, floor?: number): number {
+/** That of each naive forecast, of the values or of their logarithms from `floor`. */
+function naiveLikelihoods({ groups, phases }: Sample, floor?: number): number[] {
   const bent = floor === undefined ? groups : groups.map((value) => Math.log(value - floor));
   const each = (error: (at: number) => number): Float64Array =>
     new Float64Array(groups.length / 4).map((_, i) => error(4 * i));
@@ -110,10 +112,8 @@ function naiveLikelihood({ groups, phases }: Sample, floor?: number): number {
     }
   } else forecasts.push(each((at) => bent[at] - bent[at + 1] - bent[at + 2] + bent[at + 3]));
   const slopes = each((at) => (floor === undefined ? 1 : 1 / (groups[at] - floor)));
-  const [least, most] = quantiles(groups, [0, 1]);
-  return Math.max(
-    ...forecasts.map((errors) => logLikelihood(errors, slopes, RARE / (most - least))),
-  );
+  const [least, most] = quantiles(groups, [0, 1 - RARE]);
+  return forecasts.map((errors) => logLikelihood(errors, slopes, RARE / (most - least)));
 }
 
 /** The floor from which the series grows by factors, if there is one among `floors`. */
@@ -122,10 +122,15 @@ function likeliestFloor(
   floors: readonly number[],
   leastGain: number,
 ): number | undefined {
-  const shiftCost = 2 * SURE_GAIN + (SHIFT_COST * sample.groups.length) / 4;
-  let [best, record] = [undefined as number | undefined, naiveLikelihood(sample)];
+  const count = sample.groups.length / 4;
+  const plain = naiveLikelihoods(sample);
+  let [best, record] = [undefined as number | undefined, 0];
   for (const floor of floors) {
-    const score = naiveLikelihood(sample, floor) - (floor === 0 ? leastGain : shiftCost);
+    const own = naiveLikelihoods(sample, floor);
+    // Of forecasts that are about as good, one may show the growth of the noise that another blurs.
+    const good = Math.max(...own, ...plain) - ABOUT_AS_GOOD * count;
+    const gain = Math.max(...own.map((one, i) => (one >= good ? one - plain[i] : -Infinity)));
+    const score = gain - (floor === 0 ? leastGain : 2 * SURE_GAIN + SHIFT_COST * count);
     if (score > record) [best, record] = [floor, score];
   }
   return best;
@@ -136,7 +141,7 @@ export function chooseTransform(
   { period = 1, shifted = true, leastGain = LEAST_GAIN }: TransformSettings = {},
 ): Transform {
   const others = values.map((value) => value || Number.NaN);
-  const [least, low, middle, high] = quantiles(others, [0, RARE, 0.5, 1 - RARE]);
+  const [least, low, middle, most] = quantiles(others, [0, RARE, 0.5, 1]);
   const centre = middle || 0;
   // Zeros far below all else are outages or closed days. Among small counts they are the floor,
   // where a logarithm would magnify every step.
@@ -144,14 +149,12 @@ export function chooseTransform(
   const isApart = least > Math.max((middle - least) / 2, 1.5 * smallestStep(others));
   const isPiled = !isApart && piles > Math.max(RARE * values.length, 2);
   const count = presentValues(others).length;
-  const floors = least > 0 && high > 1.2 * low ? [0] : [];
+  const floors = least > 0 && most > 1.2 * least ? [0] : [];
   if (shifted && count >= FEWEST_FOR_SHIFT && middle > low) {
     floors.push(...FLOOR_DEPTHS.map((depth) => low - depth * (middle - low)));
   }
   const lag = period > 1 && count >= period + FEWEST_VALUES ? period : 0;
-  // Logarithms shrink a lone spike, which is no reason to take them.
-  const highest = 2 * high - middle;
-  const sample = sampleGroups(others, lag, floors.some(Boolean) ? low : least, highest);
+  const sample = sampleGroups(others, lag, floors.some(Boolean) ? low : least);
   const isTried = !isPiled && floors.length > 0 && sample.groups.length >= 4 * (FEWEST_VALUES - 1);
   const floor = isTried ? likeliestFloor(sample, floors, leastGain) : undefined;
   if (floor === 0) return logarithm(least, least, centre);

@@ -2,6 +2,7 @@
 
 import { Clock } from '../analysis/clock.js';
 import { markHolidays } from '../analysis/expected.js';
+import { OUTLIER_SIGMAS, robustDeviation } from '../analysis/noise.js';
 import { spikeSizes } from '../analysis/spikes.js';
 import { chooseTransform, type Transform } from '../analysis/transform.js';
 import type { Context } from '../core/context.js';
@@ -22,6 +23,7 @@ const FEWEST_AT_BOUND = 5;
 const SHARE_AT_BOUND = 0.02;
 /** More zeros than this share recur by chance. */
 const RARE_ZEROS = 0.15;
+const PEAK_LEEWAY = 0.25;
 /** Spikes bend the model of a series up to this length, so it is fitted again without them. */
 const LONGEST_REFIT = 20_000;
 
@@ -97,13 +99,7 @@ export function mendMissing(
   settings: AutoSettings,
   { progress }: Context,
 ): Diagnosis {
-  return mend(
-    sound,
-    missingFaults(sound),
-    choosePeriods(sound, settings.period),
-    settings,
-    progress,
-  );
+  return mend(sound, missingFaults(sound), choosePeriods(sound, settings), settings, progress);
 }
 
 /** The values without the zeros that the calendar explains, as on holidays or every 1 January. */
@@ -130,7 +126,7 @@ export function mendAll(
 ): Diagnosis {
   const faults = missingFaults(values);
   const open = withoutClosedDays(values, settings);
-  const candidates = choosePeriods(open, settings.period);
+  const candidates = choosePeriods(open, settings);
   progress.check();
   const dropouts = DROPOUT_RULES[settings.zeros](open, candidates);
   for (const { start, end } of dropouts ?? []) faults.fill(FAULT.dropout, start, end);
@@ -153,8 +149,14 @@ export function mendAll(
   // In a series that switches on and off, a brief spell at the usual level is no spike.
   const isSwitching = !dropouts && settings.zeros === 'auto';
   const usual = isSwitching ? 2 * median(raw.filter(Boolean).map(Math.abs)) : 0;
+  // A job or a month's end varies in proportion to its size, which the noise of other rows does not show.
+  const peak = OUTLIER_SIGMAS * robustDeviation(model.terms);
+  const isUsualPeak = (t: number): boolean =>
+    Math.abs(model.terms[t]) > Math.max(peak, Math.abs(sizes[t]) / PEAK_LEEWAY);
   const isExempt = (t: number): boolean =>
-    (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) || recurs(t);
+    isUsualPeak(t) ||
+    (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) ||
+    recurs(t);
   // What recurs but is not in the model would pass for noise, and hide the faults.
   const hidden: number[] = [];
   for (let t = 0; t < sizes.length; t++) if (sizes[t] && recurs(t)) hidden.push(t);

@@ -13,23 +13,26 @@ const SUSPECT_ZEROS = 0.1;
 /** Leaving out no more than this share of the values hides no season. */
 const FEW_SPIKES = 0.002;
 
-/** Which rhythms may belong to a series. A fault can recur too, but seldom by the clock. */
-function findPeriods(values: Float64Array): number[] {
+/** Which rhythms may belong to a series. A fault can recur too, but seldom by the clock. With dates, any interval may be that of a job. */
+function findPeriods(values: Float64Array, isDated: boolean): number[] {
   const zeros = values.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
   const isSuspect = zeros > 0 && zeros < SUSPECT_ZEROS * values.length;
   const trusted = isSuspect ? values.map((value) => value || Number.NaN) : values;
   const calm = withoutSpikes(trusted, SPIKE_REACH);
   const isAltered = countPresent(calm) < (1 - FEW_SPIKES) * countPresent(values);
   const byClock = isAltered
-    ? findSeasons(values).filter((period) => CLOCK_PERIODS.includes(period))
+    ? findSeasons(values).filter((period) => isDated || CLOCK_PERIODS.includes(period))
     : [];
   return [...findSeasons(calm), ...byClock, ...routineOf(trusted, calm)];
 }
 
-/** The main period first. A `given` period of 1 means none. */
-export function choosePeriods(values: Float64Array, given: number | undefined): number[] {
+/** The main period first. A given period of 1 means none. */
+export function choosePeriods(
+  values: Float64Array,
+  { period: given, walls }: Calendar & { readonly period: number | undefined },
+): number[] {
   if (given === 1) return [];
-  const periods = given ? [given, ...weekOf(given)] : findPeriods(values);
+  const periods = given ? [given, ...weekOf(given)] : findPeriods(values, walls !== undefined);
   return [...new Set(periods)].filter((period) => 2 * period <= values.length);
 }
 

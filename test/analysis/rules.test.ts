@@ -15,6 +15,7 @@ import { findSpikes, withoutSpikes } from '../../lib/analysis/spikes.js';
 import { chooseTransform, prefersLog } from '../../lib/analysis/transform.js';
 import { fisherSurvival } from '../../lib/math/distributions.js';
 import { mean } from '../../lib/math/statistics.js';
+import { DAY, every, inputOf, sample, weekly } from '../support/calendar.js';
 import { expectClose } from '../support/expect.js';
 import { noise } from '../support/series.js';
 
@@ -38,6 +39,12 @@ describe('seasons', () => {
   test('the limits rule out the week', () => {
     expect(longestSeason(hours(4, 0.6), { fewestCycles: 5 })).toBe(24);
     expect(longestSeason(hours(4, 0.6), { longest: 100 })).toBe(24);
+  });
+
+  test('peaks at the end of the month do not hide the week', () => {
+    const level = (row) => weekly(row) * (row.left === 0 ? 2.5 : 1);
+    const { values } = inputOf(sample(1, every(DAY, '2023-01-01', '2023-05-06'), level));
+    expect(findSeasons(Float64Array.from(values))[0]).toBe(7);
   });
 
   test('noise has none', () => {

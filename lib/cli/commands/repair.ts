@@ -125,7 +125,11 @@ async function run(file: string | undefined, command: Command): Promise<void> {
   const results = await onEachSeries(table, 'repairing', async (series, onProgress) => {
     const detection =
       flags.detector &&
-      (await detect(series, { method: flags.detector, ...call } as DetectOptions));
+      (await detect(series, {
+        method: flags.detector,
+        holidays: settings.holidays,
+        ...call,
+      } as DetectOptions));
     return repair(series, { ...settings, ...call, detection, onProgress } as RepairOptions);
   });
   const mended = successes(results);
@@ -174,6 +178,7 @@ export function repairCommand(): Command {
   return addExamples(addInputFlags(command), [
     'oddbeat repair load.csv -o clean.csv',
     'oddbeat repair load.csv --in-place --value demand --max-gap 6',
+    'oddbeat repair sales.csv -o clean.csv --holidays 2026-12-25,2026-12-26',
     'oddbeat repair load.csv -o clean.csv --detector pewma --method interpolate',
     'oddbeat repair load.csv -o clean.csv --method autoencoder --save-model load.model',
   ]);
