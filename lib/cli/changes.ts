@@ -1,7 +1,7 @@
 // The changes of a repair, as they are written to a file and listed.
 import { columnsOf, type Table, tableRow } from '../io/table.js';
-import type { MultivariateRepairResult, RepairResult } from '../repair/repair.js';
 import type { RepairReason } from '../repair/faults.js';
+import type { MultivariateRepairResult, RepairResult } from '../repair/repair.js';
 import type { Success } from './each-series.js';
 import { tableLines } from './output.js';
 import { countOf, timeFormatter } from './text.js';

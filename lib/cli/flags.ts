@@ -31,6 +31,7 @@ export function flagSyntax(name: string, spec: OptionSpec<unknown>): string {
   const { kind, expected } = spec;
   if (kind === 'boolean') return flagName(name);
   if (spec.takesFile) return `${flagName(name)} <file>`;
+  if (expected.startsWith('a duration')) return `${flagName(name)} <duration>`;
   const choices = /^one of '([\w', -]{1,24})'$/.exec(expected)?.[1].replaceAll("', '", '|');
   return `${flagName(name)} <${choices ?? PLACEHOLDERS[kind]}>`;
 }

@@ -51,6 +51,13 @@ test('the demo shows its incidents in every theme and width, and they can be sea
     await page.close();
   }
 
+  const [{ id }] = await serve.get('/api/incidents?state=resolved');
+  const linked = await open(serve, {}, `/#incident=${id}`);
+  await linked
+    .locator('#chart-title', { hasText: 'requests_per_second{service="search"}' })
+    .waitFor();
+  await linked.close();
+
   const page = await open(serve);
   const [current, past] = [page.locator('.incident.open'), page.locator('.incident.resolved')];
   const title = () => page.textContent('#chart-title');

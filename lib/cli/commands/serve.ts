@@ -62,6 +62,7 @@ async function run(command: Command): Promise<void> {
 }
 
 export function serveCommand(): Command {
+  const { listen, state } = servingSpecs;
   const command = new Command('serve')
     .summary('Watches Prometheus queries, sends alerts, and shows a live page.')
     .description(
@@ -71,7 +72,9 @@ export function serveCommand(): Command {
     .action(() => run(command));
   addWatchFlags(command)
     .option('--alertmanager <url>', 'Where to send alerts. Repeat it for each replica.', collect)
-    .option('--webhook <url>', 'Where to post each notice as JSON. Repeat it for more.', collect);
+    .option('--webhook <url>', 'Where to post each notice as JSON. Repeat it for more.', collect)
+    .option('--listen <host:port>', `${listen.help} Default: ${listen.default}.`)
+    .option('--state <file>', state.help);
   addFlags(command, ownSpecs).option('--json', 'Prints each notice as a line of JSON.');
   return addExamples(command, [
     'oddbeat serve --demo',
