@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import type { Sink } from '../../alerts/types.js';
-import { readSnapshot, writeSnapshot } from '../../core/snapshot.js';
+import { knownVersion, readSnapshot, writeSnapshot } from '../../core/snapshot.js';
 import { writeAtomically } from '../../io/atomic.js';
 import { type Receipt, Receipts } from '../sinks/receipts.js';
 import { WebhookSink } from '../sinks/webhook.js';
@@ -13,7 +13,8 @@ const VERSION = 1;
 function load(path: string, log: Log): Map<string, Receipt[]> {
   try {
     if (!existsSync(path)) return new Map();
-    return readSnapshot('serve', readFileSync(path), ({ webhooks }) => {
+    return readSnapshot('serve', readFileSync(path), ({ version, webhooks }) => {
+      knownVersion('receipts', VERSION, version);
       const saved = Object.entries(webhooks as Record<string, Receipt[]>);
       return new Map(saved.map(([key, receipts]) => [key, [...new Map(receipts)]]));
     });
