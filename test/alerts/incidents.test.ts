@@ -85,7 +85,7 @@ describe('deviations', () => {
   });
 
   test('a small shift that stays inside the band lasts for as long as its averages show it', () => {
-    const opening = (rule) => minuteOf(run(rule, burst(30, 300, 4), 6 * HOUR).notices[0].time);
+    const opening = (rule) => minuteOf(run(rule, burst(30, 300, 7), 6 * HOUR).notices[0].time);
     expect(opening({ for: '15m' }) - opening({})).toBeLessThan(30);
   });
 
@@ -381,6 +381,11 @@ describe('corrections', () => {
   test("'expected' makes the same departure at that time of the week normal, and no larger one", () => {
     expect(weeksThatAlarm(undefined, 2)).toEqual([0, 1]);
     expect(weeksThatAlarm('expected', 3, (week) => (week < 2 ? 100 : 900))).toEqual([0, 2]);
+  });
+
+  test("'real' keeps its like alarming, where it would have become a habit", () => {
+    expect(weeksThatAlarm(undefined, 6).length).toBeLessThan(6);
+    expect(weeksThatAlarm('real', 6)).toEqual([0, 1, 2, 3, 4, 5]);
   });
 
   test("'expected' resolves an open incident, which stays resolved", () => {
