@@ -69,6 +69,11 @@ test.each([
   expect((await readOne(text)).values).toEqual(values);
 });
 
+test('a header is found beside empty columns, though the first has no name', async () => {
+  const { layout } = await read(CLEAN.replace('date', '').replace(/^(?=.)/gm, ',,'));
+  expect(layout.value).toEqual(['load']);
+});
+
 test('tells of all that it passed over', async () => {
   const { warnings } = await read(`Report\n${CLEAN.replace('-2', 'NA')}Total,3\n`);
   expect(warnings.map(({ message }) => message)).toEqual([

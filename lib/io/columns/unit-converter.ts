@@ -144,8 +144,13 @@ export class UnitConverter {
       return { problem, ambiguous: true };
     }
     const factor = (factorIn(unit, base) as number) / (factorIn(target, base) as number);
+    if (unit === '' || factor === 1) return { factor };
+    // Only a multiplier, and KB and its like, are open to doubt.
+    if (!this.#multiplies(unit) && !/^[kKMGTP]B/.test(unit)) {
+      return { factor, note: `the unit changes, and all numbers were converted to ${target}` };
+    }
     const amount = `${scaled(1, factor)} ${target}`.trim();
     const note = `took 1 ${unit} for ${amount}, as in ${shown}. If that is wrong, give ${advice(unit, 'FACTOR')}`;
-    return { factor, note: unit === '' || factor === 1 ? undefined : note };
+    return { factor, note };
   }
 }

@@ -103,7 +103,13 @@ export function findHeader(
   if (firstClean < 0) return { header: records[0], start: 1, width };
   const above = records.slice(0, firstClean);
   const at = above.findLastIndex(isWords);
-  if (at < 0 || 2 * filled(above[at]) < width || (width > 1 && above[at].cells.length === 1)) {
+  // A table in a sheet often begins some empty columns in.
+  const margin = kinds.findIndex((kind) => kind !== 'missing');
+  if (
+    at < 0 ||
+    2 * filled(above[at]) < width - margin ||
+    (width > 1 && above[at].cells.length === 1)
+  ) {
     // Names may be numbers, as in "date,2023,2024". Otherwise there are only titles.
     const named = above.findLastIndex(
       (record) => record.cells.length === width && look(record)[0] === 'text' && filled(record) > 1,
