@@ -8,6 +8,7 @@ import { cases as ewma } from './cases/ewma.js';
 import { cases as forecasting } from './cases/forecasting.js';
 import { cases as garch } from './cases/garch.js';
 import { cases as knn } from './cases/knn.js';
+import { cases as metric } from './cases/metric.js';
 import { cases as monitor } from './cases/monitor.js';
 import { cases as networks } from './cases/networks.js';
 import { cases as pelt } from './cases/pelt.js';
@@ -22,6 +23,7 @@ const { names, json, list }: { names: string[]; json?: boolean; list?: boolean }
 const races = [
   auto,
   ewma,
+  metric,
   monitor,
   knn,
   garch,

@@ -143,7 +143,8 @@ inline void move_day(Record& s, unsigned slot, double cushion) {
   const double strayed = (s.day.sum * s.day.unit) / max(s.day.count, 1.0);
   const double edge = static_cast<double>(s.slot_values[slot]) - s.slot_values[left];
   const bool is_edge = s.visit_counts[left] >= 3 && s.slack == 0 && abs(edge) > kEdge * s.day.unit;
-  const bool was_unpunctual = is_edge && abs(strayed) > 0.25 * abs(edge);
+  const bool is_level = abs(s.day.slope) < 0.25 * abs(edge);
+  const bool was_unpunctual = is_edge && is_level && abs(strayed) > 0.25 * abs(edge);
   s.unpunctual = narrow(was_unpunctual ? kUnpunctualDays * slots : max(s.unpunctual - 1.0, 0.0));
 
   const double adopted = close_visit(s, s.day, left) / fine;
@@ -198,11 +199,11 @@ inline void move_week(Record& s, unsigned slot, double cushion) {
   s.day_mean = mean;
   s.shrunk = s.visit_counts[index] > 0 ? effect * size - (s.slot_values[index] - mean) : 0;
   s.week.slot = slot;
-  s.week.unit = s.is_signed != 0 ? size : size * max(0.1, 1 + effect);
+  s.has_edge = farthest > kEdge * size ? 1 : 0;
+  s.week.unit = s.has_edge != 0 || s.is_signed != 0 ? size : size * max(0.1, 1 + effect);
   s.week.value = effect;
   s.week.slope = minmod(-previous, next);
   open_visit(s, s.week, index, previous, next);
-  s.has_edge = farthest > kEdge * size ? 1 : 0;
   s.week_disturbed = 0;
   s.new_week_slot = s.visit_counts[index] == 0 ? 1 : 0;
 }

@@ -34,6 +34,36 @@ export const OFFICE: World = {
   cronAt: 3 * HOUR,
 };
 
+const bump = (time: number, hour: number, width: number): number => {
+  const distance = Math.abs(((((time / HOUR - hour) % 24) + 36) % 24) - 12);
+  return Math.exp(-(distance * distance) / (2 * width * width));
+};
+const rise = (hours: number): number => 1 / (1 + Math.exp(-hours));
+
+/** Two peaks a day, a busy weekend, more noise, and a job that starts inside a slot. */
+export const SHOP: World = {
+  seed: 77,
+  day: (time) =>
+    0.12 + 0.6 * bump(time, 12, 2.2) + 0.85 * bump(time, 20, 2) + 0.25 * bump(time, 15.5, 2),
+  weekend: 1.35,
+  requests: 40,
+  noise: 0.03,
+  spread: 0.45,
+  cronAt: HOUR + 37 * MINUTE,
+};
+
+/** Steep mornings and evenings, and a weekend that is nearly empty. */
+export const FACTORY: World = {
+  seed: 501,
+  day: (time) =>
+    0.1 + 0.9 * rise(2 * ((time % DAY) / HOUR - 8)) * rise(1.5 * (18 - (time % DAY) / HOUR)),
+  weekend: 0.3,
+  requests: 300,
+  noise: 0.025,
+  spread: 0.25,
+  cronAt: 22 * HOUR + 13 * MINUTE,
+};
+
 /** Makes one series, which gives its value at each time in turn, under a multiplier. */
 export type Metric = (draws: Draws, step: number) => (time: number, factor: number) => number;
 export type Multiplier = (time: number) => number;

@@ -205,12 +205,13 @@ function moveDay(records: Records, at: number, slot: number, cushion: number): v
   const slots = coarse * fine;
 
   const left = indexBelow(s[day + V.slot], slots);
-  // A known slot that went much of the way to the next one's value had its edge early or late.
+  // A known, level slot that went much of the way to the next one's value had its edge early or late.
   const strayed = (s[day + V.sum] * s[day + V.unit]) / max(s[day + V.count], 1);
   const edge = floats[values + slot] - floats[values + left];
   const isKnownDay = bytes[counts + left] >= 3 && s[at + F.slack] === 0;
   const isEdge = isKnownDay && Math.abs(edge) > EDGE * s[day + V.unit];
-  const wasUnpunctual = isEdge && Math.abs(strayed) > 0.25 * Math.abs(edge);
+  const isLevel = Math.abs(s[day + V.slope]) < 0.25 * Math.abs(edge);
+  const wasUnpunctual = isEdge && isLevel && Math.abs(strayed) > 0.25 * Math.abs(edge);
   const unpunctual = 2 * at + F.unpunctual;
   floats[unpunctual] = wasUnpunctual ? UNPUNCTUAL_DAYS * slots : max(floats[unpunctual] - 1, 0);
 
@@ -270,11 +271,12 @@ function moveWeek(records: Records, at: number, slot: number, cushion: number): 
   s[at + F.dayMean] = mean;
   s[at + F.shrunk] = bytes[counts + slot] > 0 ? effect * size - (floats[values + slot] - mean) : 0;
   s[week + V.slot] = slot;
-  s[week + V.unit] = bytes[8 * at + F.signed] ? size : size * max(0.1, 1 + effect);
+  const hasEdge = farthest > EDGE * size;
+  s[week + V.unit] = hasEdge || bytes[8 * at + F.signed] ? size : size * max(0.1, 1 + effect);
   s[week + V.value] = effect;
   s[week + V.slope] = minmod(-previous, next);
   openVisit(records, at, week, DAY_SLOTS + slot, previous, next);
-  bytes[8 * at + F.hasEdge] = farthest > EDGE * size ? 1 : 0;
+  bytes[8 * at + F.hasEdge] = hasEdge ? 1 : 0;
   bytes[8 * at + F.weekDisturbed] = 0;
   bytes[8 * at + F.newWeekSlot] = bytes[counts + slot] === 0 ? 1 : 0;
 }

@@ -39,16 +39,18 @@ function rescale(s: Float64Array, at: number, shift: number, factor: number): vo
   s[at + F.calmResidual] = 0;
 }
 
-/** Fits the profile to the departure. Where the profile was too flat to tell, it moves in proportion. */
+/** Fits the profile to the departure: in proportion, unless the data show another shape. */
 export function adoptLevel({ doubles: s, bytes }: Records, at: number): void {
   const departure = at + F.departure;
   const [value, profile] = [s[departure + D.value], s[departure + D.profile]];
   const isProportional = !bytes[8 * at + F.signed] && profile > cushionOf(s, at);
-  const noise = s[at + F.noise] * s[at + F.size];
+  const plain = isProportional ? value / profile : 1;
   const variance = s[departure + D.variance];
-  const doubt = noise * noise * ((noise * noise) / (noise * noise + variance + 1e-300)) + 1e-300;
-  const covariance = s[departure + D.covariance] + doubt * (isProportional ? value / profile : 1);
-  const factor = Math.max(LEAST_FACTOR, covariance / (variance + doubt));
+  const slope = s[departure + D.covariance] / variance;
+  // The regression is believed only where it fits better by more than the noise.
+  const noise = s[at + F.noise] * s[at + F.size];
+  const isSloped = Math.abs(slope - plain) * Math.sqrt(variance) > noise * Math.max(1, plain);
+  const factor = Math.max(LEAST_FACTOR, isSloped && variance > noise * noise ? slope : plain);
   s[at + F.formerBase] = s[at + F.base];
   s[at + F.formerGain] = s[at + F.gain];
   s[at + F.formerUntil] = s[at + F.count] + WEEK / s[at + F.step];

@@ -138,7 +138,8 @@ function fitThreshold(records: Records, at: number, side: number, rate: number):
   fitted = Math.max(fitted, normal);
   // Until there are enough blocks, the noise is taken to be heavier, and averages to reduce it little.
   const prior = 1.3 * SIGMA * level * Math.exp(0.12 * Math.log(weight));
-  return fitted + Math.max(0, prior - fitted) / (1 + (count * count) / 100);
+  const evidence = (count * count * Math.min(length, 96)) / 2400;
+  return fitted + Math.max(0, prior - fitted) / (1 + evidence);
 }
 
 function fitLane(records: Records, at: number, lane: number, rate: number): void {
