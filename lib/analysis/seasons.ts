@@ -1,7 +1,7 @@
 // Which seasons a series has: the day alone, or the week too. NaN means missing.
 import { countPresent } from '../core/series.js';
 import { periodsOf } from '../math/period.js';
-import { median } from '../math/statistics.js';
+import { median, quantiles } from '../math/statistics.js';
 import { withoutSpikes } from './spikes.js';
 
 /** Quarters, weekdays, days, months and hours. */
@@ -69,8 +69,9 @@ export function weekOf(period: number): number[] {
 function hiddenWeek(values: Float64Array, main: number): number[] {
   const recent = values.subarray(-JUDGED_DAYS);
   if (WEEKS.includes(main) || countPresent(recent) < JUDGED_CYCLES * 7) return [];
+  // One odd day in seven spoils two errors in seven, which a median would miss.
   const errorAt = (lag: number): number =>
-    lag < recent.length ? median(repeatErrors(recent, lag, lag)) : Infinity;
+    lag < recent.length ? quantiles(repeatErrors(recent, lag, lag), [0.8])[0] : Infinity;
   // A multiple of the week repeats as well as the week, and so is no rival.
   return WEEKS.filter((week) =>
     [1, 2, 3, 4, main % week === 0 ? 1 : main].every(

@@ -8,10 +8,10 @@ const ROWS = 10_000;
 // The limits are percentages: faults found, and the errors left on spikes and on runs of zeros.
 test.each([
   ['electricity/vic_elec_hourly', HOURLY, 99.5, 0.39, 1.2],
-  ['air/marylebone_co_2004', HOURLY, 42, 64, 25],
+  ['air/marylebone_co_2004', HOURLY, 42, 64, 24.5],
   ['monthly/airline_passengers', MONTHLY, 99.5, 2.85, 2],
-  ['monthly/beer_production_australia', MONTHLY, 98, 6.8, 6],
-  ['monthly/milk_production', MONTHLY, 99.5, 0.81, 0.87],
+  ['monthly/beer_production_australia', MONTHLY, 99.5, 5.65, 6],
+  ['monthly/milk_production', MONTHLY, 99.5, 0.8, 0.84],
 ])('faults planted in %s', (name, plan, found, spikeError, runError) => {
   const score = scoreRepairs(readColumn(`data/${name}.csv`).slice(0, ROWS), plan);
   atLeast(`${name}, found`, score.found, found);

@@ -41,11 +41,14 @@ describe('seasons', () => {
     expect(longestSeason(hours(4, 0.6), { longest: 100 })).toBe(24);
   });
 
-  test('peaks at the end of the month do not hide the week', () => {
-    const level = (row) => weekly(row) * (row.left === 0 ? 2.5 : 1);
-    const { values } = inputOf(sample(1, every(DAY, '2023-01-01', '2023-05-06'), level));
-    expect(findSeasons(Float64Array.from(values))[0]).toBe(7);
-  });
+  test.each([weekly, ({ weekday }) => (weekday ? 200 : 120)])(
+    'peaks at the end of the month do not hide the week',
+    (usual) => {
+      const level = (row) => usual(row) * (row.left === 0 ? 2.5 : 1);
+      const { values } = inputOf(sample(1, every(DAY, '2023-01-01', '2023-05-06'), level));
+      expect(findSeasons(Float64Array.from(values))[0]).toBe(7);
+    },
+  );
 
   test('noise has none', () => {
     expect(findSeasons(noise(1000))).toEqual([]);
