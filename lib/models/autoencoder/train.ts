@@ -1,4 +1,4 @@
-import { robustDeviation, stepSizes, tailLimit } from '../../analysis/noise.js';
+import { tailLimit } from '../../analysis/noise.js';
 import { withoutSpikes } from '../../analysis/spikes.js';
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
@@ -32,28 +32,8 @@ const RANGE_MARGIN = 0.25;
 const LEAST_THRESHOLD = 1e-3;
 /** New clean data would pass the bare maximum about once in each length of the training data. */
 const HEADROOM = 1.25;
-/** A step of this many standard deviations is a cliff, which may open an excursion. */
-const CLIFF_SIGMAS = 5;
-const LONGEST_EXCURSION = 24;
-/** The short median shows spikes on a smooth series, the long one shows dropouts in noise. */
-const SCREEN_REACHES = [2, 12];
-
-/** A copy with NaN between each cliff and one that soon leads back. */
-function withoutExcursions(values: Float64Array): Float64Array {
-  const moves = stepSizes(values);
-  for (let t = 0; t < moves.length; t++) if (moves[t] === 0) moves[t] = Number.NaN;
-  const cliff = CLIFF_SIGMAS * robustDeviation(moves);
-  const kept = values.slice();
-  let opening = { position: -Infinity, step: 0 };
-  for (let t = 1; t < values.length; t++) {
-    const step = values[t] - values[t - 1];
-    if (!(Math.abs(step) > cliff)) continue;
-    const closes = t - opening.position <= LONGEST_EXCURSION && step > 0 !== opening.step > 0;
-    if (closes) kept.fill(Number.NaN, opening.position, t);
-    opening = { position: t, step };
-  }
-  return kept;
-}
+/** The long median shows dropouts, and the short one spikes on a smooth series. */
+const SCREEN_REACHES = [24, 2];
 
 function completeWindows(values: Float64Array, window: number): Int32Array {
   const starts = new Int32Array(values.length);
@@ -97,7 +77,7 @@ function leftAfterRepair(
 
 function cleanPart(values: Float64Array, { train, window }: TrainingSettings): Float64Array {
   if (train === undefined) {
-    const screened = SCREEN_REACHES.reduce(withoutSpikes, withoutExcursions(values));
+    const screened = SCREEN_REACHES.reduce(withoutSpikes, values);
     return completeWindows(screened, window).length >= FEWEST_WINDOWS ? screened : values;
   }
   checkTrain(train, values.length);
