@@ -4,6 +4,7 @@ import { presentValues, quantiles } from '../../math/statistics.js';
 import type { Transform } from '../forecasting/family.js';
 import { type Seasons, seasonalLags } from '../forecasting/period-choice.js';
 import { isProportional, type Seasonality } from '../forecasting/seasonality.js';
+import { wanders } from '../sarima/search.js';
 import { showsSeason } from '../theta/season.js';
 import type { MemberParams } from './members.js';
 
@@ -27,18 +28,26 @@ const FEW_CYCLES = 3;
 const MOST_START_UP = 0.6;
 const ROWS_PER_TERM = 6;
 
-function withoutSeason({ count, transform, plain }: Outline): MemberParams[] {
+function withoutSeason({ values, count, transform, plain }: Outline): MemberParams[] {
   const straight = { period: 1, transform: plain.transform };
-  const theta = { model: 'theta', ...straight };
+  const smoothed = { model: 'ets', period: 1, transform };
   if (count >= FEWEST_FOR_GROWTH) {
+    // A drift in logarithms is never damped, so only a series that keeps to its level gets them.
+    const isSteady = !wanders(presentValues(values));
     return [
-      theta,
-      { model: 'ets', period: 1, transform },
-      { model: 'sarima', period: 1, transform },
+      { model: 'theta', ...straight },
+      smoothed,
+      { model: 'sarima', ...straight, ...(isSteady && { transform }) },
     ];
   }
-  const drift = { model: 'sarima', order: [0, 1, 1], constant: true, ...straight };
-  return [theta, { model: 'ets', ...straight }, { model: 'sarima', ...straight }, drift];
+  return [
+    { model: 'theta', ...straight },
+    { model: 'ets', ...straight },
+    { model: 'sarima', ...straight },
+    { model: 'sarima', order: [0, 1, 1], constant: true, ...straight },
+    // Compound growth gets a say only where all the others are hopeless.
+    ...(transform === plain.transform ? [] : [{ ...smoothed, weight: 0.01 }]),
+  ];
 }
 
 /** Months, quarters and the like. */

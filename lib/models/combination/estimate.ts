@@ -3,7 +3,7 @@ import type { Context } from '../../core/context.js';
 import { OddbeatError, tooShort } from '../../core/errors.js';
 import { countPresent } from '../../core/series.js';
 import { mean, quantiles } from '../../math/statistics.js';
-import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
+import { criteria, gaussianLikelihood, optimismOf, sizeOf } from '../forecasting/criteria.js';
 import {
   type Estimate,
   type Family,
@@ -30,11 +30,11 @@ interface Candidate {
   readonly forecaster: Forecaster;
   readonly transform: Transform;
   readonly from: number;
-  /** How many numbers it estimated. */
-  readonly size: number;
 }
 
 const UNSUITED = ['TOO_SHORT', 'LIMIT_EXCEEDED', 'FIT_FAILED'];
+/** The members on a scale need this much of the weight for the combination to take it. */
+const LEAST_SAY = 0.1;
 /** Under logarithms, forecasts stop at this share of the least value. */
 const LEAST_SHARE = 1e-3;
 
@@ -49,9 +49,8 @@ function fitMember(values: Float64Array, member: MemberParams, context: Context)
   );
   const options = { ...given, ...estimate.chosen };
   const forecaster = family.open(estimate.parameters, options, ONE_SERIES, context.backend);
-  const { transform = 'none', from = 0, statistics } = estimate;
-  const size = (statistics.aic ?? 0) / 2 + (statistics.logLikelihood ?? 0);
-  return { family, options, estimate, forecaster, transform, from, size };
+  const { transform = 'none', from = 0 } = estimate;
+  return { family, options, estimate, forecaster, transform, from };
 }
 
 /** With `lenient`, a member that does not suit the values is left out, as long as another does. */
@@ -117,11 +116,10 @@ export function estimateCombination(
   const shares = weighMembers(
     values,
     plan,
-    candidates.map(({ transform, size, options }, k) => ({
+    candidates.map(({ transform, estimate, options }, k) => ({
       prior: (options.weight as number | undefined) ?? 1,
       forecasts: rolled[k].ahead.map((path) => rescaled(path.mean, transform, 'none')),
-      // Akaike's final prediction error.
-      optimism: Math.sqrt((present + size) / Math.max(present - size, LEAST_FREEDOM)),
+      optimism: optimismOf(estimate.statistics, present),
     })),
   );
   const total = shares.reduce((sum, share) => sum + share);
@@ -131,9 +129,9 @@ export function estimateCombination(
   const average = (of: (member: Candidate) => number): number =>
     kept.reduce((sum, member) => sum + member.weight * of(member), 0);
 
-  const transform = kept.some((member) => member.transform === preferred)
-    ? preferred
-    : kept[0].transform;
+  const say = average((member) => Number(member.transform === preferred));
+  const other = preferred === 'log' ? 'none' : 'log';
+  const transform = say >= LEAST_SAY ? preferred : other;
   const least = transform === 'log' ? LEAST_SHARE * quantiles(values, [0])[0] : 0;
   const next = {
     mean: new Float64Array(values.length),
@@ -169,7 +167,7 @@ export function estimateCombination(
     statistics: {
       ...criteria(
         gaussianLikelihood(logVariance, count),
-        average(({ size }) => size),
+        average(({ estimate }) => sizeOf(estimate.statistics)),
         count,
       ),
       converged: kept.every(({ estimate }) => estimate.statistics.converged !== false),

@@ -5,7 +5,7 @@ import type { RollingPlan } from '../forecasting/rolling.js';
 const ROWS_AT_POWER_ONE = 64;
 const MOST_POWER = 8;
 /** A member that errs so many times as much as the best is wrong about the series, however short. */
-const HOPELESS = 10;
+const HOPELESS = 4;
 /** Each reach further back counts for this share as much. */
 const FADING = 0.5;
 /** A member with less than this share of the best one's weight is dropped. */

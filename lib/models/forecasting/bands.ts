@@ -31,6 +31,8 @@ export interface Band {
   quantiles?: ForecastQuantile[];
 }
 
+/** In logarithms. Beyond this, a bound that compounded would soon be astronomical. */
+const FAR_BOUND = 2;
 const MOST_SHARES = 100;
 const SHARES = `a list of 1 to ${MOST_SHARES} numbers above 0 and below 1`;
 
@@ -72,6 +74,8 @@ export interface BandRequest {
 /** How a model's errors are distributed, and where its forecasts stop. */
 export interface Spread extends Range, Pick<Forecaster, 'quantile'> {
   readonly transform: Transform;
+  /** Whether a far upper bound of logarithms goes on as a line. */
+  readonly tempered: boolean;
   readonly smallSample: SmallSample | undefined;
 }
 
@@ -83,6 +87,10 @@ export function bandOf(
   const { transform, smallSample, least, most, quantile } = spread;
   const inUnit = (value: number): number =>
     Math.min(Math.max(fromModelScale(transform, value), least), most);
+  const temper = (distance: number): number =>
+    spread.tempered && distance > FAR_BOUND
+      ? FAR_BOUND + Math.log1p(distance - FAR_BOUND)
+      : distance;
   const centre = mean.map(inUnit);
 
   /** The bound of the interval at `share`, on the side of `sign`. */
@@ -92,7 +100,7 @@ export function bandOf(
       inUnit(
         quantile
           ? quantile(value, deviation[t], (1 + sign * share) / 2)
-          : value + sigmas * deviation[t],
+          : value + temper(sigmas * deviation[t]),
       ),
     );
     const overflow = values.findIndex((value) => !Number.isFinite(value));

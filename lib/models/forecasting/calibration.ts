@@ -6,6 +6,12 @@ import type { Forecaster, Projection } from './family.js';
 import type { RollingForecasts, RollingPlan } from './rolling.js';
 import { isCount, savedPositive, savedPositives, savedRecord, savedShare } from './saved.js';
 import { standardize } from './scaling.js';
+import {
+  fitVarianceByLevel,
+  savedVarianceByLevel,
+  type VarianceByLevel,
+  wideningAtLevel,
+} from './variance-by-level.js';
 
 /** What says how much a model may be wrong about the future, whatever its errors so far. */
 interface Rule {
@@ -18,6 +24,7 @@ interface Rule {
 export interface Calibration extends Rule {
   /** What the errors make of the rule's deviation, 1, 2, 4, 8, … steps ahead. */
   readonly factors: Float64Array;
+  readonly byLevel: VarianceByLevel | undefined;
 }
 
 /** The rule counts for so many independent errors. */
@@ -32,10 +39,12 @@ function varianceByRule({ explained, length }: Rule, steps: number): number {
   return 1 + UNKNOWN_CHANGE * explained ** 2 * Math.min(steps / length, 1);
 }
 
+/** `optimism` is the factor by which new errors will pass these, which are on the values that were fitted. */
 export function calibrate(
   values: Float64Array,
   { origins, reach }: RollingPlan,
   { next, ahead }: RollingForecasts,
+  optimism: number,
 ): Calibration {
   const misses = values.map((value, t) => value - next.mean[t]);
   const { standard, scale } = standardize(values);
@@ -45,18 +54,26 @@ export function calibrate(
   // Adjusted as R² is, for a level, a slope and a weight.
   const explained = Math.max(1 - (missed ** 2 * length) / (length - 3), 0) || 0;
   const rule = { explained, length };
+  const [first] = origins;
+  const errors = misses.map((miss, t) => miss / next.deviation[t]);
+  const byLevel = fitVarianceByLevel(
+    next.mean.subarray(first),
+    errors.subarray(first),
+    LARGEST_ERROR,
+  );
   const octaves = Math.round(Math.log2(reach)) + 1;
   const [squares, counts] = [new Float64Array(octaves), new Float64Array(octaves)];
-  function add(steps: number, error: number): void {
+  function add(steps: number, miss: number, mean: number, deviation: number): void {
+    const error = (optimism * miss) / deviation / wideningAtLevel(byLevel, mean);
     if (Number.isNaN(error)) return;
     const octave = Math.round(Math.log2(steps));
     squares[octave] += Math.min((error * error) / varianceByRule(rule, steps), LARGEST_ERROR ** 2);
     counts[octave]++;
   }
-  for (let t = origins[0]; t < values.length; t++) add(1, misses[t] / next.deviation[t]);
+  for (let t = first; t < values.length; t++) add(1, misses[t], next.mean[t], next.deviation[t]);
   ahead.forEach(({ mean, deviation }, i) => {
     for (let step = 1; step < mean.length; step++)
-      add(step + 1, (values[origins[i] + step] - mean[step]) / deviation[step]);
+      add(step + 1, values[origins[i] + step] - mean[step], mean[step], deviation[step]);
   });
   const factors = squares.map((sum, octave) => {
     // Forecasts that overlap share their errors.
@@ -64,7 +81,7 @@ export function calibrate(
     const seen = independent > 0 ? (independent * sum) / counts[octave] : 0;
     return Math.sqrt((RULE_ERRORS + seen) / (RULE_ERRORS + independent));
   });
-  return { ...rule, factors };
+  return { ...rule, factors, byLevel };
 }
 
 /** What the deviation is to be multiplied by so many steps ahead. */
@@ -99,7 +116,10 @@ export function withCalibration(
         {
           mean,
           deviation: deviation.map(
-            (size, t) => size * wideningAt(calibration, state[gapAt] + t + 1),
+            (size, t) =>
+              size *
+              wideningAtLevel(calibration.byLevel, mean[t]) *
+              wideningAt(calibration, state[gapAt] + t + 1),
           ),
         },
       ];
@@ -116,5 +136,6 @@ export function savedCalibration(value: unknown): Calibration {
     explained: savedShare(saved.explained, 'calibration.explained'),
     length: savedPositive(saved.length, 'calibration.length'),
     factors,
+    byLevel: savedVarianceByLevel(saved.byLevel),
   };
 }

@@ -208,6 +208,7 @@ export class RunningModel {
         ...(floored && { least: 0 }),
         transform,
         smallSample,
+        tempered: transform === 'log' && part.calibration !== undefined,
         ...(quantile && { quantile }),
       };
       return bandOf(path, spread, request);

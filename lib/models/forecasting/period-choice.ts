@@ -38,6 +38,7 @@ export interface Seasons {
 const TOLERANCE = 0.02;
 /** In so many cycles a search finds a season, and chance seldom fakes one. */
 const MANY_CYCLES = 8;
+const MOST_PARTS = 6;
 
 /** For a combination, whose weights settle whether a season that it is offered is of use. */
 export function chooseSeasons(
@@ -59,9 +60,10 @@ export function chooseSeasons(
   const [short, long = short] = offered;
   const [main] = found;
   if (short !== undefined) {
-    const shown = found.some(
-      (period) => isNear(period * Math.round(short / period), short) || isNear(period, long),
-    );
+    // A search often finds a half or a quarter of a season. A far shorter one, such as the hour, is its own.
+    const isPart = (period: number): boolean =>
+      isNear(period * Math.min(Math.round(short / period), MOST_PARTS), short);
+    const shown = found.some((period) => isPart(period) || isNear(period, long));
     // A few cycles of another length are more often chance than a season.
     const isOther = main !== undefined && main % short !== 0 && count >= MANY_CYCLES * main;
     const isLikely =

@@ -1,10 +1,12 @@
 // Runs an estimated model over its training rows, for its state, its residuals and its calibration.
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
+import { countPresent } from '../../core/series.js';
 import { findFamily, type ModelSelection, sharedOptions } from '../select.js';
 import { withAddedTerms } from './added.js';
 import { impliesFloor } from './bounds.js';
 import { type Calibration, calibrate } from './calibration.js';
+import { optimismOf } from './criteria.js';
 import { areFactors, type FittedEffects } from './effects.js';
 import type { Estimate, Forecaster, Projection, TrainingData } from './family.js';
 import { type FittedPart, joined } from './fitted.js';
@@ -57,13 +59,15 @@ function rollAndCalibrate(
   forecaster: Forecaster,
   state: Float64Array,
   values: Float64Array,
-  period: number,
+  { period = 1, statistics, smallSample }: Estimate,
   { progress }: Context,
 ): { predicted: Projection; calibration: Calibration } {
   const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
   const plan = planRolling(end, period);
   const rolled = rollForward(forecaster, state, values, plan, progress);
-  return { predicted: [rolled.next], calibration: calibrate(values, plan, rolled) };
+  // The model's own widening is applied besides.
+  const optimism = optimismOf(statistics, countPresent(values)) / (smallSample?.widening ?? 1);
+  return { predicted: [rolled.next], calibration: calibrate(values, plan, rolled, optimism) };
 }
 
 export function runOverTraining(training: Training, context: Context): PartFit {
@@ -95,7 +99,7 @@ export function runOverTraining(training: Training, context: Context): PartFit {
   const spikes = estimate.spikes?.map((row) => row - from).filter((row) => row >= 0) ?? [];
   const fed = columns.map((values) => withBlanks(values, spikes));
   const { predicted, calibration } = family.calibrated
-    ? rollAndCalibrate(forecaster, state, fed[0], estimate.period ?? 1, context)
+    ? rollAndCalibrate(forecaster, state, fed[0], estimate, context)
     : {
         predicted: replay(forecaster, state, fed, data.outputs.length, context.progress),
         calibration: undefined,

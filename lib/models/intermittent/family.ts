@@ -42,15 +42,17 @@ const options = {
 const WIDEST = { imapa: 100, adida: 5000 };
 /** Syntetos, Boylan and Croston (2005) call a demand intermittent from this mean interval on. */
 const LEAST_INTERVAL = 1.32;
+const LONGEST_MEAN_RUN = 10;
 const LEAST_DEVIATION = 1e-10;
 
 export function isIntermittent(values: Float64Array): boolean {
   const present = presentValues(values);
   const demands = present.filter((value) => value > 0).length;
+  // Zeros before a launch or during an outage leave the demands in a few long runs.
+  const runs = present.filter((value, t) => value > 0 && !(present[t - 1] > 0)).length;
+  const isScattered = demands < LONGEST_MEAN_RUN * runs;
   return (
-    demands > 0 &&
-    present.every((value) => value >= 0) &&
-    present.length >= LEAST_INTERVAL * demands
+    isScattered && present.length >= LEAST_INTERVAL * demands && !present.some((value) => value < 0)
   );
 }
 

@@ -43,7 +43,7 @@ const EXACT_WORK = 1e5;
 /** Chance alone lets roots that cancel on the unit circle gain about this much in the criterion. */
 const CANCELLING_PENALTY = 12;
 
-function wanders(series: Float64Array): boolean {
+export function wanders(series: Float64Array): boolean {
   return (
     kpssTest(series, 'constant', Math.floor((3 * Math.sqrt(series.length)) / 13)).pValue < 0.05
   );
