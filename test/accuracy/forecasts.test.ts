@@ -1,6 +1,7 @@
 import { forecast } from 'oddbeat';
 import { expect, test } from 'vitest';
 import {
+  type Forecaster,
   forecastSets,
   loadForecastSet,
   scoreForecasts,
@@ -18,7 +19,7 @@ const GUARDS = [
   ['m3_yearly', 215, 'mase', 2.51, 0.91],
   ['m4_hourly', 30, 'mase', 0.77, 0.93],
   ['prophet_daily', 12, 'mase', 1.13, 0.91],
-  ['prophet_hourly', 8, 'mase', 0.76, 0.93],
+  ['prophet_hourly', 8, 'mase', 0.73, 0.92],
 ] as const;
 
 test('every set has a guard', () => {
@@ -31,4 +32,10 @@ test.each(GUARDS)('%s, %i series', async (set, count, measure, ceiling, coverage
   atLeast(`${set}, coverage`, score.coverage, coverage);
   atMost(`${set}, coverage`, score.coverage, 0.98);
   atMost(`${set}, wild, negative or refused`, score.wild + score.negative + score.refused, 0);
+});
+
+test("M4's H248 stays near its values at the period 168", async () => {
+  const series = loadForecastSet('m4_hourly').filter(({ name }) => name === 'H248');
+  const weekly: Forecaster = (input, options) => forecast(input, { ...options, period: 168 });
+  atMost('H248 at 168, MASE', (await scoreForecasts(weekly, series)).mase, 2);
 });

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { restoreDetector, restoreModel } from 'oddbeat';
+import { fit, restoreDetector, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
 import { readSnapshot, writeSnapshot } from '../../lib/core/snapshot.js';
+import { CLOSED, DAY, every, isWeekday, sample, weekly } from '../support/calendar.js';
 import { BACKENDS, expectClose, expectError } from '../support/expect.js';
 
 const folder = 'test/fixtures/snapshots';
@@ -64,6 +65,37 @@ describe.each(models)('the format-1 snapshot of $name', ({ name, params, next, t
     }
   });
 });
+
+test.each([
+  {},
+  { model: 'combination', members: ['theta', 'mstl', 'ar'], bounds: [0, 1000] },
+  { model: 'intermittent' },
+])(
+  'a model of %j with a calendar and a regressor is refused with any one field damaged',
+  async (options) => {
+    const days = every(DAY, '2024-12-02', '2025-08-25').filter(
+      (row) => isWeekday(row) && !CLOSED.includes(row.date),
+    );
+    const rows = sample(1, days, (row) => weekly(row) * (row.day === 15 ? 2 : 1));
+    const columns = {
+      sales: rows.map(({ value }) => value),
+      price: rows.map(({ day }) => day % 3),
+    };
+    const input = { columns, times: rows.map(({ time }) => time) };
+    const model = await fit(input, {
+      ...options,
+      target: 'sales',
+      regressors: ['price'],
+      holidays: CLOSED,
+    });
+    const snapshot = model.snapshot();
+    for (const path of leaves(readSnapshot('model', snapshot, (same) => same))) {
+      const longer = (old) =>
+        ArrayBuffer.isView(old) ? Float64Array.of(...old, Number.NaN) : [[]];
+      expectError(() => restoreModel(altered(snapshot, path, longer)), 'INVALID_SNAPSHOT');
+    }
+  },
+);
 
 test.each([
   ['sarima', 'parts.0.parameters.coefficients', (old) => old.fill(1.5), /not stationary/],

@@ -34,7 +34,7 @@ const options = {
     above: 0,
     max: 1,
     help: 'The weight of each new value in the smoothing.',
-    automatic: 'from 0.1 to 0.3 by least squares; 0.1 for croston and tsb',
+    automatic: 'up to 0.3 by least squares; 0.1 for croston and tsb',
   }),
 };
 

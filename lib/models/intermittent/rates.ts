@@ -15,6 +15,8 @@ export interface Rate {
 /** Croston's own weight, and the range that the literature advises for sums. */
 export const USUAL_ALPHA = 0.1;
 const MOST_ALPHA = 0.3;
+/** A long series may have a smaller weight, as long as it is so many times the smoothing's memory. */
+const LEAST_MEMORIES = 10;
 
 /** Croston (1972): the size of a demand over the steps between two, each smoothed at a demand. */
 export function croston(alpha: number): Rate {
@@ -92,5 +94,5 @@ export function bestAlpha(values: Float64Array, width: number): number {
     }
     return total;
   }
-  return minimizeBetween(squares, USUAL_ALPHA, MOST_ALPHA);
+  return minimizeBetween(squares, Math.min(USUAL_ALPHA, LEAST_MEMORIES / sums.length), MOST_ALPHA);
 }
