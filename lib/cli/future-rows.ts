@@ -1,5 +1,6 @@
 // In a file, the regressors' future is in the last rows, where the target is blank.
 import type { OutlookOptions } from '../api/forecast.js';
+import { OddbeatError } from '../core/errors.js';
 import { type MultivariateInput, readSeries, type SeriesInput } from '../core/series.js';
 import { regressorColumns } from '../models/forecasting/effects.js';
 import { shapeOf } from '../models/forecasting/fitted.js';
@@ -9,8 +10,9 @@ import { usageError } from './flags.js';
 export interface SplitSeries {
   readonly past: MultivariateInput;
   readonly future: OutlookOptions['future'];
-  /** The rows in `future`. */
+  /** How many rows `future` has, and their times. */
   readonly steps: number;
+  readonly times: Float64Array | undefined;
 }
 
 export function splitFuture(
@@ -34,5 +36,16 @@ export function splitFuture(
     past: { columns: between(0, known), times: times && pick(times, 0, known) },
     future: between(known, length),
     steps: length - known,
+    times: times && pick(times, known, length),
   };
+}
+
+/** A row that is missing or astray would give each later step the regressors of another. */
+export function checkFutureTimes({ times }: SplitSeries, forecast: Float64Array | undefined): void {
+  if (!times || !forecast || forecast.length < 2) return;
+  const tolerance = (forecast[1] - forecast[0]) / 2;
+  const astray = forecast.findIndex((time, step) => Math.abs(time - times[step]) > tolerance);
+  if (astray < 0) return;
+  const message = `--regressors needs one row for each step ahead, and the row for step ${astray + 1} is at another time`;
+  throw new OddbeatError('INVALID_INPUT', message);
 }

@@ -18,11 +18,17 @@ const LEAST_PAST = 24;
 
 type AnyForecast = NonNullable<ReportContent['forecast']>;
 
+/** A list of records, such as the members of a combination or named holidays, is only counted. */
+function settingText(value: unknown): string {
+  if (Array.isArray(value) && value.some(isRecord)) return `(${value.length})`;
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
 function notesOf(given: object | undefined): string[] {
   const result: { params?: object; warnings?: readonly Warning[] } | undefined = given;
   const settings = Object.entries(result?.params ?? {})
     .filter(([, value]) => value !== undefined && !ArrayBuffer.isView(value) && !isRecord(value))
-    .map(([name, value]) => `${name} ${typeof value === 'string' ? value : JSON.stringify(value)}`);
+    .map(([name, value]) => `${name} ${settingText(value)}`);
   const warnings = result?.warnings?.map(({ message }) => message) ?? [];
   return settings.length > 0 ? [settings.join(' · '), ...warnings] : warnings;
 }

@@ -57,6 +57,30 @@ describe.concurrent('oddbeat forecast', () => {
     expect(code).toBe(1);
   });
 
+  test('prints further levels and quantiles, within bounds', async () => {
+    const flags = '--levels 0.8 --quantiles 0.1,0.5 --bounds null,0.5 --horizon 4 --csv'.split(' ');
+    const [headings, ...rows] = (await runCli(['forecast', sales, ...flags])).stdout
+      .trim()
+      .split('\n');
+    expect(headings).toBe('step,time,forecast,lower,upper,lower80,upper80,p10,p50');
+    expect(rows[3]).toBe(`4,2024-04-01${',0.5'.repeat(7)}`);
+  });
+
+  test("takes the regressors' future from the rows that leave the target blank", async () => {
+    const row = (time, i) => `${time},${i < 45 ? values[i] + 100 * (i % 5) : ''},${i % 5}\n`;
+    const run = (rows) =>
+      runCli(
+        'forecast --target sales --regressors ads --json'.split(' '),
+        `month,sales,ads\n${rows.join('')}`,
+      );
+    const { mean } = JSON.parse((await run(times.map(row))).stdout);
+    expect(mean.map((value, t) => Math.round((value - values[45 + t]) / 100))).toEqual([0, 1, 2]);
+    expect((await run(times.map(row).toSpliced(46, 1))).stderr).toMatch(
+      /step 2 is at another time/,
+    );
+    expect((await run(times.map(row).slice(0, 45))).stderr).toMatch(/leave sales blank/);
+  });
+
   test('backtests beside the no-change forecast', async () => {
     const { stdout } = await runCli([
       'forecast',

@@ -72,11 +72,11 @@ async function outOfSample(): Promise<void> {
       await backtest(values, plan),
       await backtest(values, { ...plan, model: 'ets' } as BacktestOptions),
     ];
-    const { model, period } = auto.params;
+    const { period } = auto.params;
     rows.push([
       name,
       String(horizon),
-      `${model}, ${period}`,
+      String(period),
       auto.mase,
       ets.mase,
       auto.noChange.mase,
@@ -86,7 +86,7 @@ async function outOfSample(): Promise<void> {
   const header = [
     'Series',
     'Horizon',
-    'Last choice, period',
+    'Last period',
     'auto',
     'ets',
     'No change',

@@ -34,7 +34,7 @@ import {
   listForecasts,
   printForecastCharts,
 } from '../forecasts.js';
-import { splitFuture } from '../future-rows.js';
+import { checkFutureTimes, splitFuture } from '../future-rows.js';
 import { addInputFlags, inputOptions, readInput } from '../input.js';
 import { note, print, printJson, printTable } from '../output.js';
 import { isTerminal } from '../progress.js';
@@ -86,6 +86,7 @@ async function runForecast(table: Table, command: Command, options: FitOptions):
       ...outlook,
       future: split?.future,
     });
+    if (split) checkFutureTimes(split, found.times);
     pasts.set(series, split?.past);
     return { ...found, params: model.params, warnings: model.warnings };
   });
