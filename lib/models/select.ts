@@ -1,6 +1,7 @@
 import { mismatch } from '../core/errors.js';
 import {
   type GivenOptions,
+  type OptionSpecs,
   oneOf,
   optionRecord,
   readOptions,
@@ -10,7 +11,7 @@ import {
 import { MODELS } from './catalog.js';
 import { boundsOptions, checkRange } from './forecasting/bounds.js';
 import { checkEffects, effectOptions } from './forecasting/effects.js';
-import type { Family } from './forecasting/family.js';
+import { type Family, takesEffects } from './forecasting/family.js';
 
 /** The options that are not a family's own. */
 export const sharedOptions = { ...boundsOptions, ...effectOptions };
@@ -47,6 +48,12 @@ export type ResolvedParams = ModelParams & ModelOptions & { timeZone?: string | 
 
 export const targetOption = text({ help: 'The one column to forecast.', automatic: 'all' });
 
+export function sharedOptionsOf(family: Family): OptionSpecs {
+  return takesEffects(family)
+    ? sharedOptions
+    : { ...boundsOptions, holidays: effectOptions.holidays };
+}
+
 export function allFamilies(): readonly Family[] {
   return MODELS as readonly unknown[] as readonly Family[];
 }
@@ -63,10 +70,7 @@ export function selectModel(given: unknown): ModelSelection {
   const { model: name = 'auto', ...others } = optionRecord(given);
   const family = findFamily(name);
   const [{ target }, rest] = takeOptions({ target: targetOption }, others);
-  const specs = {
-    ...family.options,
-    ...(family.joint ? { ...boundsOptions, holidays: effectOptions.holidays } : sharedOptions),
-  };
+  const specs = { ...family.options, ...sharedOptionsOf(family) };
   const options = readOptions(`the model ${family.name}`, specs, rest);
   family.check?.(options);
   checkRange(options);

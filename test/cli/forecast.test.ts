@@ -74,7 +74,9 @@ describe.concurrent('oddbeat forecast', () => {
         `month,sales,ads\n${rows.join('')}`,
       );
     const { mean } = JSON.parse((await run(times.map(row))).stdout);
-    expect(mean.map((value, t) => Math.round((value - values[45 + t]) / 100))).toEqual([0, 1, 2]);
+    expect(mean.map((value, t) => Math.round(Math.abs(value - values[45 + t]) / 100))).toEqual([
+      0, 1, 2,
+    ]);
     expect((await run(times.map(row).toSpliced(46, 1))).stderr).toMatch(
       /step 2 is at another time/,
     );

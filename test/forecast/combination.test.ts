@@ -92,6 +92,13 @@ describe('a combination', () => {
     );
   });
 
+  test('takes its params back where gaps leave less than two cycles', async () => {
+    const values = seasonal(14, 7).fill(Number.NaN, 3, 5);
+    const input = { values, times: Array.from(values, (_, day) => Date.UTC(2026, 0, 1 + day)) };
+    const { params } = await fit(input);
+    expect((await fit(input, params)).params).toMatchObject({ period: 7, members: params.members });
+  });
+
   test('drops a member that misses the season', async () => {
     const members = [{ model: 'theta', period: 1 }, 'ets'];
     const { params } = await fit(seasonal(200, 12), { model: 'combination', members });
@@ -148,6 +155,13 @@ test('zeros before a launch or at night are no rare demand', async () => {
   const nights = seasonal(240, 24).map((value) => Math.max(value, 0));
   for (const values of [launched, nights])
     expect((await fit(values)).params.model).toBe('combination');
+});
+
+test('a rare demand has params that fit takes, whatever the default was told', async () => {
+  const demand = noise(60).map((shock) => Math.max(Math.round(shock), 0));
+  const { params } = await fit(demand, { calendar: false, robust: false, bounds: [0, 9] });
+  expect(params).toEqual({ model: 'intermittent', method: 'imapa', bounds: [0, 9] });
+  expect((await fit(demand, params)).params).toEqual(params);
 });
 
 test('median is not moved by odd values, in an update either', async () => {

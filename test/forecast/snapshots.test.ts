@@ -69,7 +69,7 @@ describe.each(models)('the format-1 snapshot of $name', ({ name, params, next, t
 test.each([
   {},
   { model: 'combination', members: ['theta', 'mstl', 'ar'], bounds: [0, 1000] },
-  { model: 'intermittent' },
+  { model: 'combination', members: ['intermittent'], effects: 'multiplicative' },
 ])(
   'a model of %j with a calendar and a regressor is refused with any one field damaged',
   async (options) => {

@@ -17,12 +17,13 @@ export const automatic = defineFamily({
   summary: 'Finds the seasons, the calendar and the transform, and combines several models.',
   source: 'Bates and Granger 1969; Petropoulos and Svetunkov 2020',
   options: combinationOptions,
-  followsCalendar: true,
+  effects: 'always',
   minLength: seasonalMinLength,
   cost: combinationCost,
-  fit({ columns: [values], clock }: TrainingData, settings, context): Estimate {
+  fit({ columns: [values], clock, isAdjusted }: TrainingData, settings, context): Estimate {
     // Zeros that come at night or at weekends are a season, and no rare demand.
     if (
+      !isAdjusted &&
       settings.transform !== 'log' &&
       isIntermittent(values) &&
       resolvePeriod(values, settings.period) === 1

@@ -12,6 +12,7 @@ import {
   type Transform,
 } from '../forecasting/family.js';
 import { LEAST_FREEDOM } from '../forecasting/intervals.js';
+import { hasRoomFor } from '../forecasting/period-choice.js';
 import {
   planRolling,
   type RollingForecasts,
@@ -41,7 +42,7 @@ const LEAST_SHARE = 1e-3;
 function fitMember(values: Float64Array, member: MemberParams, context: Context): Candidate {
   const { family, options: given } = selectMember(member);
   const [needed, present] = [family.minLength(given, 1), countPresent(values)];
-  if (present < needed) throw tooShort(`the member ${family.name}`, needed, present);
+  if (!hasRoomFor(needed, values)) throw tooShort(`the member ${family.name}`, needed, present);
   const estimate = family.fit(
     { ...ONE_SERIES, columns: [values], names: undefined },
     given,

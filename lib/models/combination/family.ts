@@ -8,7 +8,13 @@ import {
   ONE_SERIES,
   type TrainingData,
 } from '../forecasting/family.js';
-import { chooseSeasons, periodOption, type Seasons } from '../forecasting/period-choice.js';
+import {
+  chooseSeasons,
+  fewestForSeason,
+  hasRoomFor,
+  periodOption,
+  type Seasons,
+} from '../forecasting/period-choice.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
 import {
   isCount,
@@ -36,17 +42,22 @@ type Options = ReadOptions<typeof options>;
 
 export function fitCombination(
   all: Float64Array,
-  seasons: Seasons,
+  found: Seasons,
   settings: Options,
   context: Context,
 ): Estimate {
-  const from = startOfLast(all, rememberedValues(seasons.long));
+  const from = startOfLast(all, rememberedValues(found.long));
   const { kept, spikes } = withoutSpikes(
     all.subarray(from),
-    seasons.long,
+    found.long,
     settings.robust ?? true,
     context,
   );
+  // Leaving spikes out may have left too little for a season.
+  const [short = 1, long = short] = [found.short, found.long].filter(
+    (period) => period === settings.period || hasRoomFor(fewestForSeason(period), kept),
+  );
+  const seasons = { ...found, short, long };
   const transform = resolveTransform(kept, settings.transform ?? 'auto', seasons.short);
   const members =
     settings.members?.map((member) => inheriting(member, settings)) ??
@@ -81,8 +92,9 @@ export const combination = defineFamily({
   source: 'Bates and Granger 1969',
   options,
   calibrated: true,
-  followsCalendar: true,
-  minLength: seasonalMinLength,
+  effects: 'always',
+  // Members that are given say for themselves what they need.
+  minLength: ({ members, period }) => seasonalMinLength({ period: members ? 1 : period }),
   cost: combinationCost,
   fit: ({ columns: [values], clock }: TrainingData, settings, context) =>
     fitCombination(values, chooseSeasons(values, settings.period, clock), settings, context),

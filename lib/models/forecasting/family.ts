@@ -23,6 +23,8 @@ export interface TrainingData extends Shape {
   readonly columns: readonly Float64Array[];
   /** Undefined for one series. */
   readonly names: readonly string[] | undefined;
+  /** Whether effects of the calendar or of regressors have been taken out. */
+  readonly isAdjusted?: boolean;
   /** Where the times are dates. */
   readonly clock?: Clock | undefined;
 }
@@ -142,8 +144,8 @@ export interface Family<Name extends string = string, Specs extends OptionSpecs 
   readonly joint?: boolean;
   /** Whether its intervals are calibrated on its rolling errors. Only for a model of one series. */
   readonly calibrated?: boolean;
-  /** Whether it gets the effects of the calendar unless told otherwise. */
-  readonly followsCalendar?: boolean;
+  /** When it gets the effects of the calendar; `asked` if left out. With `never` it takes no regressors either, nor does a joint one. */
+  readonly effects?: 'always' | 'asked' | 'never';
   /** Whether fitting must stay off the calling thread. */
   readonly isolated?: boolean;
   /** Throws if options that are each valid do not go together. */
@@ -170,4 +172,8 @@ export function defineFamily<const Name extends string, Specs extends OptionSpec
   family: Family<Name, Specs>,
 ): Family<Name, Specs> {
   return family;
+}
+
+export function takesEffects({ joint, effects }: Family): boolean {
+  return !joint && effects !== 'never';
 }

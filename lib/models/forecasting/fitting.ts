@@ -6,7 +6,7 @@ import { findFamily, type ModelSelection } from '../select.js';
 import { checkValues } from './bounds.js';
 import { type Clock, clockBetween } from './clock.js';
 import { fitEffects, regressorColumns } from './effects.js';
-import { ONE_SERIES, type Shape, type TrainingData } from './family.js';
+import { ONE_SERIES, type Shape, type TrainingData, takesEffects } from './family.js';
 import { type FittedModel, shapeOf } from './fitted.js';
 import { type PartFit, runOverTraining } from './training-run.js';
 
@@ -82,8 +82,8 @@ function fitPart(
   const data = trainingData(table, shape);
   const skipped = table.columns[0].length - data.columns[0].length;
   const dated =
-    !family.joint &&
-    (options.calendar ?? (family.followsCalendar || options.holidays !== undefined));
+    takesEffects(family) &&
+    (options.calendar ?? (family.effects === 'always' || options.holidays !== undefined));
   const known = regressors.map((values) => values.subarray(skipped));
   const effects = fitEffects(
     data.columns[0],
@@ -105,7 +105,7 @@ function fitPart(
       ? { transform: 'none' }
       : {};
   const estimate = family.fit(
-    withoutBlankEnd(trainingData(adjusted, shape)),
+    { ...withoutBlankEnd(trainingData(adjusted, shape)), isAdjusted: true },
     { ...options, ...scale },
     context,
   );

@@ -40,6 +40,11 @@ const TOLERANCE = 0.02;
 const MANY_CYCLES = 8;
 const MOST_PARTS = 6;
 
+/** Whether there are so many steps, and at most a quarter of as many values are lacking. */
+export function hasRoomFor(needed: number, values: Float64Array): boolean {
+  return values.length >= needed && countPresent(values) >= 0.75 * needed;
+}
+
 /** For a combination, whose weights settle whether a season that it is offered is of use. */
 export function chooseSeasons(
   values: Float64Array,
@@ -48,8 +53,7 @@ export function chooseSeasons(
 ): Seasons {
   const count = countPresent(values);
   const offered = (clock?.periods ?? []).filter(
-    (period) =>
-      period <= LONGEST_PERIOD && fewestForSeason(period) <= values.length && 1.5 * period <= count,
+    (period) => period <= LONGEST_PERIOD && hasRoomFor(fewestForSeason(period), values),
   );
   const found = given === 1 ? [] : findSeasons(values, { longest: LONGEST_PERIOD });
   const isNear = (left: number, right: number): boolean => Math.abs(left / right - 1) <= TOLERANCE;

@@ -2,7 +2,7 @@
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
 import { countPresent } from '../../core/series.js';
-import { findFamily, type ModelSelection, sharedOptions } from '../select.js';
+import { findFamily, type ModelSelection, sharedOptionsOf } from '../select.js';
 import { withAddedTerms } from './added.js';
 import { impliesFloor } from './bounds.js';
 import { type Calibration, calibrate } from './calibration.js';
@@ -34,7 +34,7 @@ export interface PartFit {
 
 function resolvedOptions({ estimate, selection, effects }: Training): Record<string, unknown> {
   const kept = Object.entries(selection.options).filter(
-    ([name]) => !estimate.model || name in sharedOptions,
+    ([name]) => !estimate.model || name in sharedOptionsOf(findFamily(estimate.model)),
   );
   return {
     ...estimate.chosen,

@@ -124,6 +124,8 @@ export const intermittent = defineFamily({
   source:
     'Croston 1972; Nikolopoulos and others 2011; Teunter, Syntetos and Babai 2011; Petropoulos and Kourentzes 2015',
   options,
+  // Taking them out would leave no zeros.
+  effects: 'never',
   minLength: () => seasonalMinLength({ period: 1 }),
   cost: (_, length) => 2e5 + 2e3 * length,
   fit: ({ columns: [values] }: TrainingData, settings) => fitIntermittent(values, settings),

@@ -42,7 +42,7 @@ export function demandForecaster(rate: Rate, demands: Demands, alphas: Float64Ar
     ],
     // A step has no demand, or one of a gamma-distributed size.
     quantile(mean, _, probability): number {
-      if (size === 0) return mean;
+      if (size === 0 || mean <= 0) return mean;
       // A rate that has changed has done so through the chance and the size alike.
       const change = Math.sqrt(mean / (size * demands.chance));
       const chance = Math.min(change * demands.chance, 1);
