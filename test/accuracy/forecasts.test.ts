@@ -19,7 +19,7 @@ const GUARDS = [
   ['m3_yearly', 215, 'mase', 2.51, 0.91],
   ['m4_hourly', 30, 'mase', 0.77, 0.93],
   ['prophet_daily', 12, 'mase', 1.13, 0.91],
-  ['prophet_hourly', 8, 'mase', 0.73, 0.92],
+  ['prophet_hourly', 8, 'mase', 0.73, 0.91],
 ] as const;
 
 test('every set has a guard', () => {

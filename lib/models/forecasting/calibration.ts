@@ -51,7 +51,8 @@ export function calibrate(
   const missed =
     standardDeviation(misses.map((miss) => miss / scale)) / standardDeviation(standard);
   const length = countPresent(values);
-  const explained = Math.max(1 - (optimism * missed) ** 2, 0) || 0;
+  // Adjusted as R² is, for a level, a slope and a weight.
+  const explained = Math.max(1 - (missed ** 2 * length) / (length - 3), 0) || 0;
   const rule = { explained, length };
   const [first] = origins;
   const errors = misses.map((miss, t) => miss / next.deviation[t]);

@@ -10,6 +10,7 @@ import { optimismOf } from './criteria.js';
 import { areFactors, type FittedEffects } from './effects.js';
 import type { Estimate, Forecaster, Projection, TrainingData } from './family.js';
 import { type FittedPart, joined } from './fitted.js';
+import { sigmasFor } from './intervals.js';
 import { planRolling, rollForward } from './rolling.js';
 import { fromModelScale, replay, transformed } from './running.js';
 import { withBlanks } from './safeguards.js';
@@ -65,8 +66,10 @@ function rollAndCalibrate(
   const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
   const plan = planRolling(end, period);
   const rolled = rollForward(forecaster, state, values, plan, progress);
-  // The model's own widening is applied besides.
-  const optimism = optimismOf(statistics, countPresent(values)) / (smallSample?.widening ?? 1);
+  // The correction for a small sample is applied besides, and must not count twice.
+  const optimism =
+    optimismOf(statistics, countPresent(values)) *
+    (sigmasFor(0.95, undefined) / sigmasFor(0.95, smallSample));
   return { predicted: [rolled.next], calibration: calibrate(values, plan, rolled, optimism) };
 }
 
