@@ -5,16 +5,18 @@ import type { Counters } from './state.js';
 import type { Notice, SinkContext } from './types.js';
 import { every, type Work } from './work.js';
 
+type DeliveryCounters = Pick<Counters, 'notices' | 'callbackErrors'>;
+
 /** Calls the users' code, so that none of it can lose another's notice or stop the alerter. */
 export class Delivery {
   readonly #listeners: Listeners;
-  readonly #counters: Counters;
+  readonly #counters: DeliveryCounters;
   readonly #warned = new Set<string>();
   #waiting: Notice[] = [];
   #delivered = 0;
   #isCalling = false;
 
-  constructor(listeners: Listeners, counters: Counters) {
+  constructor(listeners: Listeners, counters: DeliveryCounters) {
     this.#listeners = listeners;
     this.#counters = counters;
   }

@@ -11,7 +11,8 @@ import type { AlerterHooks, Measure, SeriesListener, StateChange } from './hooks
 import { present } from './incident-record.js';
 import { Handle, Intake } from './intake.js';
 import { selector, seriesKey } from './labels.js';
-import { saveChanges, saveParts } from './saved.js';
+import { Pieces } from './pieces.js';
+import { saveParts } from './saved.js';
 import { Saving } from './saving.js';
 import type { Series } from './series.js';
 import { resumeDataClock, startDataClock, startWallClock } from './start.js';
@@ -40,6 +41,7 @@ export class Engine implements AlerterHooks {
   readonly clock: 'wall' | 'data';
   readonly intake: Intake;
   readonly #state: AlerterState;
+  readonly #pieces: Pieces;
   readonly #delivery: Delivery;
   readonly #timer: WallTimer | undefined;
   /** The bucket that is being closed, if the work has paused. */
@@ -52,12 +54,17 @@ export class Engine implements AlerterHooks {
   /** The open buckets of a restored data clock, until it knows how long it was down. */
   #resumesWith: ReadonlySet<number> | undefined;
 
-  constructor(state: AlerterState, resumesWith?: ReadonlySet<number>) {
+  constructor(
+    state: AlerterState,
+    resumesWith?: ReadonlySet<number>,
+    pieces: Pieces = new Pieces(),
+  ) {
     const { settings, counters } = state;
     this.step = settings.step;
     this.delay = settings.delay;
     this.clock = settings.clock;
     this.#state = state;
+    this.#pieces = pieces;
     this.#resumesWith = resumesWith;
     this.#delivery = new Delivery(settings, counters);
     if (settings.clock === 'wall') {
@@ -70,6 +77,11 @@ export class Engine implements AlerterHooks {
 
   series(name: string, labels?: LabelValues, measure?: Measure): Handle {
     return new Handle(this.intake, this.#state, this.intake.keyOf(name, labels), measure);
+  }
+
+  /** For a caller that has checked the name and labels, with `seriesKey`. */
+  seriesByKey(key: string): Handle {
+    return new Handle(this.intake, this.#state, key);
   }
 
   /** A handle whose series is watched from now on, even if nothing is ever recorded. */
@@ -201,7 +213,7 @@ export class Engine implements AlerterHooks {
 
   takeChanges(): Iterable<StateChange> {
     this.#settle();
-    return saveChanges(this.#state);
+    return this.#pieces.changes(this.#state);
   }
 
   saveWith(write: (parts: Iterable<Uint8Array>) => Promise<void>): Promise<void> {

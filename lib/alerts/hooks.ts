@@ -83,7 +83,7 @@ export interface AlerterHooks {
   /**
    * The pieces that changed since the last call, or since `alerterFromPieces`. Take them all before
    * the alerter is used again. A series has a small piece that changes with each observation, and
-   * a large one that changes with each bucket that it learns.
+   * a large one that is written again only when much of its detector has changed.
    */
   takeChanges(): Iterable<StateChange>;
 }

@@ -3,6 +3,7 @@
 import { mismatch } from '../core/errors.js';
 import { optionRecord } from '../core/options.js';
 import { damagedSnapshot, knownVersion, readSnapshot, savedDoubles } from '../core/snapshot.js';
+import type { StateLayout } from '../core/state.js';
 import { formatDuration } from '../time/duration.js';
 import { KINDS } from './episodes.js';
 import type { IncidentRecord, Member } from './incident-record.js';
@@ -22,6 +23,8 @@ import {
 import type { Evidence, Series } from './series.js';
 import { readSettings, type Settings } from './settings.js';
 import { AlerterState, LAST_TIME } from './state.js';
+
+export type LoadModel = ReturnType<StateLayout['loader']>;
 
 function check(isSound: boolean, what: string): void {
   if (!isSound) throw damagedSnapshot(`${what} is not as it was saved`);
@@ -67,6 +70,11 @@ export class Loader {
     readSettings(this.#overrides);
   }
 
+  get state(): AlerterState {
+    if (!this.#state) throw damagedSnapshot('it is empty');
+    return this.#state;
+  }
+
   /** The head must come first. */
   add(bytes: Uint8Array): void {
     const saved = readSnapshot('alerter', bytes, (body) => {
@@ -77,8 +85,9 @@ export class Loader {
         'the order of parts',
       );
       if (part.part === 'head') return this.#loadHead(part);
-      if (part.part === 'series') this.#loadSeries(part);
-      else if (part.part === 'incidents') this.#keepPieces(part.incidents);
+      if (part.part === 'series') {
+        this.addSeries(part, this.state.table.layout.loader(part.models, part.series.length));
+      } else if (part.part === 'incidents') this.#keepPieces(part.incidents);
       else {
         check(part.parts === this.#parts, 'the number of parts');
         this.#hasEnded = true;
@@ -92,10 +101,24 @@ export class Loader {
     }
   }
 
+  /** `load` fills the detector of each. */
+  addSeries(part: Pick<SeriesPart, 'series' | 'status' | 'trends'>, load: LoadModel): void {
+    for (const [index, identity] of part.series.entries()) {
+      const series = this.#admit(identity);
+      if (!series) continue;
+      this.#loadStatus(series, part.status, index);
+      const { policy, slot, learned: rows, time: latestTime } = series;
+      load(index, policy.models.record(slot), () => ({ rows, latestTime, recent: [] }));
+      check(policy.models.accepts(slot), 'the state of a series');
+      const trend = part.trends[index];
+      if (trend) policy.trends?.load(trend, series.trend as Float64Array);
+      series.modelChanged = false;
+    }
+  }
+
   /** State that was kept by key has no end. */
   finish(needsEnd: boolean): AlerterState {
-    const state = this.#state;
-    if (!state) throw damagedSnapshot('it is empty');
+    const { state } = this;
     if (needsEnd && !this.#hasEnded) throw damagedSnapshot('it is truncated');
     const records = [...this.#pieces.values()].map(joinPieces);
     state.incidents.load(records);
@@ -124,24 +147,8 @@ export class Loader {
     return saved;
   }
 
-  #loadSeries({ series: identities, status, models, trends }: SeriesPart): void {
-    const all = identities.map((identity) => this.#admit(identity));
-    const load = models && all.find(Boolean)?.policy.models.layout.loader(models, all.length);
-    for (const [index, series] of all.entries()) {
-      if (!series) continue;
-      if (status) this.#loadStatus(series, status, index);
-      if (!load) continue;
-      const { policy, slot, learned: rows, time: latestTime } = series;
-      load(index, policy.models.record(slot), () => ({ rows, latestTime, recent: [] }));
-      check(policy.models.accepts(slot), 'the state of a series');
-      const trend = trends?.[index];
-      if (trend) policy.trends?.load(trend, series.trend as Float64Array);
-      series.modelChanged = false;
-    }
-  }
-
   #admit({ key, measure, preferred }: SavedIdentity): Series | undefined {
-    const { table } = this.#state as AlerterState;
+    const { table } = this.state;
     check(
       preferred === undefined || preferred === 'counter' || isAggregate(preferred),
       'a measure',
@@ -179,7 +186,7 @@ export class Loader {
       check(Number.isSafeInteger(number) && samples.every(Number.isFinite), 'a bucket');
       this.openBuckets.add(number);
     }
-    (this.#state as AlerterState).table.buckets.load(series, status.buckets);
+    this.state.table.buckets.load(series, status.buckets);
     series.statusChanged = false;
   }
 

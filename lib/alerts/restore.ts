@@ -1,8 +1,8 @@
 import { types } from 'node:util';
-import { damagedSnapshot, snapshotLength } from '../core/snapshot.js';
+import { snapshotLength } from '../core/snapshot.js';
 import { Engine } from './engine.js';
 import { Loader } from './loader.js';
-import { HEAD_KEY, startTracking } from './saved.js';
+import { Pieces } from './pieces.js';
 import { readSettings } from './settings.js';
 import { AlerterState } from './state.js';
 
@@ -45,13 +45,6 @@ export function engineFromPieces(
   pieces: ReadonlyMap<string, Uint8Array>,
   options: unknown,
 ): Engine {
-  const loader = new Loader(options);
-  const head = pieces.get(HEAD_KEY);
-  if (!head) throw damagedSnapshot('it has no head');
-  loader.add(head);
-  for (const [key, bytes] of pieces) if (key !== HEAD_KEY) loader.add(bytes);
-  const state = loader.finish(false);
-  startTracking(state);
-  for (const key of loader.dropped) state.table.removed?.add(key);
-  return new Engine(state);
+  const tracker = new Pieces();
+  return new Engine(tracker.load(pieces, new Loader(options)), undefined, tracker);
 }

@@ -4,7 +4,7 @@ import { writeSnapshot } from '../core/snapshot.js';
 import type { SavedState } from '../core/state.js';
 import type { SavedBlackouts } from './blackouts.js';
 import type { SavedBucket } from './buckets.js';
-import type { Measure, StateChange } from './hooks.js';
+import type { Measure } from './hooks.js';
 import type { IncidentRecord, Member } from './incident-record.js';
 import type { Series } from './series.js';
 import { type SavedSettings, savedSettings } from './settings.js';
@@ -12,7 +12,6 @@ import type { AlerterState, Clock, Counters } from './state.js';
 import type { SavedTrend } from './trend.js';
 
 export const VERSION = 1;
-export const HEAD_KEY = 'head';
 const SERIES_PER_PART = 32;
 const MEMBERS_PER_PART = 128;
 
@@ -74,9 +73,9 @@ export interface HeadPart {
 export interface SeriesPart {
   readonly part: 'series';
   readonly series: readonly SavedIdentity[];
-  readonly status?: SavedStatuses;
-  readonly models?: SavedState;
-  readonly trends?: readonly (SavedTrend | undefined)[];
+  readonly status: SavedStatuses;
+  readonly models: SavedState;
+  readonly trends: readonly (SavedTrend | undefined)[];
 }
 
 export type Part =
@@ -87,20 +86,20 @@ export type Part =
 
 type BucketsOf = (series: Series) => SavedBucket[];
 
-function write(part: Part): Uint8Array {
+export function writePart<Saved extends { readonly part: string }>(part: Saved): Uint8Array {
   return writeSnapshot('alerter', { version: VERSION, ...part });
 }
 
-function writeHead({ settings, clock, counters, blackouts }: AlerterState): Uint8Array {
+export function writeHead({ settings, clock, counters, blackouts }: AlerterState): Uint8Array {
   const saved = { settings: savedSettings(settings), blackouts: blackouts.save() };
-  return write({ part: 'head', clock, counters, ...saved });
+  return writePart({ part: 'head', clock, counters, ...saved });
 }
 
 function identitiesOf(all: readonly Series[]): SavedIdentity[] {
   return all.map(({ key, measure, preferred }) => ({ key, measure, preferred }));
 }
 
-function statusOf(all: readonly Series[], bucketsOf: BucketsOf): SavedStatuses {
+export function statusOf(all: readonly Series[], bucketsOf: BucketsOf): SavedStatuses {
   const numbers = new Float64Array(all.length * STATUS_NUMBERS.length);
   let next = 0;
   const rest = all.map((series) => {
@@ -120,7 +119,7 @@ function modelsOf(all: readonly Series[]): Pick<SeriesPart, 'models' | 'trends'>
   return { models, trends: all.map(({ policy, trend }) => trend && policy.trends?.save(trend)) };
 }
 
-function* piecesOf(incident: IncidentRecord): Iterable<SavedIncident> {
+export function* piecesOf(incident: IncidentRecord): Iterable<SavedIncident> {
   const { members: all, active: _, ...record } = incident;
   let members: SavedMember[] = [];
   let from = 0;
@@ -169,49 +168,8 @@ export function saveParts(
     let parts = 1;
     for (const part of body) {
       parts++;
-      yield write(part);
+      yield writePart(part);
     }
-    yield write({ part: 'end', parts });
+    yield writePart({ part: 'end', parts });
   })();
-}
-
-/** From now on, `saveChanges` leaves out what has not changed. */
-export function startTracking({ table, incidents }: AlerterState): void {
-  table.removed = new Set();
-  incidents.changed = new Set();
-}
-
-/** The same state by key, for a store that keeps the last value of each. */
-export function* saveChanges(state: AlerterState): Iterable<StateChange> {
-  const { table, incidents } = state;
-  const removed = table.removed ?? [];
-  const records = incidents.changed ?? incidents.all();
-  startTracking(state);
-  yield { key: HEAD_KEY, bytes: writeHead(state) };
-  for (const key of removed) {
-    yield { key: `status ${key}`, bytes: undefined };
-    yield { key: `model ${key}`, bytes: undefined };
-  }
-  for (const series of table.all()) {
-    const { key, statusChanged, modelChanged } = series;
-    series.statusChanged = series.modelChanged = false;
-    if (statusChanged) {
-      const status = statusOf([series], (owner) => table.buckets.save(owner));
-      yield {
-        key: `status ${key}`,
-        bytes: write({ part: 'series', series: identitiesOf([series]), status }),
-      };
-    }
-    if (modelChanged) {
-      const part: Part = { part: 'series', series: identitiesOf([series]), ...modelsOf([series]) };
-      yield { key: `model ${key}`, bytes: write(part) };
-    }
-  }
-  for (const record of records) {
-    const isKept = incidents.get(record.id) === record;
-    for (const piece of piecesOf(record)) {
-      const bytes = isKept ? write({ part: 'incidents', incidents: [piece] }) : undefined;
-      yield { key: `incident ${record.id} ${piece.from}`, bytes };
-    }
-  }
 }

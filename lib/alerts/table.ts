@@ -1,3 +1,4 @@
+import type { StateLayout } from '../core/state.js';
 import { Buckets, NO_BUCKET } from './buckets.js';
 import type { Measure } from './hooks.js';
 import { type Identity, identityOf } from './labels.js';
@@ -24,6 +25,11 @@ export class SeriesTable {
 
   get size(): number {
     return this.#series.size;
+  }
+
+  /** That of every series' detector. */
+  get layout(): StateLayout {
+    return this.#policies[0].models.layout;
   }
 
   get isFull(): boolean {

@@ -11,13 +11,13 @@ export const SNAPSHOT_HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 32;
 
 export type SnapshotKind =
-  'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter' | 'serve';
+  'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter' | 'serve' | 'partition';
+
+let crypto: typeof import('node:crypto') | undefined;
 
 function checksum(bytes: Uint8Array): Buffer {
-  return requireDependency<typeof import('node:crypto')>('node:crypto')
-    .createHash('sha256')
-    .update(bytes)
-    .digest();
+  crypto ??= requireDependency<typeof import('node:crypto')>('node:crypto');
+  return crypto.createHash('sha256').update(bytes).digest();
 }
 
 export function damagedSnapshot(problem: string, cause?: unknown): OddbeatError {

@@ -123,10 +123,10 @@ describe('the same notices and ids', () => {
   test('a checkpoint within a bucket holds only the series that were recorded to, in brief', () => {
     const { alerter } = prepared();
     const take = () => [...hooksOf(alerter).takeChanges()];
-    expect(take().length).toBe(9);
+    expect(take().length).toBe(10);
     alerter.record('time', 1, { host: 0, service: 0 }, at(0));
     const [, ...pieces] = take();
-    expect(pieces.map(({ bytes }) => bytes.length < 1000)).toEqual([true]);
+    expect(pieces.map(({ bytes }) => bytes.length < 4000)).toEqual([true]);
   });
 });
 
