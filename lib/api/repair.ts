@@ -32,8 +32,8 @@ import {
 import { trainAutoencoderTask } from '../repair/training.js';
 import { timeZoneOption } from '../time/zone.js';
 
-export type { RepairChange } from '../repair/repair.js';
 export type { RepairReason } from '../repair/faults.js';
+export type { RepairChange } from '../repair/repair.js';
 export type { Autoencoder, MultivariateRepairResult, RepairDetection, RepairResult };
 
 type RepairMethodOptions = GivenOptions<typeof commonOptions> & {

@@ -7,6 +7,7 @@ import { methodsCommand } from './commands/methods.js';
 import { repairCommand } from './commands/repair.js';
 import { replayCommand } from './commands/replay.js';
 import { serveCommand } from './commands/serve.js';
+import { streamCommand } from './commands/stream.js';
 import { watchCommand } from './commands/watch.js';
 import { workerCommand } from './commands/worker.js';
 
@@ -18,6 +19,7 @@ export const COMMANDS: readonly (() => Command)[] = [
   watchCommand,
   serveCommand,
   replayCommand,
+  streamCommand,
   workerCommand,
   methodsCommand,
   benchCommand,

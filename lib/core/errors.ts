@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'QUEUE_FULL'
   | 'QUEUE_UNAVAILABLE'
   | 'JOB_FAILED'
+  | 'KAFKA_FAILED'
   | 'INTERNAL';
 
 // One process may hold both the `import` and the `require` build, each with its own class.

@@ -155,7 +155,7 @@ export function readPrometheus(
   });
 }
 
-function readAddress(listen: string): { host: string; port: number } {
+export function readAddress(listen: string): { host: string; port: number } {
   const [, bracketed, plain, digits] = /^(?:(?:\[(.+)\]|([\w.-]*)):)?(\d{1,5})$/.exec(listen) ?? [];
   if (!(Number(digits) < 65_536) || (bracketed !== undefined && isIP(bracketed) !== 6)) {
     const expected = 'an address such as 127.0.0.1:9464, [::1]:9464 or 0.0.0.0:9464';

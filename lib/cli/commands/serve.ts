@@ -19,7 +19,7 @@ const ownSpecs = { ...pollingSpecs, ...servingSpecs };
 /** The demo takes no other flag, so that it can page nobody and overwrite nothing. */
 const DEMO_FLAGS = ['demo', 'listen', 'json'];
 
-function printNotice(notice: Notice, asJson: boolean): void {
+export function printNotice(notice: Notice, asJson: boolean): void {
   const { change, time, incident } = notice;
   const when = new Date(time).toISOString().replace(/\.\d+/, '');
   if (asJson) printJson(notice);
