@@ -134,7 +134,9 @@ export function findSpreads(
     if (ends) i++;
   }
   const levels = new Float64Array(points.length);
-  for (const [i, piece] of pieces.entries()) levels.fill(noises[i], ...piece);
+  // A burst too short to be reported here must not hide its own spikes.
+  for (const [i, [from, to]] of pieces.entries())
+    levels.fill(to - from < 2 * BLUR && i > 0 ? levels[from - 1] : noises[i], from, to);
   const usual = isTrained ? levels[0] : median(sampleOf(levels));
   return { incidents, scales: scales.map((scale, i) => scale * Math.max(1, levels[i] / usual)) };
 }
