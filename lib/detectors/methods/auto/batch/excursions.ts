@@ -10,8 +10,8 @@ import { levelOf } from './sums.js';
 /** Each side is the median of so many points. Smooth series need few. */
 const WIDEST = 9;
 const SIDES = [1, 3, WIDEST];
-/** A spike must clear both its sides, which noise does less often than one. */
-const SPIKE_SIGMAS = 4.5;
+/** A spike must clear both its sides, which noise seldom does, so its limits can be lower. */
+const SPIKE_LIMIT = { sigmas: 4.5, habitFactor: 2 };
 /** Each round of a search looks at stretches this many times as long as the last. */
 export const ZOOM = 4;
 
@@ -65,10 +65,7 @@ function contrastOf(
   const limits = [false, true].map((isUp) => {
     const own = peaks.filter((at) => side < WIDEST || values[at] > nearer[at] === isUp);
     const heights = Float64Array.from(own, (at) => sizes[at]);
-    return limitOf(
-      { errors, heights, count: length, most: mostBlips(length), floor },
-      SPIKE_SIGMAS,
-    );
+    return limitOf({ errors, heights, count: length, most: mostBlips(length), floor }, SPIKE_LIMIT);
   });
   const strengths = sizes.map((size, i) => size / limits[Number(values[i] > nearer[i])]);
   return { strengths, nearer, limits };

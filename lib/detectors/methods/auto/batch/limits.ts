@@ -64,7 +64,10 @@ function tailCeiling(sizes: Float64Array): number {
 }
 
 /** The size that has strength 1: beyond the reach of the noise, and of the series' own tail. */
-export function limitOf({ errors, heights, count, most, floor }: Sample, sigmas = SIGMAS): number {
+export function limitOf(
+  { errors, heights, count, most, floor }: Sample,
+  { sigmas, habitFactor } = { sigmas: SIGMAS, habitFactor: HABIT_FACTOR },
+): number {
   const sizes = sampleOf(errors).map(Math.abs);
   const noise = robustDeviation(sizes);
   const gate = reachOfNoise(count, sigmas) * Math.max(noise, floor);
@@ -74,11 +77,14 @@ export function limitOf({ errors, heights, count, most, floor }: Sample, sigmas 
     // A series that rests on one value has no tail to follow, so its blips are judged by each other.
     const blips = sorted.subarray(0, above(floor));
     if (blips.length <= most) return gate;
-    return Math.max(gate, Math.min(median(blips) * Math.log2(2 * blips.length), 2 * blips[RARE]));
+    return Math.max(
+      gate,
+      Math.min(median(blips) * Math.log2(2 * blips.length), habitFactor * blips[RARE]),
+    );
   }
   // A long tail thins out gradually, where foreign values stand alone beyond a gap.
   const [beyond, near] = [above(gate), above(gate / LEAST_FACTOR) - above(gate)];
   if (beyond > Math.max(RARE, 8 * near) && beyond < most + HABIT_SHARE * errors.length) return gate;
-  const repeated = HABIT_FACTOR * (sorted[Math.floor(most)] ?? 0);
+  const repeated = habitFactor * (sorted[Math.floor(most)] ?? 0);
   return Math.max(gate, Math.min(tailCeiling(sizes), repeated));
 }
