@@ -63,9 +63,7 @@ describe('train', () => {
       for (const seed of [1, 2, 3])
         expect(detectSync(background(seed), { train: 400 }).events).toEqual([]);
     });
-  });
 
-  describe.each(BACKGROUNDS.slice(0, 3))('on %s', (_, background) => {
     test.each([1099, 1499])(
       'keeps a departure flagged up to row %i, though it is most rows',
       (last) => {

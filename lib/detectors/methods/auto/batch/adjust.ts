@@ -4,7 +4,7 @@ import { fitExpected } from '../../../../analysis/expected.js';
 import { robustLevel } from '../../../../analysis/level.js';
 import { sampleOf } from '../../../../analysis/noise.js';
 import { findSeasons } from '../../../../analysis/seasons.js';
-import { chooseTransform } from '../../../../analysis/transform.js';
+import { chooseTransform, type Transform } from '../../../../analysis/transform.js';
 import type { Progress } from '../../../../core/progress.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
 import { mean, median } from '../../../../math/statistics.js';
@@ -29,8 +29,6 @@ export interface Adjusted extends Season {
   scaled: Float64Array;
   /** Less the seasons and the calendar. */
   adjusted: Float64Array;
-  /** Less the calendar alone, with the gaps filled by the seasons. */
-  ordinary: Float64Array;
   /** How many times as large true errors are as those that the fitted terms leave. */
   overfit: number;
   /** The value, in the caller's unit, that an adjusted one stands for at a position. */
@@ -47,14 +45,32 @@ function isCounter(values: Float64Array): boolean {
   return falls > 0 && rises > 100 * falls;
 }
 
-/** Learns from `live`, which lacks the stuck values, and only up to `train` unless that is 0. */
+/** Where effects multiply, a value is divided by them, and stays on the scale that people see. */
+function withTerm({ apply, undo }: Transform, value: number, term: number): number {
+  return term === 0 ? value : undo(apply(value) + term);
+}
+
+/** Made apart, so that it keeps no more of a wide table's memory than it needs. */
+function restorer(
+  transform: Transform,
+  origin: number,
+  unit: number,
+  terms: Float64Array,
+): Adjusted['restore'] {
+  return (level, row) => withTerm(transform, origin + unit * level, terms[row]);
+}
+
+/**
+ * Learns from `live`, which lacks the stuck values, and only up to `train` unless that is 0.
+ * `ordinary` is the values less the calendar alone, with their gaps filled by the seasons.
+ */
 export function adjust(
   values: Float64Array,
   live: Float64Array,
   train: number,
   calendar: Calendar,
   progress: Progress,
-): Adjusted {
+): Adjusted & { ordinary: Float64Array } {
   const origin = median(sampleOf(values)) || 0;
   const unit = smallMove(values)[0] || 1;
   const scale = (value: number): number =>
@@ -67,7 +83,8 @@ export function adjust(
   progress.check();
   const seasons = findSeasons(seasonal);
   progress.check();
-  const { apply, undo } = chooseTransform(learned, { period: seasons[0] });
+  const transform = chooseTransform(learned, { period: seasons[0] });
+  const { apply } = transform;
   // A swing that only the training rows show would soon be out of step. A period of 1 is none.
   const periods = train > 0 ? [1, ...seasons] : undefined;
   const model = fitExpected(learned.map(apply), { ...calendar, periods }, progress);
@@ -83,10 +100,8 @@ export function adjust(
     );
     if (drift) for (let row = 0; row < terms.length; row++) terms[row] += drift[row];
   }
-  // Where effects multiply, a value is divided by them, and stays on the scale that people see.
-  const plus = (value: number, term: number): number =>
-    term === 0 ? value : undo(apply(value) + term);
-  const restore = (level: number, row: number): number => plus(origin + unit * level, terms[row]);
+  const plus = (value: number, term: number): number => withTerm(transform, value, term);
+  const restore = restorer(transform, origin, unit, terms);
   progress.check();
   const scaled = values.map(scale);
   const adjusted = values.map((value, row) => scale(plus(value, -terms[row])));

@@ -53,17 +53,17 @@ export function analyseColumn(
     for (const { start, end } of stuck) live.fill(Number.NaN, start, end + 1);
     return live;
   };
-  const column = progress.stage(0, 0.3, () =>
+  const { ordinary, ...column } = progress.stage(0, 0.3, () =>
     adjust(values, withoutStuck(values), train, calendar, progress),
   );
-  const signal = signalOf(withoutStuck(column.adjusted), column);
+  const signal = signalOf(withoutStuck(column.adjusted), column, train);
   progress.check();
   const searched = progress.stage(0.3, 0.6, () =>
     search(signal, length, { ...settings, margin: column.overfit }, progress),
   );
   const points = unpack(signal.points, signal.rows, length);
   const { novelty, recurrence } = progress.stage(0.6, 1, () =>
-    scoreShapes(column.ordinary, points, Math.max(signal.grain, signal.floor), context),
+    scoreShapes(ordinary, points, Math.max(signal.grain, signal.floor), context),
   );
   const waveform = Math.max(
     0,

@@ -57,11 +57,15 @@ export function findBrokenRelations(
         for (let row = 0; row < length; row++) residuals[row] += weight * scaled[row];
     });
     if (countPresent(residuals) < length / 2) return [];
-    const signal = signalOf(residuals, {
-      ...column,
-      doubts: undefined,
-      precision: LEAST_RESIDUAL / own,
-    });
+    const signal = signalOf(
+      residuals,
+      {
+        ...column,
+        doubts: undefined,
+        precision: LEAST_RESIDUAL / own,
+      },
+      settings.train,
+    );
     return search(signal, length, settings, progress)
       .incidents.filter(({ cause }) => cause !== 'turn')
       .map((incident) => ({ ...incident, columns: [index], isRelation: true }));

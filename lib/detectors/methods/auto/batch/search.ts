@@ -92,8 +92,9 @@ export function search(
   }
   for (const incident of excursions.filter(isBrief)) {
     const near = ledger.near(incident, 1);
-    const isNews = near?.cause !== 'untrained' && incident.strength > 2 * (near?.strength ?? 0);
-    if (isNews) ledger.add(incident);
+    // Spikes are judged against the local noise, so a noisy stretch does not explain a strong one.
+    const bar = near ? 2 * (near.cause === 'spread' ? threshold : near.strength) : 0;
+    if (near?.cause !== 'untrained' && incident.strength > bar) ledger.add(incident);
   }
 
   progress.check();

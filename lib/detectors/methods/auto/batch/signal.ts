@@ -1,7 +1,10 @@
 // A sequence as the searches want it: complete, level, and with its noise known.
 import { robustDeviation, sampleOf, stepNoise, stepSizes } from '../../../../analysis/noise.js';
-import { quantiles } from '../../../../math/statistics.js';
+import { bridgeGaps } from '../../../../math/gaps.js';
+import { quantiles, standardDeviation } from '../../../../math/statistics.js';
+import { lineResiduals } from '../../../../math/windows.js';
 import { mostBlips, SIGMAS } from './limits.js';
+import { longRunVariance, Sums } from './sums.js';
 
 /** A level that comes back within so many rows, or within a period, is one incident. */
 const EXCURSION = { rows: 64, most: 512, share: 1 / 8 };
@@ -29,6 +32,8 @@ export interface Signal {
   readonly rows: Int32Array;
   /** The rise per position that was taken out. */
   readonly slope: number;
+  /** Its standard error, if it is that of the training rows; else 0. */
+  readonly slopeError: number;
   /** The noise at each point against the usual. */
   readonly scales: Float64Array;
   /** The size of a small move: for rounded values, their grid. 0 if they seldom move. */
@@ -54,14 +59,26 @@ function steadySlope(points: Float64Array, rows: Int32Array): number {
   return Math.abs(middle) > high - low ? middle : 0;
 }
 
-export function presentRows(values: Float64Array): Int32Array {
+/** The slope of the first `train` values and its standard error, if they keep to a line that rises or falls. */
+function trainedSlope(values: Float64Array, train: number): [slope: number, error: number] {
+  const training = bridgeGaps(values.slice(0, train));
+  const residuals = lineResiduals(training);
+  const persistence = longRunVariance(residuals);
+  const slope = new Sums(training).slope(0, train);
+  const error = Math.sqrt((12 * persistence) / train ** 3);
+  // The line of a series that wanders says nothing of where it goes next.
+  const independent = (train * standardDeviation(residuals) ** 2) / persistence;
+  return independent > SIGMAS ** 2 && Math.abs(slope) > SIGMAS * error ? [slope, error] : [0, 0];
+}
+
+function presentRows(values: Float64Array): Int32Array {
   const rows = new Int32Array(values.length);
   let count = 0;
   for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) rows[count++] = row;
   return rows.subarray(0, count);
 }
 
-export function pick(values: Float64Array, rows: Int32Array): Float64Array {
+function pick(values: Float64Array, rows: Int32Array): Float64Array {
   return new Float64Array(rows.length).map((_, i) => values[rows[i]]);
 }
 
@@ -89,10 +106,12 @@ function scalesByTerm(points: Float64Array, terms: Float64Array, floor: number):
 export function signalOf(
   values: Float64Array,
   { precision, period, terms, doubts }: Season,
+  train: number,
 ): Signal {
   const rows = presentRows(values);
   const given = pick(values, rows);
-  const slope = steadySlope(given, rows);
+  const [trend, slopeError] = train > 0 ? trainedSlope(values, train) : [0, 0];
+  const slope = trend || steadySlope(given, rows);
   const points = given.map((value, i) => value - slope * rows[i]);
   const [size, moves] = smallMove(points, precision);
   // Each blip is two moves, and rare ones say nothing of a grid.
@@ -106,7 +125,7 @@ export function signalOf(
   }
   const rowsOrPeriod = Math.max(EXCURSION.rows, Math.min(period, EXCURSION.most));
   const longest = Math.ceil(Math.min(rowsOrPeriod, EXCURSION.share * points.length));
-  return { points, rows, slope, scales, grain, floor, longest };
+  return { points, rows, slope, slopeError, scales, grain, floor, longest };
 }
 
 /** Whether over `width` positions are missing just before point `at`. Anything may happen there. */

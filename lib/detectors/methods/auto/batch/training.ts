@@ -16,7 +16,7 @@ const LASTING_SIGMAS = 4;
  * hold fewer independent values, so a series that wandered in training may go on wandering.
  */
 export function findUntrained(
-  { points, scales, floor, longest }: Signal,
+  { points, rows, slopeError, scales, floor, longest }: Signal,
   smooth: Float64Array,
   normal: number,
   threshold: number,
@@ -36,7 +36,11 @@ export function findUntrained(
       Math.max(Math.sqrt(variance), floor / Math.sqrt(width));
     widest ||= limit;
     // Noise that has grown is a change of spread, and must not pass for many changes of level.
-    const strengths = means.map((value, i) => value / limit / Math.max(1, scales[i] / usualScale));
+    const strengths = means.map(
+      (value, i) =>
+        value /
+        (limit * Math.max(1, scales[i] / usualScale) + LASTING_SIGMAS * slopeError * rows[i]),
+    );
     for (const side of [1, -1]) {
       const isAway = (i: number): boolean => i >= normal && exceeds(side * strengths[i], threshold);
       forEachRun(means.length, isAway, (from, to) => {
