@@ -14,7 +14,7 @@ test('the Turing change points', () => {
 });
 
 test.each([
-  ['kpi', () => loadRecordings('kpi'), 0.52],
+  ['kpi', () => loadRecordings('kpi'), 0.54],
   ['cloud', () => loadRecordings('cloud'), 0.66],
   ['ucr', () => loadUcr(), 0.62],
 ])('the ranking of %s', (set, load, floor) => {

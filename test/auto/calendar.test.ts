@@ -197,7 +197,9 @@ test('times in seconds are given no calendar', () => {
     ),
   );
   const inSeconds = { values, times: times.map((time) => time / 1000) };
-  expect(detectSync(inSeconds, { holidays: CLOSED }).events).toHaveLength(CLOSED.length);
+  const { events, warnings } = detectSync(inSeconds, { holidays: CLOSED });
+  expect(events).toHaveLength(CLOSED.length);
+  expect(warnings).toMatchObject([{ code: 'HOLIDAYS_IGNORED' }]);
 });
 
 test('a reason gives a duration where the times are dates, and otherwise rows', () => {

@@ -1,3 +1,4 @@
+import { warn } from '../../../core/context.js';
 import { mismatch, OddbeatError } from '../../../core/errors.js';
 import { integer, real } from '../../../core/options.js';
 import { columnLabel, countPresent } from '../../../core/series.js';
@@ -50,6 +51,8 @@ export const auto = defineMethod({
     checkTrain(train, length);
     if (train > 0) checkTrainingRows(observations, train);
     const walls = wallTimes({ length, positions: undefined }, times, timeZone);
+    if (observations.holidays && !walls)
+      warn(context, 'HOLIDAYS_IGNORED', 'The times are not dates, so the holidays have no effect.');
     const settings = { ...size, train, threshold: thresholdFor(sensitivity) };
     return detectWhole(observations, walls, settings, context);
   },
