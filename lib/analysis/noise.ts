@@ -1,7 +1,14 @@
 // How much noise a series has. NaN means missing.
 import { countPresent } from '../core/series.js';
 import { typicalStep } from '../math/resolution.js';
-import { byPhase, median, presentValues, quantiles, spreadEvenly } from '../math/statistics.js';
+import {
+  byPhase,
+  median,
+  presentValues,
+  quantileInPlace,
+  quantiles,
+  spreadEvenly,
+} from '../math/statistics.js';
 
 /** The standard deviation of normal errors over this quantile of their sizes. */
 const SIGMAS_PER_QUANTILE = { 0.5: 1.4826, 0.75: 1 / 1.1503 };
@@ -31,7 +38,8 @@ export function sampleOf(values: Float64Array): Float64Array {
           (_, i) => from[spreadEvenly(i, SAMPLE_SIZE, from.length)],
         );
   const sample = presentValues(pick(values));
-  return 2 * sample.length >= SAMPLE_SIZE ? sample : pick(presentValues(values));
+  const isEnough = 2 * sample.length >= SAMPLE_SIZE || values.length <= SAMPLE_SIZE;
+  return isEnough ? sample : pick(presentValues(values));
 }
 
 /**
@@ -41,7 +49,7 @@ export function sampleOf(values: Float64Array): Float64Array {
 export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.75): number {
   const sizes = sampleOf(errors);
   for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(sizes[t]);
-  return quantiles(sizes, [quantile])[0] * SIGMAS_PER_QUANTILE[quantile] || 0;
+  return quantileInPlace(sizes, quantile) * SIGMAS_PER_QUANTILE[quantile] || 0;
 }
 
 /**

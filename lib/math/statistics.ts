@@ -37,22 +37,25 @@ export function presentValues(values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) {
     if (!Number.isNaN(values[i])) present[count++] = values[i];
   }
-  return present.subarray(0, count);
+  return count < present.length ? present.subarray(0, count) : present;
 }
 
-/** Quantiles that interpolate between order statistics, as R's do by default, in linear time. */
+/** Interpolates between order statistics, as R does by default. It reorders `present`, which has no NaN. */
+export function quantileInPlace(present: Float64Array, share: number): number {
+  if (present.length === 0) return Number.NaN;
+  const place = (present.length - 1) * share;
+  const rank = Math.floor(place);
+  const below = selectInPlace(present, rank);
+  if (place === rank) return below;
+  let above = Infinity;
+  for (let i = rank + 1; i < present.length; i++) if (present[i] < above) above = present[i];
+  return below + (place - rank) * (above - below);
+}
+
+/** In linear time. */
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
   const present = presentValues(values);
-  return shares.map((share) => {
-    if (present.length === 0) return Number.NaN;
-    const place = (present.length - 1) * share;
-    const rank = Math.floor(place);
-    const below = selectInPlace(present, rank);
-    if (place === rank) return below;
-    let above = Infinity;
-    for (let i = rank + 1; i < present.length; i++) if (present[i] < above) above = present[i];
-    return below + (place - rank) * (above - below);
-  });
+  return shares.map((share) => quantileInPlace(present, share));
 }
 
 export function median(values: Float64Array): number {
