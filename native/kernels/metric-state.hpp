@@ -45,6 +45,24 @@ struct [[gnu::may_alias]] Record {
 };
 static_assert(sizeof(Record) <= kRecordSize * sizeof(double));
 
+using ODDBEAT_ISA::max;
+using ODDBEAT_ISA::min;
+
+#if defined(__AVX2__)
+// Beside a constant the compiler would branch, and noise makes those branches unpredictable.
+inline double min(double left, double right) {
+  double least = 0;
+  asm("vminsd %2, %1, %0" : "=x"(least) : "x"(left), "xm"(right));
+  return least;
+}
+
+inline double max(double left, double right) {
+  double most = 0;
+  asm("vmaxsd %2, %1, %0" : "=x"(most) : "x"(left), "xm"(right));
+  return most;
+}
+#endif
+
 inline double clamp(double value, double lowest, double highest) {
   return max(lowest, min(highest, value));
 }

@@ -26,6 +26,8 @@ struct Result {
 
 // What the stages of one point pass on.
 struct Point {
+  Record* record;
+  size_t position;
   double value, gap, resolution, cushion, slack_before;
   Crossed crossed;
   double weekly, profile, baseline, size;
@@ -284,31 +286,14 @@ inline void remember(Record& s, const Point& p, bool is_departed) {
   s.last_profile = p.profile;
 }
 
-inline bool judge(Record& s, double value, double offset, bool holiday, double elapsed,
-                  Result& result, Note& note) {
-  Point p{};
-  p.value = value;
-  p.gap = elapsed > 2 * s.step ? sqrt(s.step / elapsed) : 1;
-  predict(s, p, offset, holiday);
-  measure(s, p);
-  const bool is_learning = s.mode != kFrozen && s.holiday == 0 && s.resting == 0;
-  const bool is_scored = s.count > kWarmUp;
-  score_lanes(s, p, is_scored && is_learning);
-  if (is_scored) result = band(s, p);
-  const bool is_departed = s.mode != kCalm || (is_scored && p.score >= 1);
-  const bool is_due = is_departed || s.count >= s.due_at;
-  if (is_due) {
-    note = {0,         p.strongest, p.step_score, value,  p.baseline,
-            p.profile, p.residual,  p.deviation,  p.size, s.local_value};
-  }
-  if (is_learning) learn(s, p, is_departed);
-  remember(s, p, is_departed);
-  return is_due;
+inline bool is_learning(const Record& s) {
+  return s.mode != kFrozen && s.holiday == 0 && s.resting == 0;
 }
 
 // With many series each point misses the cache, first on its record's head and then on its slots.
-constexpr size_t kHeadLead = 8;
-constexpr size_t kSlotLead = 4;
+constexpr size_t kGroup = 8;
+constexpr size_t kHeadLead = 16;
+constexpr size_t kSlotLead = 8;
 
 inline void prefetch_head(const Record& s) {
   const auto* bytes = reinterpret_cast<const char*>(&s);
@@ -353,40 +338,75 @@ size_t metric_scan(span<double> slab, span<const std::int32_t> indices, span<con
   };
 
   size_t noted = 0;
-  size_t i = from;
-  for (; i < length && (noted + 1) * kNoteSize < notes.size(); ++i) {
-    if (!indices.empty() && i + kHeadLead < length) {
-      prefetch_head(record_of(i + kHeadLead));
-      prefetch_slots(record_of(i + kSlotLead));
-    }
-    Record& s = record_of(i);
-    if (s.waiting != 0) break;
-    Result result;
-    Note note{};
-    const bool has_time = !std::isnan(times[i]);
-    bool is_due = false;
-    if (std::isnan(values[i])) {
+  const auto hand_over = [&](Record& s, const Note& note) {
+    s.waiting = 1;
+    store(&notes[1 + noted++ * kNoteSize], note);
+  };
+  // Takes a point as far as its prediction. False if it is not to be judged.
+  const auto begin = [&](Record& s, size_t at, Point& p) {
+    scores[at] = expected[at] = lower[at] = upper[at] = kNaN;
+    const bool has_time = !std::isnan(times[at]);
+    if (std::isnan(values[at])) {
       if (!has_time) s.clock += s.step;
-    } else if (s.step == 0) {
-      is_due = true;
-    } else {
-      const double elapsed = has_time ? times[i] - s.clock : s.step;
-      const double rate_unit = may_count_rows && !has_time ? s.step : kSecond;
-      const double raw = clamp(values[i], -1e100, 1e100);
-      const double value = advance(s, raw, elapsed, is_counter ? rate_unit : 0);
-      const double offset = offsets.empty() ? 0 : offsets[i];
-      const bool holiday = !holidays.empty() && holidays[i] != 0;
-      is_due = !std::isnan(value) && judge(s, value, offset, holiday, elapsed, result, note);
+      return false;
     }
-    scores[i] = result.score;
-    expected[i] = result.expected;
-    lower[i] = result.lower;
-    upper[i] = result.upper;
-    if (is_due) {
-      s.waiting = 1;
-      note.position = static_cast<double>(i);
-      store(&notes[1 + noted++ * kNoteSize], note);
+    if (s.step == 0) {
+      Note note{};
+      note.position = static_cast<double>(at);
+      hand_over(s, note);
+      return false;
     }
+    const double elapsed = has_time ? times[at] - s.clock : s.step;
+    const double rate_unit = may_count_rows && !has_time ? s.step : kSecond;
+    p.value = advance(s, clamp(values[at], -1e100, 1e100), elapsed, is_counter ? rate_unit : 0);
+    if (std::isnan(p.value)) return false;
+    p.record = &s;
+    p.position = at;
+    p.gap = elapsed > 2 * s.step ? sqrt(s.step / elapsed) : 1;
+    predict(s, p, offsets.empty() ? 0 : offsets[at], !holidays.empty() && holidays[at] != 0);
+    return true;
+  };
+  const auto finish = [&](Record& s, const Point& p) {
+    const bool is_scored = s.count > kWarmUp;
+    if (is_scored) {
+      const Result result = band(s, p);
+      scores[p.position] = result.score;
+      expected[p.position] = result.expected;
+      lower[p.position] = result.lower;
+      upper[p.position] = result.upper;
+    }
+    const bool is_departed = s.mode != kCalm || (is_scored && p.score >= 1);
+    if (is_departed || s.count >= s.due_at) {
+      hand_over(s, {static_cast<double>(p.position), p.strongest, p.step_score, p.value, p.baseline,
+                    p.profile, p.residual, p.deviation, p.size, s.local_value});
+    }
+    if (is_learning(s)) learn(s, p, is_departed);
+    remember(s, p, is_departed);
+  };
+
+  // One point is a long chain of divisions. Points of different series go through each stage
+  // together, so that the processor can overlap their chains.
+  std::array<Point, kGroup> points{};
+  const size_t room = (notes.size() - 1) / kNoteSize;
+  size_t i = from;
+  while (i < length && noted < room && record_of(i).waiting == 0) {
+    const size_t last = min(length, i + min(kGroup, room - noted));
+    size_t count = 0;
+    do {
+      if (!indices.empty() && i + kHeadLead < length) {
+        prefetch_head(record_of(i + kHeadLead));
+        prefetch_slots(record_of(i + kSlotLead));
+      }
+      if (begin(record_of(i), i, points[count])) ++count;
+      ++i;
+    } while (i < last && !indices.empty() && indices[i] > indices[i - 1] &&
+             record_of(i).waiting == 0);
+    const span<Point> group(points.data(), count);
+    for (Point& p : group) measure(*p.record, p);
+    for (Point& p : group) {
+      score_lanes(*p.record, p, p.record->count > kWarmUp && is_learning(*p.record));
+    }
+    for (const Point& p : group) finish(*p.record, p);
   }
   notes[0] = static_cast<double>(noted);
   return i;

@@ -20,5 +20,6 @@ test("shows one method's flags, as text and as JSON", async () => {
 test('no option of a method has the name of a shared flag', () => {
   const shared = [...Object.keys(tableSpecs), 'json', 'chart', 'state', 'replay', 'late', 'report'];
   const names = CATALOG.flatMap(({ options }) => Object.keys(options));
-  expect(names.filter((name) => shared.includes(name))).toEqual([]);
+  // The zone means the same to the reader and to a method, so one flag serves both.
+  expect(names.filter((name) => shared.includes(name) && name !== 'timeZone')).toEqual([]);
 });

@@ -49,6 +49,8 @@ test('a count of points too large to count on from is refused', () => {
 
 test('a ring of recent rows that holds no row is refused', () => {
   const snapshot = createDetector({ method: 'change-finder' }).snapshot();
-  const bytes = edited('detector', snapshot, ({ state }) => state.fill(Number.NaN, 3, 4));
+  const bytes = edited('detector', snapshot, ({ ledger }) =>
+    ledger.fields.recent.fill(Number.NaN, 0, 1),
+  );
   expectError(() => restoreDetector(bytes), 'INVALID_SNAPSHOT');
 });

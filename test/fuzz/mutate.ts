@@ -38,10 +38,11 @@ function otherNumbers(old, random) {
   return old.fill(otherNumber(old[at], random), at, at + pick([1, 1, 1, 8, length], random));
 }
 
-function otherValue(old, random) {
+function otherValue(old, path, random) {
   if (random.below(12) === 0) return structuredClone(pick(STRANGERS, random));
-  // The only bytes in a body are those of a detector's model.
-  if (types.isUint8Array(old)) return mutate('model', old, random).bytes;
+  // Bytes are a field of a state, or else a detector's model.
+  if (types.isUint8Array(old) && !path.includes('fields'))
+    return mutate('model', old, random).bytes;
   if (types.isTypedArray(old)) return otherNumbers(old, random);
   if (Array.isArray(old)) return pick([old.slice(1), [...old, ...old], old.toReversed()], random);
   if (typeof old === 'string') return pick(WORDS, random);
@@ -62,7 +63,7 @@ export function mutate(kind, snapshot, random) {
   const bytes = edited(kind, snapshot, (body) => {
     for (let left = pick([1, 1, 2, 4], random); left > 0; left--) {
       const { holder, key, path } = pick(placesIn(body, 'body'), random);
-      holder[key] = otherValue(holder[key], random);
+      holder[key] = otherValue(holder[key], path, random);
       paths.push(path);
     }
   });

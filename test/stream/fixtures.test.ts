@@ -1,5 +1,5 @@
 // Snapshots that a release wrote must open in every later one. They are never written again:
-// ODDBEAT_ADD_FIXTURES=1 only adds those of a new method. Those of `auto` have their own test.
+// ODDBEAT_ADD_FIXTURES=1 only adds those of a new method. `auto` and `metric` have their own tests.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createDetector, createMonitor, restoreDetector, restoreMonitor } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
@@ -27,7 +27,7 @@ const twoKeys = (monitor, from, to) => {
 const detector = { create: createDetector, restore: restoreDetector, feed: oneSeries };
 const monitor = { create: createMonitor, restore: restoreMonitor, feed: twoKeys };
 // prediction-error needs a fitted model, and its fixture is among those of the models.
-const ELSEWHERE = ['prediction-error', 'auto', 'ensemble'];
+const ELSEWHERE = ['prediction-error', 'auto', 'metric', 'ensemble'];
 const methods = allMethods().filter(
   (method) => isStreaming(method) && !ELSEWHERE.includes(method.name),
 );

@@ -189,8 +189,8 @@ export class MetricScanner implements Scanner {
       return;
     }
     if (s[at + F.count] >= s[at + F.formerUntil]) records.bytes[8 * at + F.resting] = 0;
-    const isYoung = s[at + F.turns] < 4 * LANES;
-    if (isYoung || s[at + F.turns] % LANES === LANES - 1) measureSwing(records, at);
+    const isFirstDay = records.bytes[8 * at + F.familiar] === 0;
+    if (isFirstDay || s[at + F.turns] % LANES === LANES - 1) measureSwing(records, at);
     if (s[at + F.count] >= s[at + F.turnAt]) {
       closeNextBlock(records, at, this.#options.falseAlarmsPerWeek);
     }

@@ -14,7 +14,7 @@ import {
   WINDOW,
 } from '../../../kernels/ts/metric-state.js';
 import { DAY, WEEK } from '../../../time/duration.js';
-import { blockLength } from './cadence.js';
+import { blockLength, windowLength } from './cadence.js';
 
 /** The standard deviation of normal noise, in mean deviations. */
 const SIGMA = 1.25;
@@ -109,6 +109,41 @@ function extrapolate(lane: number, maxima: Maxima, hazard: number): number {
   return Math.exp(logQuantile(codes, first, count, share) + tailPower(lane, maxima) * reach);
 }
 
+/** What is known of a lane from the step and the asked rate alone. */
+interface Prior {
+  readonly length: number;
+  /** The cumulative hazards of a block's maximum and of the threshold. */
+  readonly blockHazard: number;
+  readonly hazard: number;
+  /** The threshold of normal noise: in its standard deviations, and for this lane. */
+  readonly level: number;
+  readonly normal: number;
+  /** The threshold before any block. The noise is taken to be heavier, and averages to reduce it little. */
+  readonly prior: number;
+}
+
+function priorOf(step: number, rate: number, lane: number): Prior {
+  const length = blockLength(step);
+  const weight = lane < WINDOW ? 1 : 2 / (1 + windowLength(step, lane - WINDOW));
+  const blockHazard = Math.log(1 + length * Math.min(1, 2 * weight));
+  const hazard = Math.max(3, blockHazard + Math.log(WEEK / (length * step * laneRate(lane, rate))));
+  const level = normalLevel(hazard);
+  const normal = SIGMA * level * Math.sqrt(weight / (2 - weight));
+  const prior = 1.3 * SIGMA * level * Math.exp(0.12 * Math.log(weight));
+  return { length, blockHazard, hazard, level, normal, prior };
+}
+
+// The series of a monitor mostly share a step.
+let latest = { step: 0, rate: 0, priors: [] as Prior[] };
+
+function priorsFor(step: number, rate: number): readonly Prior[] {
+  if (step !== latest.step || rate !== latest.rate) {
+    const priors = Array.from({ length: DRIFT }, (_, lane) => priorOf(step, rate, lane));
+    latest = { step, rate, priors };
+  }
+  return latest.priors;
+}
+
 function fitThreshold(records: Records, at: number, side: number, rate: number): number {
   const { doubles: s, floats, shorts, bytes } = records;
   const lane = side % LANES;
@@ -121,23 +156,16 @@ function fitThreshold(records: Records, at: number, side: number, rate: number):
     return Math.max(least, 3 * Math.exp(logQuantile(shorts, first, count, HIGH)));
   }
 
-  const length = blockLength(step);
-  const weight = lane < WINDOW ? 1 : floats[2 * at + F.windowRates + lane - WINDOW];
-  const blockHazard = Math.log(1 + length * Math.min(1, 2 * weight));
-  const hazard = Math.max(3, blockHazard + Math.log(WEEK / (length * step * laneRate(lane, rate))));
+  const { blockHazard, hazard, level, normal, prior, length } = priorsFor(step, rate)[lane];
   let fitted = extrapolate(lane, { codes: shorts, first, count, hazard: blockHazard }, hazard);
-  const level = normalLevel(hazard);
   if (lane === STEP) {
     floats[2 * at + F.normalStep] = level;
     return Math.max(fitted, MARGIN * level);
   }
-  const normal = SIGMA * level * Math.sqrt(weight / (2 - weight));
   if (lane !== POINT) fitted *= MARGIN;
   // Real series wander in ways that two weeks do not show, the more so the more they already do.
   if (lane >= WINDOW) fitted += 0.5 * Math.max(0, fitted - 1.1 * normal);
   fitted = Math.max(fitted, normal);
-  // Until there are enough blocks, the noise is taken to be heavier, and averages to reduce it little.
-  const prior = 1.3 * SIGMA * level * Math.exp(0.12 * Math.log(weight));
   const evidence = (count * count * Math.min(length, 96)) / 2400;
   return fitted + Math.max(0, prior - fitted) / (1 + evidence);
 }
