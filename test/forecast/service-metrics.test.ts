@@ -94,6 +94,25 @@ describe('spikes', () => {
     expect(findSpikes(values, period)).toEqual([]);
   });
 
+  test('are the same at any offset', async () => {
+    const values = noise(200).fill(40, 60, 61).fill(-9, 150, 151).fill(4, 100, 101);
+    const options = { model: 'sarima', order: [0, 0, 0], robust: true };
+    const sigmas = [];
+    for (const offset of [0, 9.1, 20, 1e6]) {
+      const model = await fit(
+        values.map((value) => value + offset),
+        options,
+      );
+      sigmas.push(model.coefficients.sigma);
+    }
+    expect(sigmas[0]).toBeLessThan(1.5);
+    expectClose(
+      sigmas,
+      sigmas.map(() => sigmas[0]),
+      1e-6,
+    );
+  });
+
   test('keep their residuals, and are left out only where robust is on', async () => {
     const values = noise(200).fill(500, 150, 151);
     const sigma = async (options) => (await fit(values, options)).coefficients.sigma;
