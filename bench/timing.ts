@@ -94,3 +94,17 @@ export function formatSeconds(seconds: number): string {
   const [size, unit] = units.find(([least]) => rounded >= least) ?? [1e-9, 'ns'];
   return `${Number((rounded / size).toPrecision(3))} ${unit}`;
 }
+
+/** In seconds. */
+export interface Spent {
+  wall: number;
+  cpu: number;
+}
+
+export function stopwatch(): () => Spent {
+  const [wall, cpu] = [performance.now(), process.cpuUsage()];
+  return () => {
+    const { user, system } = process.cpuUsage(cpu);
+    return { wall: (performance.now() - wall) / 1e3, cpu: (user + system) / 1e6 };
+  };
+}

@@ -11,6 +11,7 @@ import { Random } from '../../lib/core/random.js';
 import { DAY, MINUTE, WEEK } from '../../lib/time/duration.js';
 import { startBroker } from '../../test/kafka/broker.js';
 import type { Figure } from '../case.js';
+import { stopwatch } from '../timing.js';
 
 const SERIES = Number(process.argv[2] ?? 100_000);
 const PARTITIONS = 4;
@@ -103,19 +104,21 @@ try {
   await broker.createTopic(settings.stateTopic, PARTITIONS, { 'cleanup.policy': 'compact' });
   const stateBytes = await seed(state);
 
-  const [before, start] = [resident(), performance.now()];
+  const [before, restoring] = [resident(), stopwatch()];
   const worker = await startStream(options);
   while (worker.stats().series < SERIES) await Promise.race([sleep(20), worker.done]);
-  const takeover = (performance.now() - start) / 1e3;
+  const takeover = restoring();
   const memory = resident() - before;
 
   await feed(worker);
-  const stopping = performance.now();
+  const stopping = stopwatch();
   await worker.stop();
-  const checkpoint = (performance.now() - stopping) / 1e3;
+  const checkpoint = stopping();
   const figures: Figure[] = [
-    { name: `taking over ${SERIES} series`, value: takeover, unit: 's' },
-    { name: 'committing them all, and leaving', value: checkpoint, unit: 's' },
+    { name: `taking over ${SERIES} series`, value: takeover.wall, unit: 's' },
+    { name: 'the same in CPU time', value: takeover.cpu, unit: 's' },
+    { name: 'committing them all, and leaving', value: checkpoint.wall, unit: 's' },
+    { name: 'the same in CPU time', value: checkpoint.cpu, unit: 's' },
     { name: 'memory of a series, resident', value: memory / SERIES, unit: 'bytes' },
     { name: 'state of a series, uncompressed', value: stateBytes / SERIES, unit: 'bytes' },
     { name: 'checkpoint of a series, uncompressed', value: checkpointBytes, unit: 'bytes' },

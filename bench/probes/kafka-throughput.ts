@@ -7,7 +7,7 @@ import { BATCH } from '../../lib/adapters/kafka/worker.js';
 import { Random } from '../../lib/core/random.js';
 import { ask, library, startBroker } from '../../test/kafka/broker.js';
 import type { Figure } from '../case.js';
-import { median } from '../timing.js';
+import { median, type Spent, stopwatch } from '../timing.js';
 
 const SERIES = 10_000;
 const SCRAPE = 15_000;
@@ -15,19 +15,6 @@ const SCRAPES = Number(process.argv[2] ?? 120);
 const TOTAL = SERIES * SCRAPES;
 const ROUNDS = 3;
 const START = Date.parse('2024-03-04T00:00Z');
-
-interface Spent {
-  wall: number;
-  cpu: number;
-}
-
-function stopwatch(): () => Spent {
-  const [wall, cpu] = [performance.now(), process.cpuUsage()];
-  return () => {
-    const { user, system } = process.cpuUsage(cpu);
-    return { wall: (performance.now() - wall) / 1e3, cpu: (user + system) / 1e6 };
-  };
-}
 
 const broker = await startBroker();
 

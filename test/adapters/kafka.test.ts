@@ -4,11 +4,14 @@ import { promisify } from 'node:util';
 import { keyByRules, startStream } from 'oddbeat/kafka';
 import { describe, expect, test } from 'vitest';
 import { readStreamConfig } from '../../lib/adapters/kafka/config.js';
+import { JsonReader } from '../../lib/adapters/kafka/json-reader.js';
+import { readObservations } from '../../lib/adapters/kafka/observations.js';
 import { Pacing } from '../../lib/adapters/kafka/pacing.js';
 import { Partition } from '../../lib/adapters/kafka/partition.js';
 import { noticeRecord } from '../../lib/adapters/kafka/records.js';
 import { readStreamSettings } from '../../lib/adapters/kafka/settings.js';
 import { Random } from '../../lib/core/random.js';
+import { readSnapshot, writeSnapshot } from '../../lib/core/snapshot.js';
 import { asMessages, byIncident, fleet, MINUTE, RULES, START, unbroken } from '../support/fleet.js';
 
 const OPTIONS = { brokers: 'localhost:9092', groupId: 'g', input: 'in', output: 'out' };
@@ -127,6 +130,14 @@ describe('a partition', () => {
     expect(size(ofA())).toBeLessThan(whole / 4);
     bench.send({ name: 'b', value: 50, time: at(12_004.1) });
     expect(bench.commit().map(({ key }) => key)).toEqual(['head', 'series ["b"]', 'progress']);
+
+    // It comes back from the whole detector and the changes to it.
+    const restored = new Bench();
+    Object.assign(restored, { state: new Map(bench.state), offset: bench.offset }).restore();
+    for (const one of [bench, restored]) one.send({ name: 'a', value: 51, time: at(12_010) });
+    expect(restored.commit().filter(({ key }) => key !== 'head')).toEqual(
+      bench.commit().filter(({ key }) => key !== 'head'),
+    );
   });
 
   test('takes what is late by less than the delay', () => {
@@ -235,6 +246,20 @@ describe('a partition', () => {
     expect(() => bench.restore()).toThrow(message);
   });
 
+  test('writes all anew, and loses nothing, after a release with another layout', () => {
+    const [observations, bench] = [fleet(0, 60, 1), new Bench({ rules: RULES })];
+    for (const one of observations.slice(0, 700)) bench.send(one);
+    bench.commit();
+    const layout = readSnapshot('alerter', bench.state.get('layout'), (body) => body);
+    bench.state.set('layout', writeSnapshot('alerter', { ...layout, retired: true }));
+    bench.restore();
+    expect(bench.commit().length).toBeGreaterThanOrEqual(bench.partition.stats().series + 3);
+    bench.restore();
+    expect(bench.commit().map(({ key }) => key)).toEqual(['head', 'progress']);
+    for (const one of observations.slice(700)) bench.send(one);
+    expect(byIncident(bench.notices())).toEqual(unbroken(observations));
+  });
+
   test('cuts a notice that no broker would take', () => {
     const series = Array(1000).fill({ name: 'x'.repeat(4000) });
     const { value } = noticeRecord('out', { incident: { id: 'i', series, seriesCount: 1000 } });
@@ -244,6 +269,48 @@ describe('a partition', () => {
       series: { length: 125 },
     });
   });
+});
+
+test('the JSON reader gives what JSON.parse gives, however often it has seen a series', () => {
+  const source = { seriesByKey: (key) => key, stats: () => ({ series: 0 }) };
+  const [reader, random] = [new JsonReader(source), new Random(1)];
+  const pick = (items) => items[random.below(items.length)];
+  const members = [
+    ...[
+      '"name":"b"',
+      '"name":"é"',
+      '"labels":{"value":1}',
+      '"labels":{"a":"1","value":2,"time":3}',
+    ],
+    ...[
+      `"time":${at(-1)}`,
+      `"t\\u0069me":${at(-2)}`,
+      '"value":7',
+      '"x":"',
+      '"x":{"y":1',
+      '"x":"\\',
+    ],
+  ];
+  const numbers = ['1', '-0', '2.5e3', '1e999', '01', '1.', '+1', '"1"', 'null', `${at(-3)}`];
+  const outcome = (read) => {
+    try {
+      return read();
+    } catch (error) {
+      return error.message;
+    }
+  };
+  let valid = 0;
+  for (let i = 0; i < 5000; i++) {
+    const time = pick(['', `,"time":${pick(numbers)}`, `, "time": ${START - i}`]);
+    const text = `{"name":"a",${pick(members)},"value":${pick(numbers)}${time}${pick('}}}}} ')}`;
+    const expected = outcome(() => readObservations(JSON.parse(text), START, source));
+    expect(
+      outcome(() => reader.read(Buffer.from(text), START)),
+      text,
+    ).toEqual(expected);
+    if (Array.isArray(expected)) valid++;
+  }
+  expect(valid).toBeGreaterThan(500);
 });
 
 describe('pacing', () => {

@@ -6,7 +6,8 @@ import type { Warning } from '../../core/context.js';
 import { asOddbeatError, OddbeatError } from '../../core/errors.js';
 import type { Message, OutputRecord } from './client.js';
 import { EventClock } from './event-clock.js';
-import { parseJson, type Reading, readObservations } from './observations.js';
+import { JsonReader } from './json-reader.js';
+import { type Reading, readObservations } from './observations.js';
 import { PROGRESS_KEY, type Progress, takeProgress, writeProgress } from './progress.js';
 import { deadLetterRecord, noticeRecord, recordBytes } from './records.js';
 import type { StreamSettings } from './settings.js';
@@ -39,6 +40,7 @@ export class Partition {
   readonly #warn: (warning: Warning) => void;
   readonly #alerter: Engine;
   readonly #clock: EventClock;
+  readonly #json: JsonReader;
   readonly #historyEnd: number;
   /** The keys that the state topic holds. */
   readonly #keys: Set<string>;
@@ -74,6 +76,7 @@ export class Partition {
     this.#settings = settings;
     this.#warn = warn;
     this.#alerter = saved ? engineFromPieces(state, options) : createEngine(options);
+    this.#json = new JsonReader(this.#alerter);
     this.#clock = new EventClock(settings.idleAfter, saved?.clock);
     this.#historyEnd = saved?.historyEnd ?? high;
     this.#keys = new Set(state.keys());
@@ -99,22 +102,21 @@ export class Partition {
   /** Takes the next message, at the wall time `now`. It gives a promise only if `decode` does. */
   accept(message: Message, now: number): Promise<void> | undefined {
     if (message.offset < this.position) return undefined;
-    const { decode } = this.#settings;
-    let decoded: unknown;
+    const arrival = message.timestamp > 0 ? message.timestamp : now;
+    let read: Reading[] | Promise<Reading[]>;
     try {
-      if (!message.value) throw new OddbeatError('INVALID_INPUT', 'the message has no value');
-      decoded = decode ? decode(message as InputMessage) : parseJson(message.value);
+      read = this.#read(message, arrival);
     } catch (error) {
       this.#reject(message, error);
       return undefined;
     }
-    if (decoded instanceof Promise) {
-      return decoded.then(
-        (result) => this.#take(message, result, now),
+    if (read instanceof Promise) {
+      return read.then(
+        (readings) => this.#take(message, readings, arrival, now),
         (error) => this.#reject(message, error),
       );
     }
-    this.#take(message, decoded, now);
+    this.#take(message, read, arrival, now);
     return undefined;
   }
 
@@ -177,20 +179,21 @@ export class Partition {
     };
   }
 
-  #take(message: Message, decoded: unknown, now: number): void {
-    const arrival = message.timestamp > 0 ? message.timestamp : now;
-    let readings: Reading[];
-    try {
-      readings = readObservations(decoded, arrival);
-    } catch (error) {
-      this.#reject(message, error);
-      return;
-    }
+  #read(message: Message, arrival: number): Reading[] | Promise<Reading[]> {
+    const { decode } = this.#settings;
+    if (!message.value) throw new OddbeatError('INVALID_INPUT', 'the message has no value');
+    if (!decode) return this.#json.read(message.value, arrival);
+    const decoded = decode(message as InputMessage);
+    if (!(decoded instanceof Promise)) return readObservations(decoded, arrival, this.#alerter);
+    return decoded.then((result) => readObservations(result, arrival, this.#alerter));
+  }
+
+  #take(message: Message, readings: readonly Reading[], arrival: number, now: number): void {
     // A producer whose own clock is ahead must not close the buckets of all others.
     const isOnTime = arrival <= now + this.#alerter.delay;
-    for (const { key, value, time } of readings) {
+    for (const { series, value, time } of readings) {
       if (isOnTime) this.#observe(time, arrival);
-      this.#alerter.seriesByKey(key).record(value, time);
+      series.record(value, time);
     }
     this.observations += readings.length;
     this.passTo(message.offset + 1);
