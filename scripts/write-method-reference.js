@@ -7,6 +7,7 @@ const PAGE = 'docs/methods.md';
 /** The page of docs/ that explains each method. */
 const GUIDES = {
   'auto.md': ['auto', 'ensemble'],
+  'metric.md': ['metric'],
   'repair.md': ['autoencoder'],
   'methods/c-amdats.md': ['c-amdats'],
   'methods/change-points.md': ['change-finder', 'pelt', 'seminal-change-point'],

@@ -1,4 +1,4 @@
-// Runs each `js` block of the manual as a module of its own, in an empty folder.
+// Holds the manual to its word: examples run as pasted, links lead somewhere, and codes are listed.
 import { execFile } from 'node:child_process';
 import {
   existsSync,
@@ -8,55 +8,118 @@ import {
   readFileSync,
   rmSync,
   symlinkSync,
+  writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, expect, test } from 'vitest';
-import { eventful, hourly } from './support/series.js';
 
-const values = [...eventful()];
-const PRELUDE = `Object.assign(globalThis, ${JSON.stringify({ values, times: hourly(values.length) })});`;
+const run = promisify(execFile);
+const read = (file) => readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
+const filesOf = (folder, ending) =>
+  readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith(ending))
+    .map((file) => join(folder, file));
 
-const pages = readdirSync('docs', { recursive: true })
-  .filter((file) => file.endsWith('.md'))
-  .map((file) => join('docs', file));
-const examples = ['README.md', ...pages].flatMap((page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(([, code], index) => ({
-    name: `${page}, example ${index + 1}`,
-    code,
-  })),
-);
+const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...filesOf('docs', '.md')];
 
-const folder = mkdtempSync(join(tmpdir(), 'oddbeat-docs-'));
-mkdirSync(join(folder, 'node_modules'));
-symlinkSync(resolve('.'), join(folder, 'node_modules', 'oddbeat'), 'junction');
-const otel = join('node_modules', '@opentelemetry');
-symlinkSync(resolve(otel), join(folder, otel), 'junction');
-afterAll(() => rmSync(folder, { recursive: true }));
+function blocksOf(page, language) {
+  const blocks = read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'));
+  return [...blocks].map(([, code], index) => ({ name: `${page}, example ${index + 1}`, code }));
+}
+
+const root = mkdtempSync(join(tmpdir(), 'oddbeat-docs-'));
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** A folder with nothing but oddbeat, and the packages that a page tells its reader to install. */
+function emptyProject() {
+  const folder = mkdtempSync(join(root, 'project-'));
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(resolve('.'), join(folder, 'node_modules', 'oddbeat'), 'junction');
+  for (const scope of ['@opentelemetry', '@types']) {
+    symlinkSync(resolve('node_modules', scope), join(folder, 'node_modules', scope), 'junction');
+  }
+  return folder;
+}
+
+const examples = pages.flatMap((page) => blocksOf(page, 'js'));
 
 test('the manual has examples', () => {
   expect(examples.length).toBeGreaterThan(0);
 });
 
 test.each(examples)('$name runs', async ({ code }) => {
-  const args = ['--input-type=module', '-e', `${PRELUDE}\n${code}`];
-  const { stderr } = await promisify(execFile)(process.execPath, args, { cwd: folder });
+  const cwd = emptyProject();
+  writeFileSync(join(cwd, 'example.mjs'), code);
+  const { stderr } = await run(process.execPath, ['example.mjs'], { cwd });
   expect(stderr).toBe('');
 });
 
-test.each(['README.md', ...pages])('the links of %s lead somewhere', (page) => {
+test('the examples that are not run have no type error', async () => {
+  const cwd = emptyProject();
+  const files = pages
+    .flatMap((page) => blocksOf(page, 'ts'))
+    .map(({ name, code }) => {
+      const file = `${name.replace(/\W+/g, '-')}.mts`;
+      writeFileSync(join(cwd, file), code);
+      return file;
+    });
+  const tsc = resolve('node_modules/typescript/bin/tsc');
+  const flags = '--noEmit --strict --skipLibCheck --module nodenext --lib es2023 --types node';
+  const checked = run(process.execPath, [tsc, ...flags.split(' '), ...files], { cwd });
+  await expect(checked.catch((error) => error)).resolves.toMatchObject({ stdout: '', stderr: '' });
+});
+
+test.skipIf(process.platform === 'win32')(
+  "the tutorial's commands find what it shows",
+  async () => {
+    const cwd = emptyProject();
+    const script = blocksOf('docs/tutorial.md', 'sh')
+      .map(({ code }) => code)
+      .join('')
+      .replace(/^npm .*/gm, '')
+      .replaceAll('npx oddbeat', `"${process.execPath}" node_modules/oddbeat/dist/esm/cli.js`);
+    const { stdout } = await run('sh', ['-ec', script], { cwd });
+
+    const timesIn = (text) => text.match(/^\d{4}-\d\d-\d\d \d\d:\d\d/gm);
+    const [detected, replayed] = blocksOf('docs/tutorial.md', 'text').map(({ code }) => code);
+    expect(timesIn(stdout)).toEqual(timesIn(detected + detected + replayed));
+    expect(existsSync(join(cwd, 'orders.html'))).toBe(true);
+  },
+);
+
+const linksOf = (page) => [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)/g)];
+
+test.each(pages)('the links of %s lead somewhere', (page) => {
   const anchorsOf = (file) =>
-    [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+    [...read(file).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
       heading
         .toLowerCase()
         .replace(/[^\w\- ]/g, '')
         .replaceAll(' ', '-'),
     );
-  const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)/g)];
-  const broken = links.filter(([, path, anchor]) => {
+  const broken = linksOf(page).filter(([, path, anchor]) => {
     const file = path ? join(dirname(page), path) : page;
     return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
   });
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the README or the list of methods leads to every page', () => {
+  const linked = ['README.md', 'docs/methods.md'].flatMap((page) =>
+    linksOf(page).map(([, path]) => join(dirname(page), path)),
+  );
+  expect(pages.filter((page) => !linked.includes(page))).toEqual(['README.md']);
+});
+
+test('the page of errors and warnings has exactly the codes of the source', () => {
+  const codesIn = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code);
+  const errors = codesIn(read('lib/core/errors.ts'), /\| '([A-Z_]+)'/g);
+  const source = filesOf('lib', '.ts').map(read).join('\n');
+  // A warning's code is an argument of a call that warns, or the value of a field.
+  const warnings = codesIn(source, /(?:warn\w*\([^;]*?|\w: )'([A-Z]+_[A-Z_]+)'/g);
+  const rows = read('docs/errors.md').match(/^\| `[^|]*/gm);
+  const listed = codesIn(rows.join(), /`(\w+)`/g);
+  expect(listed.sort()).toEqual([...new Set([...errors, ...warnings])].sort());
 });

@@ -6,7 +6,7 @@ import { OddbeatError } from './errors.js';
 
 /** What to do about any part that a bundler has left behind. */
 export const BUNDLING_ADVICE =
-  'Mark oddbeat as external in the bundler, and ship it with its dependencies, as docs/install.md describes.';
+  'Mark oddbeat as external in the bundler, and ship it with its dependencies, as docs/guides/deploy.md describes.';
 
 function thisFile(): string {
   // A bundler that turns this module into CommonJS leaves import.meta empty.

@@ -228,7 +228,7 @@ describe('from the tarball, with scripts off', () => {
   });
 
   // A real build takes minutes to install. This ships what Next.js 16 was seen to ship: the code
-  // that imports lead to, and then what docs/install.md has it include.
+  // that imports lead to, and then what docs/guides/deploy.md has it include.
   test('in the standalone output of Next.js, it falls back, and is native with the documented settings', () => {
     const folder = emptyProject('standalone');
     const ship = (path, filter) =>
@@ -236,7 +236,7 @@ describe('from the tarball, with scripts off', () => {
     ship('import.mjs');
     ship('node_modules/oddbeat', (path) => !/prebuilds|worker\.js$/.test(path));
     expectOneWarning(folder, 'import.mjs');
-    const [, names] = /node_modules\/\{(.*?)\}/.exec(readFileSync('docs/install.md', 'utf8'));
+    const [, names] = /node_modules\/\{(.*?)\}/.exec(readFileSync('docs/guides/deploy.md', 'utf8'));
     for (const name of names.split(',')) ship(`node_modules/${name}`);
     expect(runProgram(folder, 'import.mjs')).toMatchObject(NATIVE);
   });
