@@ -13,7 +13,9 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import ts from 'typescript';
 import { afterAll, expect, test } from 'vitest';
+import { ENTRY_POINTS } from '../scripts/entry-points.js';
 
 const run = promisify(execFile);
 const read = (file) => readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
@@ -37,9 +39,8 @@ function emptyProject() {
   const folder = mkdtempSync(join(root, 'project-'));
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(resolve('.'), join(folder, 'node_modules', 'oddbeat'), 'junction');
-  for (const scope of ['@opentelemetry', '@types']) {
-    symlinkSync(resolve('node_modules', scope), join(folder, 'node_modules', scope), 'junction');
-  }
+  const otel = join('node_modules', '@opentelemetry');
+  symlinkSync(resolve(otel), join(folder, otel), 'junction');
   return folder;
 }
 
@@ -49,26 +50,43 @@ test('the manual has examples', () => {
   expect(examples.length).toBeGreaterThan(0);
 });
 
-test.each(examples)('$name runs', async ({ code }) => {
+// The tutorial's live alert mostly sleeps, so the others run beside it.
+test.concurrent.for(examples)('$name runs', async ({ code }, { expect }) => {
   const cwd = emptyProject();
   writeFileSync(join(cwd, 'example.mjs'), code);
   const { stderr } = await run(process.execPath, ['example.mjs'], { cwd });
   expect(stderr).toBe('');
 });
 
-test('the examples that are not run have no type error', async () => {
-  const cwd = emptyProject();
+test('the examples that are not run have no type error', () => {
+  const folder = emptyProject();
   const files = pages
     .flatMap((page) => blocksOf(page, 'ts'))
     .map(({ name, code }) => {
-      const file = `${name.replace(/\W+/g, '-')}.mts`;
-      writeFileSync(join(cwd, file), code);
+      const file = join(folder, `${name.replace(/\W+/g, '-')}.mts`);
+      writeFileSync(file, code);
       return file;
     });
-  const tsc = resolve('node_modules/typescript/bin/tsc');
-  const flags = '--noEmit --strict --skipLibCheck --module nodenext --lib es2023 --types node';
-  const checked = run(process.execPath, [tsc, ...flags.split(' '), ...files], { cwd });
-  await expect(checked.catch((error) => error)).resolves.toMatchObject({ stdout: '', stderr: '' });
+  // `npm test` builds no declarations, so the package's names lead to its sources.
+  const paths = ENTRY_POINTS.map(({ name, source }) => [
+    name === 'oddbeat' ? name : `oddbeat/${name}`,
+    [resolve(source)],
+  ]);
+  const program = ts.createProgram(files, {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    target: ts.ScriptTarget.ES2023,
+    lib: ['lib.es2023.d.ts'],
+    types: ['node'],
+    paths: Object.fromEntries(paths),
+  });
+  const errors = files
+    .map((file) => program.getSourceFile(file))
+    .flatMap((file) => [
+      ...program.getSyntacticDiagnostics(file),
+      ...program.getSemanticDiagnostics(file),
+    ]);
+  expect(ts.formatDiagnostics(errors, ts.createCompilerHost({}))).toBe('');
 });
 
 test.skipIf(process.platform === 'win32')(
