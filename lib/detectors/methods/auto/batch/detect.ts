@@ -28,7 +28,8 @@ function scoreRows(
     const end = isCalm ? Math.min(incident.end, start + ONSET - 1) : incident.end;
     const most = evidence[peakOf(incident, (row) => evidence[row])];
     for (let row = start; row <= end; row++) {
-      const share = row === peak ? 1 : 0.01 + 0.94 * (Math.min(1, evidence[row] / most) || 0);
+      const share =
+        row === peak ? 1 : 0.95 * Math.max(1e-6, Math.min(1, evidence[row] / most) || 0);
       scores[row] = Math.max(scores[row], scoreOf(threshold + share * (strength - threshold)));
       flags[row] = 1;
     }
