@@ -5,3 +5,4 @@ export type { Time, Times } from '../core/times.js';
 export type { CallOptions, SyncCallOptions } from '../jobs/call.js';
 export { configurePool, type PoolOptions } from '../jobs/pool.js';
 export { type BackendInfo, backend } from '../kernels/backend.js';
+export type { SimdName } from '../kernels/native.js';

@@ -27,6 +27,7 @@ export type {
 } from '../core/detection.js';
 export type { MethodName, MethodOptions } from '../detectors/select.js';
 
+/** @inline */
 interface TimeZoneOptions {
   /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
   timeZone?: string | undefined;

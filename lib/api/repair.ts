@@ -46,11 +46,13 @@ type RepairMethodOptions = GivenOptions<typeof commonOptions> & {
     | ({ method: 'autoencoder' } & GivenOptions<typeof networkOptions>)
   );
 
+/** `method`, `maxGap` and the other options that docs/repair.md lists. */
 export type RepairOptions = RepairMethodOptions & CallOptions;
 export type RepairSyncOptions = RepairMethodOptions & SyncCallOptions;
 export type TrainAutoencoderOptions = GivenOptions<typeof trainingOptions> &
   CallOptions & { timeZone?: string | undefined };
 
+/** @inline */
 type AnyResult = RepairResult | MultivariateRepairResult;
 
 function readRequest(

@@ -1,3 +1,4 @@
+export type { StreamingMethodOptions } from '../detectors/select.js';
 export {
   createDetector,
   type Detector,

@@ -13,8 +13,9 @@ type OptionsOf<Entry> =
     ? (Name extends 'auto' ? { method?: Name | undefined } : { method: Name }) & GivenOptions<Specs>
     : never;
 
+/** @useDeclaredType */
 export type MethodName = Listed['name'];
-/** A method and its options. */
+/** A method and its options, which docs/methods.md and `oddbeat methods` list. */
 export type MethodOptions = OptionsOf<Listed>;
 /** A causal method and its options. */
 export type StreamingMethodOptions = OptionsOf<Extract<Listed, { scanner: unknown }>>;

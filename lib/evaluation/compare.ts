@@ -27,6 +27,7 @@ const RANKED_METRICS = [
   'vusPr',
 ] as const;
 
+/** @useDeclaredType */
 export type RankedMetric = (typeof RANKED_METRICS)[number];
 
 /** One method on one data set. */

@@ -8,6 +8,7 @@ export const NAB_PROFILES = {
   'low-false-negatives': { falseAlarm: 0.11, miss: 2 },
 } as const;
 
+/** @useDeclaredType */
 export type NabProfile = keyof typeof NAB_PROFILES;
 
 export interface NabScore {

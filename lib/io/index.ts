@@ -1,3 +1,3 @@
-export type { ReadTableOptions } from './options.js';
+export type { ColumnNames, DateOrder, ReadTableOptions, TimeUnit } from './options.js';
 export { readTable } from './read.js';
-export type { Source, Table, TableLayout, TableSeries } from './table.js';
+export type { DecimalMark, FileFormat, Source, Table, TableLayout, TableSeries } from './table.js';

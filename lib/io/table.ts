@@ -20,6 +20,7 @@ export type FileFormat =
   | 'sar';
 export type DecimalMark = '.' | ',';
 
+/** @inline */
 interface SeriesExtras {
   /** What its rows have in the key columns, joined by `/`. Absent if the table has no key. */
   key?: string;

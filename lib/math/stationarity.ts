@@ -3,7 +3,7 @@ import { deviations } from './correlation.js';
 import { normalCdf } from './distributions.js';
 import { dot, LeastSquares } from './linear-algebra.js';
 
-/** What a stationary series is allowed to vary around. */
+/** What a stationary series is allowed to vary around. @inline */
 export type Trend = 'constant' | 'linear';
 
 export interface TestResult {

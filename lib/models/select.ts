@@ -23,8 +23,9 @@ type OptionsOf<Entry> =
     ? (Name extends 'auto' ? { model?: Name | undefined } : { model: Name }) & GivenOptions<Specs>
     : never;
 
+/** @useDeclaredType */
 export type ModelName = Listed['name'];
-/** A model and its options. */
+/** A model and its options, which docs/models.md lists. */
 export type ModelOptions = OptionsOf<Listed> &
   GivenOptions<typeof sharedOptions> & {
     /** The one column to forecast. Left out, all are. */

@@ -6,6 +6,7 @@ import { mismatch } from '../core/errors.js';
 import { isRecord, oneOf } from '../core/options.js';
 import { isList, type Series } from '../core/series.js';
 
+/** @inline */
 type Flags = ArrayLike<number | boolean>;
 
 /** The result of `detect` or of `pushMany`, or just flags of your own. */

@@ -25,7 +25,7 @@ export const tuneOptions = {
   repeats: integer({ min: 1, max: 1000, default: 3, help: 'Seeds for each network.' }),
 };
 
-/** Means over the repeats. */
+/** Means over the repeats. @interface */
 export type TrialErrors = Pick<ForecastErrors, Metric>;
 
 export interface MultivariateTrialErrors {

@@ -1,0 +1,4 @@
+// Usage: npm run docs:reference [-- --check]. Build first.
+// Writes the generated pages of the manual; with --check, fails if one is out of date.
+import './write-flag-reference.js';
+import './write-method-reference.js';
