@@ -4,11 +4,14 @@ import { integer, real } from '../../../core/options.js';
 import { columnLabel, countPresent } from '../../../core/series.js';
 import { checkTrain, trainInSteps } from '../../../models/forecasting/train-rows.js';
 import { wallTimes } from '../../../time/calendar.js';
+import { holidaysOption } from '../../../time/holidays.js';
+import { timeZoneOption } from '../../../time/zone.js';
 import { effectSizeOptions } from '../../effect-size.js';
 import { defineMethod, type Observations } from '../../method.js';
 import { detectWhole } from './batch/detect.js';
 import { thresholdFor } from './scores.js';
-import { ColumnsScanner, seriesScanner } from './stream/scanner.js';
+import { ColumnsScanner } from './stream/columns.js';
+import { SeriesScanner } from './stream/scanner.js';
 
 const FEWEST_VALUES = 8;
 
@@ -39,6 +42,8 @@ export const auto = defineMethod({
       max: 100_000_000,
       help: 'Leading rows that are known to be normal. A lasting departure from them stays flagged.',
     }),
+    timeZone: timeZoneOption,
+    holidays: holidaysOption,
   },
   seesGaps: true,
   isJoint: () => true,
@@ -56,15 +61,11 @@ export const auto = defineMethod({
     const settings = { ...size, train, threshold: thresholdFor(sensitivity) };
     return detectWhole(observations, walls, settings, context);
   },
-  scanner(given, { names, backend }) {
-    const { train, direction, minChange, minRatio } = given;
-    if (train !== undefined || direction !== 'both' || minChange > 0 || minRatio > 1) {
-      const message = 'auto takes train, direction, minChange and minRatio only in a batch call';
-      throw new OddbeatError('INVALID_OPTION', message);
+  scanner({ train, sensitivity, ...options }, { names, backend }) {
+    if (train !== undefined) {
+      throw new OddbeatError('INVALID_OPTION', 'auto takes train only in a batch call');
     }
-    const threshold = thresholdFor(given.sensitivity);
-    return names
-      ? new ColumnsScanner(names, threshold, backend)
-      : seriesScanner(threshold, backend);
+    const settings = { ...options, threshold: thresholdFor(sensitivity), backend };
+    return names ? new ColumnsScanner(names, settings) : new SeriesScanner(settings);
   },
 });

@@ -1,69 +1,167 @@
-// Where one column of a stream keeps everything. A change here changes the snapshot format.
-import { isIndex, Layout } from './layout.js';
-import { Signals } from './signals.js';
+// The record of one series: the core's, and then what `auto` keeps besides.
+import { float32, float64, type Migration, StateLayout } from '../../../../core/state.js';
+import { metricLayout } from '../../../../kernels/ts/metric-state.js';
 
-const layout = new Layout();
+/** The values that are collected before the core starts. */
+export const WARM_UP = 16;
+/** The latest rows, from which an alarm's kind and start are told. A power of two. */
+export const RECENT = 128;
+export const LONGEST_PERIOD = 1536;
+export const HISTORY = 2 * LONGEST_PERIOD;
+/** Each scale keeps the means of so many rows. */
+export const STRIDES = [1, 4, 16];
+/** The means that a scale keeps at least, and the room in which they slide. */
+export const SCALE_LENGTH = 320;
+export const SCALE_ROOM = SCALE_LENGTH + 32;
 
-export const signals = new Signals(layout);
+const envelope = new StateLayout('an envelope', 1, {
+  count: float64(),
+  mean: float64(),
+  variance: float64(),
+  /** For each side: the record, and the extremes of the last block and of this one. */
+  high: float64(3),
+  low: float64(3),
+});
 
-export const CELL = {
-  row: layout.take(),
-  started: layout.take(),
-  /** The first value, which is taken off all others so that an offset costs no precision. */
-  origin: layout.take(),
+const incident = new StateLayout('an incident', 1, {
+  /** The rows since it opened, or 0 if none is open. */
+  age: float64(),
+  cause: float64(),
+  start: float64(),
+  end: float64(),
+  peak: float64(),
+  strength: float64(),
+  /** The level just before it, its slope and its noise. */
+  level: float64(),
+  slope: float64(),
+  noise: float64(),
+  peakError: float64(),
+  peakValue: float64(),
+  calmRows: float64(),
+});
 
-  // The open incident. Its age is 0 when there is none.
-  age: layout.take(),
-  /** The index of a watch, STUCK or OUTLIER. */
-  cause: layout.take(),
-  start: layout.take(),
-  end: layout.take(),
-  peak: layout.take(),
-  strength: layout.take(),
-  peakError: layout.take(),
-  noise: layout.take(),
-  calm: layout.take(),
-  outliers: layout.take(),
-  stuckSince: layout.take(),
-  /** Set if it follows so closely on a report that only a lasting change is worth another. */
-  isEcho: layout.take(),
+const search = new StateLayout('a search for the period', 1, {
+  dueAt: float64(),
+  /** Two for each scale: the rough lags, and then the exact ones. */
+  stage: float64(),
+  lag: float64(),
+  /** The sum of the mismatches at the lags so far, and the last two. */
+  sum: float64(),
+  last: float64(),
+  beforeLast: float64(),
+  /** The deepest dip at this scale, and then the best of the exact lags around it. */
+  roughLag: float64(),
+  roughDip: float64(),
+  exactLag: float64(),
+  exactMismatch: float64(),
+  /** The best period of the scales so far. */
+  period: float64(),
+});
 
-  // What was reported before. The first three are rows, and 0 for never.
-  lastReport: layout.take(),
-  lastLongReport: layout.take(),
-  regimeStart: layout.take(),
-  lastShift: layout.take(),
-  /** How many shifts in a row have each undone the one before. */
-  swings: layout.take(),
-  lastWasChange: layout.take(),
-  stuckReported: layout.take(),
-} as const;
+const fields = {
+  core: metricLayout,
+  rows: float64(),
+  /** The values that were not missing. */
+  count: float64(),
+  /** The milliseconds in one unit of the times, or 0 if the series goes by rows. */
+  timeUnit: float64(),
+  lastTime: float64(),
+  /** The history and the profile hold `(value - origin) / unit`, as they have single precision. */
+  origin: float64(),
+  unit: float64(),
+  /** The steps in the history. On the clock, a step with no row counts too. */
+  steps: float64(),
+  /** The steps since the last value. */
+  gap: float64(),
+  period: float64(),
+  phase: float64(),
+  lastValue: float64(),
+  lastSeason: float64(),
+  lastAdjusted: float64(),
+  /** The usual move of the value, and of the adjusted value. */
+  usualMove: float64(),
+  usualAdjustedMove: float64(),
+  slope: float64(),
+  /** Running means of the root of the adjusted moves: of the last few dozen, and of all. */
+  roughness: float64(),
+  /** The share of large moves, and the fading count of outliers. */
+  largeMoves: float64(),
+  outliers: float64(),
+  /** The row of the last outlier, and the interval before it. */
+  lastOutlier: float64(),
+  outlierInterval: float64(),
+  /** The rows since the value last changed, and the fading record of that. */
+  run: float64(),
+  longestRun: float64(),
+  /** What was last reported, the last row that belongs to it, and whether it still goes on. */
+  toldCause: float64(),
+  toldUntil: float64(),
+  isOngoing: float64(),
+  /** The first row since the last change, the last shift, and how many in a row undid the one before. */
+  regimeStart: float64(),
+  lastShift: float64(),
+  swings: float64(),
+  incident,
+  slowLevel: float64(),
+  range: envelope,
+  longLevel: envelope,
+  step: envelope,
+  error: envelope,
+  spread: envelope,
+  shape16: envelope,
+  shape64: envelope,
+  shape256: envelope,
+  search,
+  /** The first values, and then their times. */
+  first: float64(2 * WARM_UP),
+  /** A ring of pairs: the value less its seasons, and its time. */
+  recent: float64(2 * RECENT),
+  scales: float64(STRIDES.length * SCALE_ROOM),
+  history: float32(HISTORY),
+  profile: float32(LONGEST_PERIOD),
+};
 
-export const STUCK = -1;
-export const OUTLIER = -2;
+const used = new StateLayout('auto', 2, fields);
 
-/** The doubles of state that one column needs. */
-export const COLUMN_SIZE = layout.size;
+/** The core's kernel finds a record by its index, so ours is as long as a whole number of its own. */
+export const CORES_PER_RECORD = Math.ceil((used.size + 1) / metricLayout.size);
+export const RECORD_SIZE = CORES_PER_RECORD * metricLayout.size;
 
-/** Whether `row` is at most `rows` after the row that `cell` holds. */
-export function isWithin(state: Float64Array, cell: number, row: number, rows: number): boolean {
-  return state[cell] > 0 && row <= state[cell] + rows;
+export function seriesLayout(migration?: Migration): StateLayout {
+  const padding = float64(RECORD_SIZE - used.size);
+  return new StateLayout('auto', 2, { ...fields, padding }, migration);
 }
 
-export function acceptsColumn(state: Float64Array): boolean {
-  const rows = [
-    CELL.start,
-    CELL.end,
-    CELL.peak,
-    CELL.stuckSince,
-    CELL.lastReport,
-    CELL.regimeStart,
-  ];
+export const AUTO = used.at;
+export const ENVELOPE = envelope.at;
+export const ENVELOPE_SIZE = envelope.size;
+export const envelopeLayout: StateLayout = envelope;
+export const INCIDENT = incident.at;
+export const SEARCH = search.at;
+
+/** The remainder from 0 up, for counts that are kept as doubles: on those `%` is many times slower. */
+export function remainder(count: number, divisor: number): number {
+  return (count - divisor * Math.floor(count / divisor)) | 0;
+}
+
+/** Where the ring has the adjusted value of a row. Its time follows. */
+export function recentAt(at: number, row: number): number {
+  return at + AUTO.recent + 2 * (row & (RECENT - 1));
+}
+
+/** Whether the numbers that index a restored record, or end its loops, are possible. */
+export function isPossible(s: Float64Array): boolean {
+  const isUpTo = (field: number, most: number): boolean =>
+    Number.isSafeInteger(s[field]) && s[field] >= 0 && s[field] <= most;
+  const rows = [INCIDENT.start, INCIDENT.end, INCIDENT.peak].map((field) => AUTO.incident + field);
+  const lags = [SEARCH.lag, SEARCH.roughLag, SEARCH.exactLag, SEARCH.period];
   return (
-    isIndex(state[CELL.row], Number.MAX_SAFE_INTEGER) &&
-    rows.every((cell) => isIndex(state[cell], state[CELL.row] + 1)) &&
-    isIndex(state[CELL.cause] - OUTLIER, signals.watches.length - OUTLIER) &&
-    signals.baseline.accepts(state) &&
-    layout.histories.every((history) => history.accepts(state))
+    [AUTO.rows, AUTO.steps].every((field) => isUpTo(field, Infinity)) &&
+    [...rows, AUTO.count, AUTO.regimeStart].every((field) => isUpTo(field, s[AUTO.rows])) &&
+    lags.every((field) => isUpTo(AUTO.search + field, 2 * LONGEST_PERIOD)) &&
+    isUpTo(AUTO.search + SEARCH.stage, 2 * STRIDES.length) &&
+    isUpTo(AUTO.incident + INCIDENT.cause, 7) &&
+    isUpTo(AUTO.period, LONGEST_PERIOD) &&
+    isUpTo(AUTO.phase, s[AUTO.period])
   );
 }

@@ -1,0 +1,64 @@
+// A season that is not the clock's. It is taken off the values before the core sees them.
+import { clamp, narrow, recordsOf } from '../../../../kernels/ts/metric-state.js';
+import { medianBetween } from '../../../../math/statistics.js';
+import { DAY, HOUR } from '../../../../time/duration.js';
+import { readHistory } from './history.js';
+import { AUTO, remainder } from './state.js';
+
+const PROFILE_CYCLES = 9;
+const LEARNING_RATE = 0.1;
+/** What is learned of an error is clipped at so many usual moves. */
+const CLIP = 3;
+
+/** The seasonal term `back` steps before the one that comes next. */
+export function seasonAt(s: Float64Array, floats: Float32Array, at: number, back = 0): number {
+  const period = s[at + AUTO.period];
+  if (period === 0) return 0;
+  const phase = back === 0 ? s[at + AUTO.phase] | 0 : remainder(s[at + AUTO.phase] - back, period);
+  return s[at + AUTO.unit] * floats[2 * at + AUTO.profile + phase];
+}
+
+/** Learns from the error of this step, and moves on to the next. */
+export function advanceSeason(
+  s: Float64Array,
+  floats: Float32Array,
+  at: number,
+  error: number,
+): void {
+  if (s[at + AUTO.period] === 0) return;
+  const phase = s[at + AUTO.phase] | 0;
+  const limit = CLIP * s[at + AUTO.usualAdjustedMove];
+  const index = 2 * at + AUTO.profile + phase;
+  floats[index] = narrow(
+    floats[index] + (LEARNING_RATE * clamp(error, -limit, limit)) / s[at + AUTO.unit],
+  );
+  s[at + AUTO.phase] = phase + 1 < s[at + AUTO.period] ? phase + 1 : 0;
+}
+
+/** Whether the core's slots already hold a cycle of this many milliseconds. */
+export function isClockCycle(length: number): boolean {
+  const ratio = length > DAY ? length / DAY : DAY / length;
+  const whole = Math.round(ratio);
+  if (length < 0.97 * HOUR || Math.abs(ratio - whole) > Math.min(0.08 * whole, 0.2)) return false;
+  return length < DAY || whole <= 7 || whole % 7 === 0;
+}
+
+/** Fits the profile: at each phase, the median of the latest cycles, each less its own level. */
+export function fitProfile(s: Float64Array, at: number, period: number): void {
+  const all = readHistory(s, at, PROFILE_CYCLES * period);
+  const cycles = Math.floor(all.length / period);
+  const values = all.subarray(all.length - cycles * period);
+  const means = Float64Array.from({ length: cycles }, (_, cycle) => {
+    let sum = 0;
+    for (let i = cycle * period; i < (cycle + 1) * period; i++) sum += values[i];
+    return sum / period;
+  });
+  const rises = means.subarray(1).map((mean, cycle) => mean - means[cycle]);
+  const slope = medianBetween(rises, 0, rises.length) / period || 0;
+  for (let i = 0; i < values.length; i++) values[i] -= means[(i / period) | 0];
+  const { floats } = recordsOf(s);
+  for (let phase = 0; phase < period; phase++) {
+    const typical = medianBetween(values, phase, values.length, period);
+    floats[2 * at + AUTO.profile + phase] = narrow(typical - slope * (phase - (period - 1) / 2));
+  }
+}
