@@ -57,7 +57,11 @@ function restorer(
   unit: number,
   terms: Float64Array,
 ): Adjusted['restore'] {
-  return (level, row) => withTerm(transform, origin + unit * level, terms[row]);
+  return (level, row) => {
+    const value = withTerm(transform, origin + unit * level, terms[row]);
+    // The fit leaves traces, and nobody expects 0.0000008 errors.
+    return terms[row] !== 0 && Math.abs(value) < PRECISION * unit ? 0 : value;
+  };
 }
 
 /**

@@ -44,7 +44,7 @@ function reasonOf(incident: Blamed, noise: number, span: string): string {
   if (incident.isRelation) return 'out of line with the other columns';
   const isUp = observed > expected;
   const times = Math.abs(observed - expected) / noise;
-  const size = times < 1000 ? `, ${rounded(times)} times the usual noise` : '';
+  const size = times >= 1 && times < 1000 ? `, ${rounded(times)} times the usual noise` : '';
   const side = isUp ? 'above' : 'below';
   switch (cause) {
     case 'excursion':
