@@ -159,6 +159,15 @@ describe('a partition', () => {
     expect(bench.partition.stats()).toMatchObject({ recorded: 3, late: 0 });
   });
 
+  test('closes buckets by its own clock, and warns, if that is behind all producers', () => {
+    const bench = new Bench();
+    for (const minute of [10, 11, 12]) {
+      bench.send({ name: 'a', value: 1, time: at(minute) }, at(minute), at(minute - 5));
+    }
+    expect(bench.partition.stats()).toMatchObject({ recorded: 3, closedUntil: at(6) });
+    expect(bench.warnings).toContain('CLOCK_SKEW');
+  });
+
   test.each([
     ['resumes', (minute) => minute],
     ['delivers a backlog', (minute) => minute - 20],

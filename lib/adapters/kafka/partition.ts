@@ -4,6 +4,7 @@ import { createEngine, engineFromPieces } from '../../alerts/restore.js';
 import type { Incident, IncidentFilter, Notice } from '../../alerts/types.js';
 import type { Warning } from '../../core/context.js';
 import { asOddbeatError, OddbeatError } from '../../core/errors.js';
+import { formatDuration } from '../../time/duration.js';
 import type { Message, OutputRecord } from './client.js';
 import { EventClock } from './event-clock.js';
 import { JsonReader } from './json-reader.js';
@@ -189,14 +190,24 @@ export class Partition {
   }
 
   #take(message: Message, readings: readonly Reading[], arrival: number, now: number): void {
-    // A producer whose own clock is ahead must not close the buckets of all others.
-    const isOnTime = arrival <= now + this.#alerter.delay;
+    const trusted = arrival <= now + this.#alerter.delay ? arrival : this.#distrust(message, now);
     for (const { series, value, time } of readings) {
-      if (isOnTime) this.#observe(time, arrival);
+      if (trusted !== undefined) this.#observe(time, trusted);
       series.record(value, time);
     }
     this.observations += readings.length;
     this.passTo(message.offset + 1);
+  }
+
+  /**
+   * A producer whose clock is ahead must not close the buckets of all others. But it may be this
+   * worker's clock that is behind, so the time still moves up to that, where no backlog can suffer.
+   */
+  #distrust({ offset, timestamp }: Message, now: number): number | undefined {
+    const ahead = formatDuration(timestamp - now);
+    const message = `The timestamp at offset ${offset} of partition ${this.id} is ${ahead} ahead of this worker's clock. One of the clocks is wrong, so a replay may give other incidents.`;
+    this.#warn({ code: 'CLOCK_SKEW', message });
+    return offset + 1 >= this.end ? now : undefined;
   }
 
   #observe(time: number, arrival: number): void {

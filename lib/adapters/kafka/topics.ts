@@ -48,20 +48,24 @@ export class Topics {
     throw new OddbeatError('KAFKA_FAILED', message);
   }
 
-  /** The ends count the messages of open transactions too. */
+  /** The ends count the messages of open transactions too. It fails only if no partition answers. */
   async bounds(topic: string, partitions: readonly number[]): Promise<Map<number, Bounds>> {
     const ask = async (offset: { timestamp: number }): Promise<Map<number, number>> => {
       const places = partitions.map((partition) => ({ topic, partition, offset }));
       const found = await call<Offset[]>((done) =>
         this.#admin.listOffsets(places, { timeout }, done),
       );
-      for (const { error } of found) if (error) throw error;
-      return new Map(found.map((answer) => [answer.partition, answer.offset]));
+      const answers = found.filter(({ error }) => !error);
+      if (answers.length === 0) throw found[0].error;
+      return new Map(answers.map((answer) => [answer.partition, answer.offset]));
     };
     const [lows, highs] = [await ask(EARLIEST), await ask(LATEST)];
-    return new Map(
-      partitions.map((id) => [id, { low: lows.get(id), high: highs.get(id) } as Bounds]),
-    );
+    const bounds = new Map<number, Bounds>();
+    for (const [id, low] of lows) {
+      const high = highs.get(id);
+      if (high !== undefined) bounds.set(id, { low, high });
+    }
+    return bounds;
   }
 
   async boundsOf(topic: string, partition: number): Promise<Bounds> {

@@ -14,12 +14,19 @@ import type { Link } from './takeover.js';
 import { Topics } from './topics.js';
 import type { StreamStats, StreamWorker } from './types.js';
 
+/** The most messages of one read, and about the most bytes. */
 export const BATCH = 1000;
+const BATCH_BYTES = 4 * 2 ** 20;
 const GROUP_INTERVAL = 50;
 const SOUNDING_INTERVAL = SECOND;
 const RATE_WINDOW = 10 * SECOND;
 
 type Inform = (message: string) => void;
+
+function nextBatch(messages: readonly Message[], batch: number): number {
+  const bytes = messages.reduce((sum, { value }) => sum + (value?.length ?? 0), 1);
+  return Math.min(BATCH, 2 * batch, Math.ceil((BATCH_BYTES * messages.length) / bytes));
+}
 
 class Worker {
   readonly done: Promise<void>;
@@ -30,6 +37,7 @@ class Worker {
   readonly #inform: Inform;
   readonly #assignment: Assignment;
   #isConnected = true;
+  #batch = 1;
   #polledAt = 0;
   #soundedAt = 0;
   #sounding: Promise<void> | undefined;
@@ -127,10 +135,11 @@ class Worker {
     if (this.#all().some(({ partition }) => partition.waitingBytes >= MOST_WAITING_BYTES)) {
       return sleep(GROUP_INTERVAL);
     }
-    const messages = await call<Message[]>((done) => this.#reader.consume(BATCH, done)).catch(
+    const messages = await call<Message[]>((done) => this.#reader.consume(this.#batch, done)).catch(
       (error) => this.#outlast(error, 'Reading'),
     );
     const now = Date.now();
+    if (messages?.length) this.#batch = nextBatch(messages, this.#batch);
     for (const message of messages ?? []) {
       const partition = running.get(message.partition)?.partition;
       if (!partition) continue;
