@@ -33,8 +33,11 @@ export default {
   description: JSON.parse(read('../../package.json')).description,
   srcDir: 'pages',
   outDir: 'dist',
+  // The search index is one large chunk.
+  vite: { build: { chunkSizeWarningLimit: 2000 } },
   markdown: { config: unlinkSources, attrs: { disable: true } },
   themeConfig: {
+    outline: [2, 3],
     search: { provider: 'local' },
     nav: [
       { text: 'Tutorial', link: '/docs/tutorial' },
