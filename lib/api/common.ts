@@ -6,3 +6,5 @@ export type { CallOptions, SyncCallOptions } from '../jobs/call.js';
 export { configurePool, type PoolOptions } from '../jobs/pool.js';
 export { type BackendInfo, backend } from '../kernels/backend.js';
 export type { SimdName } from '../kernels/native.js';
+export type { Duration } from '../time/duration.js';
+export type { Holiday } from '../time/holidays.js';
