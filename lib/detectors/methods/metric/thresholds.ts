@@ -59,7 +59,7 @@ function logQuantile(maxima: Int16Array, first: number, count: number, share: nu
  * it reaches, and errors add alarms on balance, so a low rate is divided by more.
  */
 function laneRate(lane: number, rate: number): number {
-  const shares = Math.max(2, 6 * Math.exp(-0.4 * Math.log(rate)));
+  const shares = Math.max(2, 3.3 * Math.exp(-0.6 * Math.log(rate)));
   return ((lane === POINT ? 1.5 : 1) * rate) / shares;
 }
 
