@@ -41,7 +41,7 @@ export function learn(series: Series, bucket: number, value: number, step: numbe
 /**
  * The detector's flag stays up for a while after a departure, and its slow averages for longer. So
  * a later bucket departs only if its own value is out of the band, or half as far out as the first.
- * A departure that began inside the band shows in the averages alone, so there the score decides.
+ * A departure that began in or near the band shows in the averages alone, so there the score decides.
  */
 function deviationOf(series: Series, finding: Finding | undefined): Evidence | undefined {
   const { lower, upper, policy } = series;
@@ -55,7 +55,7 @@ function deviationOf(series: Series, finding: Finding | undefined): Evidence | u
     const direction = finding?.direction ?? (value > expected ? 'up' : 'down');
     return { score, direction, value, expected, lower, upper };
   }
-  return episode?.beganInBand && series.score >= 1 ? episode.evidence : undefined;
+  return episode?.beganFaint && series.score >= 1 ? episode.evidence : undefined;
 }
 
 export class Closing {

@@ -19,8 +19,10 @@ function isOwnNews({ series, kind, episode }: Candidate): boolean {
 
 function newEpisode(evidence: Evidence, start: number, end: number): Episode {
   const { value, expected, lower, upper } = evidence;
-  const beganInBand = value >= lower && value <= upper;
-  return { start, end, held: 0, calm: 0, firstGap: value - expected, beganInBand, evidence };
+  // A small shift is often found on the point whose noise carries it just out of the band.
+  const halfBand = value > expected ? upper - expected : expected - lower;
+  const beganFaint = Math.abs(value - expected) <= 1.5 * halfBand;
+  return { start, end, held: 0, calm: 0, firstGap: value - expected, beganFaint, evidence };
 }
 
 export class Episodes {

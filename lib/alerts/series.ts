@@ -27,7 +27,7 @@ export interface Episode {
   calm: number;
   /** How far from the expected value it began, with its sign. */
   readonly firstGap: number;
-  readonly beganInBand: boolean;
+  readonly beganFaint: boolean;
   /** The worst bucket, with the highest score of any. For a limit, the latest bucket. */
   evidence: Evidence;
   incident?: string | undefined;
