@@ -72,11 +72,13 @@ try {
   const rate = (side: number): number => TOTAL / median(rounds.map((pair) => pair[side].wall));
   const share = (clock: keyof Spent): number =>
     100 * median(rounds.map(([parser, worker]) => parser[clock] / worker[clock]));
+  const cpu = median(rounds.map(([, worker]) => worker.cpu));
   const figures: Figure[] = [
     { name: 'a consumer that only parses', value: rate(0), unit: 'messages/s' },
     { name: 'one worker', value: rate(1), unit: 'observations/s' },
     { name: 'the worker over the consumer', value: share('wall'), unit: '%', atLeast: 70 },
     { name: 'the same by CPU time', value: share('cpu'), unit: '%' },
+    { name: 'CPU time of an observation', value: (1e6 * cpu) / TOTAL, unit: 'µs' },
   ];
   console.log(JSON.stringify(figures));
 } finally {
