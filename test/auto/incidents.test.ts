@@ -214,6 +214,6 @@ describe('auto as a stream', () => {
       t % 211 === 100 || t === 7005 ? 30 : value,
     );
     const { events } = createDetector().pushMany(values);
-    expect(events.map(({ start }) => start)).toEqual([100, 311, 522, 733, 7005]);
+    expect(events.map(({ start }) => start)).toEqual([100, 311, 522, 733, 944, 7005]);
   });
 });

@@ -4,19 +4,21 @@ import { createTrack } from '../../../engine/scan.js';
 import type { Finding, Scanner, Track } from '../../../method.js';
 import { MOST_RELATED_COLUMNS } from '../relations.js';
 import { scoreOf } from '../scores.js';
+import { AFTERMATH } from './aftermath.js';
+import { isRestless } from './bursts.js';
 import { abandonIncident } from './incidents.js';
 import { columnsMigration } from './migration.js';
 import { memoryOf } from './novelty.js';
 import { Relations } from './relations.js';
 import { kindOf, type Report, toFinding } from './reports.js';
+import { admitIncident, evidenceOf, noteEvidence, restlessnessLayout } from './restlessness.js';
 import { SeriesScanner } from './scanner.js';
 import { AUTO, INCIDENT, RECORD_SIZE, seriesLayout } from './state.js';
 import { ROUND, Stepper, type StreamSettings } from './stepper.js';
 
 /** Incidents that begin within so many rows of each other's rows are one. */
 const NEAR = 3;
-/** The rows after any alarm in which broken relations are taken to be part of it. */
-const AFTERMATH = 64;
+const KINDS = ['anomaly', 'change-point', 'volatility'];
 
 export class ColumnsScanner implements Scanner {
   readonly layout: StateLayout;
@@ -27,7 +29,7 @@ export class ColumnsScanner implements Scanner {
   readonly #stepper: Stepper;
   readonly #series: SeriesScanner;
   readonly #relations: Relations;
-  readonly #at: Record<'lastAlarm' | 'namedUntil' | 'relations', number>;
+  readonly #at: Record<'lastAlarm' | 'named' | 'restlessness' | 'relations', number>;
   readonly #row: Float64Array;
   readonly #reports: (Report | undefined)[];
 
@@ -43,8 +45,9 @@ export class ColumnsScanner implements Scanner {
     const fields = {
       columns: listLayout('the columns', new Array(count).fill(seriesLayout())),
       lastAlarm: float64(),
-      /** For each kind of event and each column, the last row of an event that has named it. */
-      namedUntil: float64(3 * count),
+      /** For each kind of event and each column, the start of the last incident that one named. */
+      named: float64(KINDS.length * count),
+      restlessness: restlessnessLayout(count),
       relations: this.#relations.layout,
     };
     const migration = columnsMigration(count, (state, columns, times) =>
@@ -61,6 +64,7 @@ export class ColumnsScanner implements Scanner {
     const reports = this.#reports;
     for (let i = 0; i < times.length; i++) {
       let strength = Number.NaN;
+      let evidence = 0;
       let isUsual = true;
       for (let from = 0; from < columns.length; from += ROUND) {
         const to = Math.min(columns.length, from + ROUND);
@@ -71,14 +75,27 @@ export class ColumnsScanner implements Scanner {
           reports[c] = stepper.finish(s, c - from, at, columns[c][i], times[i]);
           this.#row[c] = Number.isNaN(reading.strength) ? Number.NaN : reading.value;
           if (reading.strength > strength || Number.isNaN(strength)) strength = reading.strength;
+          evidence += evidenceOf(reading.strength, this.#threshold);
           isUsual &&= !reports[c] && s[at + AUTO.incident + INCIDENT.age] === 0;
         }
       }
+      const broken = this.#relations.read(
+        s,
+        this.#at.relations,
+        this.#row,
+        this.#threshold,
+        isUsual,
+        memoryOf(s, 0),
+      );
+      evidence += evidenceOf(broken, this.#threshold);
+      noteEvidence(s, this.#at.restlessness, s[AUTO.rows], evidence);
+      if (broken > this.#threshold)
+        track.events.push(...this.#reportRelations(s, broken, times[i], i));
       if (!isUsual) {
         s[this.#at.lastAlarm] = s[AUTO.rows];
         track.events.push(...this.#merge(s, reports, i));
       }
-      strength = Math.max(strength, this.#readRelations(s, isUsual, times[i], i, track));
+      strength = Math.max(strength, broken);
       track.scores[i] = scoreOf(strength);
       track.flags[i] = strength > this.#threshold ? 1 : 0;
     }
@@ -121,9 +138,7 @@ export class ColumnsScanner implements Scanner {
       const report = reports[lead];
       if (!report) continue;
       const kind = kindOf(report.cause);
-      const named =
-        this.#at.namedUntil +
-        ['anomaly', 'change-point', 'volatility'].indexOf(kind) * reports.length;
+      const named = this.#at.named + KINDS.indexOf(kind) * reports.length;
       const opened = (c: number): number => s[incidentOf(c) + INCIDENT.start];
       if (s[named + lead] === opened(lead)) continue;
       const involved = byStrength.filter((c) => {
@@ -133,6 +148,7 @@ export class ColumnsScanner implements Scanner {
         return opened(c) <= latest && s[incidentOf(c) + INCIDENT.end] >= report.start - NEAR;
       });
       for (const c of involved) s[named + c] = opened(c);
+      if (!this.#admit(s, involved)) continue;
       const columns = [lead, ...involved.filter((c) => c !== lead)].map((c) => this.#names[c]);
       findings.push({
         ...toFinding(s, lead * RECORD_SIZE, report, position),
@@ -143,41 +159,27 @@ export class ColumnsScanner implements Scanner {
     return findings;
   }
 
-  #readRelations(
-    s: Float64Array,
-    isUsual: boolean,
-    time: number,
-    position: number,
-    track: Track,
-  ): number {
-    const threshold = this.#threshold;
-    const strength = this.#relations.read(
-      s,
-      this.#at.relations,
-      this.#row,
-      threshold,
-      isUsual,
-      memoryOf(s, 0),
-    );
-    if (strength <= threshold) return strength;
+  #admit(s: Float64Array, involved: readonly number[]): boolean {
+    const count = this.#names.length;
+    const restless = involved.filter((c) => isRestless(s, c * RECORD_SIZE));
+    return admitIncident(s, this.#at.restlessness, count, restless, s[AUTO.rows], memoryOf(s, 0));
+  }
+
+  /** Relations that break soon after any alarm are part of that incident. */
+  #reportRelations(s: Float64Array, strength: number, time: number, position: number): Finding[] {
     const lastAlarm = s[this.#at.lastAlarm];
     s[this.#at.lastAlarm] = s[AUTO.rows];
-    if (lastAlarm > 0 && s[AUTO.rows] - lastAlarm <= AFTERMATH) return strength;
+    if (lastAlarm > 0 && s[AUTO.rows] - lastAlarm <= AFTERMATH) return [];
     const { strengths } = this.#relations;
-    const columns = [...strengths.keys()]
-      .filter((c) => strengths[c] > Math.max(threshold, 0.8 * strength))
-      .sort((a, b) => strengths[b] - strengths[a])
-      .map((c) => this.#names[c]);
+    const involved = [...strengths.keys()]
+      .filter((c) => strengths[c] > Math.max(this.#threshold, 0.8 * strength))
+      .sort((a, b) => strengths[b] - strengths[a]);
+    if (!this.#admit(s, involved)) return [];
+    const columns = involved.map((c) => this.#names[c]);
     const place = { start: position, end: position, peak: position, time };
     const reason = 'out of line with the other columns';
-    track.events.push({
-      kind: 'anomaly',
-      ...place,
-      score: scoreOf(strength),
-      reason,
-      column: columns[0],
-      columns,
-    });
-    return strength;
+    return [
+      { kind: 'anomaly', ...place, score: scoreOf(strength), reason, column: columns[0], columns },
+    ];
   }
 }

@@ -19,15 +19,20 @@ import { AUTO } from './state.js';
 const ROW_STEP = 2 * MINUTE;
 /** The core takes its step from so many points, and judges none of them. */
 const LEAD_IN = 4;
+/** The points that it is taught in one call. */
+const LESSON = 16;
 
 export class Core {
   readonly scanner: MetricScanner;
-  readonly #backend: BackendName;
+  readonly #indices = new Int32Array(LESSON);
+  readonly #values = new Float64Array(LESSON);
+  readonly #times = new Float64Array(LESSON);
+  readonly #track: Track;
 
   constructor({ timeZone, holidays }: CalendarOptions, backend: BackendName) {
     const options = { ...readOptions('auto', metricOptions, {}), timeZone, holidays };
     this.scanner = new MetricScanner(options, backend);
-    this.#backend = backend;
+    this.#track = createTrack(LESSON, true, backend);
   }
 
   /** Starts anew from values that lie `step` apart. Without `times` it learns no day or week. */
@@ -38,22 +43,29 @@ export class Core {
     times?: Float64Array,
     step = ROW_STEP,
   ): void {
-    s.fill(0, at, at + metricLayout.size);
-    const first = times?.[0] ?? 0;
-    const leadIn = Float64Array.from(
-      { length: LEAD_IN + 1 },
-      (_, i) => first + (i - LEAD_IN) * step,
-    );
-    this.#teach(s, at, new Float64Array(LEAD_IN + 1).fill(values[0]), leadIn);
+    if (stepOf(s, at) !== 0) s.fill(0, at, at + metricLayout.size);
+    this.#indices.fill(at / metricLayout.size);
+    this.#values.fill(values[0]);
+    for (let i = 0; i <= LEAD_IN; i++) this.#times[i] = (times?.[0] ?? 0) + (i - LEAD_IN) * step;
+    this.#teach(s, LEAD_IN + 1);
     if (!times) holdStill(s, at);
-    this.#teach(s, at, values.subarray(1), times?.subarray(1) ?? new Float64Array(values.length));
+    for (let from = 1; from < values.length; from += LESSON) {
+      const count = Math.min(LESSON, values.length - from);
+      for (let i = 0; i < count; i++) {
+        this.#values[i] = values[from + i];
+        this.#times[i] = times ? times[from + i] : 0;
+      }
+      this.#teach(s, count);
+    }
     if (!times) recentre(s, at, s[at + F.base] + s[at + F.drift] * s[at + F.size]);
   }
 
-  #teach(s: Float64Array, at: number, values: Float64Array, times: Float64Array): void {
-    const track: Track = createTrack(values.length, true, this.#backend);
-    const indices = new Int32Array(values.length).fill(at / metricLayout.size);
-    this.scanner.scanRecords(s, indices, values, times.subarray(0, values.length), track);
+  #teach(s: Float64Array, count: number): void {
+    // A missing value with a time changes nothing.
+    this.#values.fill(Number.NaN, count);
+    this.#times.fill(0, count);
+    this.scanner.scanRecords(s, this.#indices, this.#values, this.#times, this.#track);
+    this.#track.events.length = 0;
   }
 }
 
@@ -110,6 +122,3 @@ export function scaleNoise(s: Float64Array, at: number, ratio: number): void {
   s[at + F.noise] *= ratio;
   s[at + F.jumpNoise] *= ratio;
 }
-
-/** The smallest change that the series makes: 1 for counts. */
-export { resolutionOf } from '../../../../kernels/ts/metric-state.js';

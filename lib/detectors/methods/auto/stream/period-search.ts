@@ -1,10 +1,11 @@
 // Looks for a period one lag at a push, by the dips of de Cheveigné and Kawahara's (2002) difference
 // function. Each scale gives a rough lag, which the history then makes exact.
 import { readHistory, scaleLength, scaleStart } from './history.js';
-import { AUTO, LONGEST_PERIOD, SEARCH, STRIDES } from './state.js';
+import { AUTO, isOnClock, LONGEST_PERIOD, SEARCH, STRIDES } from './state.js';
 
 const FEWEST_CYCLES = 3;
 const FIRST_SEARCH = 36;
+const TURNS = 29;
 const LONGEST_PAUSE = 2048;
 /** The lags of a scale that the one below it has seen well enough. */
 const SHORTEST_COARSE_LAG = 6;
@@ -130,7 +131,7 @@ function conclude(s: Float64Array, at: number): number {
   const isNew =
     found > 0 && found !== kept && matches(cyclesOf(s, at, found), found, (DIP + KEPT_DIP) / 2);
   if (!isNew || !isBetter(s, at, found, kept)) return kept;
-  if (s[at + AUTO.timeUnit] === 0) return found;
+  if (!isOnClock(s, at)) return found;
   // A day with its hours of load passes for many periods, which foretell less than the last value.
   const values = cyclesOf(s, at, found);
   return mismatch(values, 0, values.length, found) < 1.5 * mismatch(values, 0, values.length, 1)
@@ -138,8 +139,16 @@ function conclude(s: Float64Array, at: number): number {
     : kept;
 }
 
+/** Sets the first search by the ups and downs of the first values, so that keys take turns. */
+export function scheduleSearch(s: Float64Array, at: number, first: Float64Array): void {
+  let delay = 0;
+  for (let i = 1; i < first.length; i++)
+    delay = (2 * delay + Number(first[i] > first[i - 1])) % TURNS;
+  s[at + AUTO.search + SEARCH.dueAt] = FIRST_SEARCH + delay;
+}
+
 export function isSearchDue(s: Float64Array, at: number): boolean {
-  return s[at + AUTO.steps] >= Math.max(FIRST_SEARCH, s[at + AUTO.search + SEARCH.dueAt]);
+  return s[at + AUTO.steps] >= s[at + AUTO.search + SEARCH.dueAt];
 }
 
 /** Does one push's share. At the end of a search it gives the period, or 0 for none. */

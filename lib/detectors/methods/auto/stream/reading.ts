@@ -15,10 +15,26 @@ export class Reading {
   value = Number.NaN;
   /** The value less all its seasons. */
   adjusted = Number.NaN;
+  /** Its change since the last row, less any steady slope. */
+  move = Number.NaN;
   expected = Number.NaN;
+  lower = Number.NaN;
+  upper = Number.NaN;
   strength = Number.NaN;
   cause = DEPARTURE;
   /** Whether the core raised an event here, and whether it has an incident open. */
   isNews = false;
   isDeparted = false;
+
+  /** The strongest statistic speaks for the row. */
+  offer(strength: number, cause: number): void {
+    if (!(strength > this.strength)) return;
+    this.strength = strength;
+    this.cause = cause;
+  }
+}
+
+/** A strength under the threshold that keeps the order of the rows. */
+export function muted(strength: number, threshold: number): number {
+  return Math.min(strength, (0.9 * threshold * strength) / (0.4 * threshold + strength));
 }

@@ -6,7 +6,7 @@ import type { Finding } from '../../../method.js';
 import { scoreOf } from '../scores.js';
 import { stepOf } from './core.js';
 import { DEPARTURE, LEVEL, SHIFT, SPREAD, STUCK } from './reading.js';
-import { AUTO, RECENT, recentAt } from './state.js';
+import { AUTO, isOnClock, RECENT, recentAt } from './state.js';
 
 /** An incident whose kind is known, at the rows of its series. */
 export interface Report {
@@ -33,14 +33,14 @@ function rounded(value: number): string {
 /** Sizes are given against the noise, so that the words do not depend on the unit. */
 function reasonOf({ cause, start, end, size, noise }: Report, span: string): string {
   const times = Math.abs(size) / noise;
-  const amount = times < 1000 ? `, ${rounded(times)} times the usual noise` : '';
+  const amount = times >= 1 && times < 1000 ? `, ${rounded(times)} times the usual noise` : '';
   switch (cause) {
     case DEPARTURE: {
       const what = end > start ? span : size > 0 ? 'spike' : 'dip';
       return `${what} ${size > 0 ? 'above' : 'below'} the expected value${amount}`;
     }
     case LEVEL:
-      return `unusually ${size > 0 ? 'high' : 'low'} for a while${amount}`;
+      return `unusually ${size > 0 ? 'high' : 'low'}${amount}`;
     case SHIFT:
       return `level shifted ${size > 0 ? 'up' : 'down'}${amount}`;
     case SPREAD: {
@@ -63,8 +63,7 @@ export function toFinding(s: Float64Array, at: number, report: Report, position:
     Math.max(of, row + 1 - RECENT),
   );
   const rows = report.end - report.start + 1;
-  const span =
-    s[at + AUTO.timeUnit] > 0 ? formatDuration(rows * stepOf(s, at)) : countOf(rows, 'row');
+  const span = isOnClock(s, at) ? formatDuration(rows * stepOf(s, at)) : countOf(rows, 'row');
   const finding: Finding = {
     kind: kindOf(cause),
     start: start - row + position,

@@ -6,7 +6,7 @@ import { scoreOf } from '../scores.js';
 import { abandonIncident } from './incidents.js';
 import { seriesMigration } from './migration.js';
 import { toFinding } from './reports.js';
-import { AUTO, isPossible, RECORD_SIZE, seriesLayout } from './state.js';
+import { AUTO, isOnClock, isPossible, RECORD_SIZE, seriesLayout } from './state.js';
 import { ROUND, Stepper, type StreamSettings } from './stepper.js';
 
 const ONE_SERIES = new Int32Array(0);
@@ -76,14 +76,14 @@ export class SeriesScanner implements Scanner {
         flags[i] = reading.strength > this.#threshold ? 1 : 0;
         if (expected.length === 0) continue;
         expected[i] = reading.expected;
-        lower[i] = stepper.lower;
-        upper[i] = stepper.upper;
+        lower[i] = reading.lower;
+        upper[i] = reading.upper;
       }
     }
   }
 
   settled(memory: Float64Array, at: number): number {
-    if (memory[at + AUTO.timeUnit] > 0) return this.#stepper.core.scanner.settled(memory, at);
+    if (isOnClock(memory, at)) return this.#stepper.core.scanner.settled(memory, at);
     return Math.sqrt(Math.min(1, memory[at + AUTO.count] / SETTLING_ROWS));
   }
 

@@ -39,7 +39,9 @@ export function advanceSeason(
 export function isClockCycle(length: number): boolean {
   const ratio = length > DAY ? length / DAY : DAY / length;
   const whole = Math.round(ratio);
-  if (length < 0.97 * HOUR || Math.abs(ratio - whole) > Math.min(0.08 * whole, 0.2)) return false;
+  // A day with its hours of load is a broad dip, which the search places less well.
+  const tolerance = whole === 1 ? 0.08 : 0.01;
+  if (length < 0.99 * HOUR || Math.abs(ratio / whole - 1) > tolerance) return false;
   return length < DAY || whole <= 7 || whole % 7 === 0;
 }
 

@@ -1,6 +1,7 @@
 // The record of one series: the core's, and then what `auto` keeps besides.
 import { float32, float64, type Migration, StateLayout } from '../../../../core/state.js';
 import { metricLayout } from '../../../../kernels/ts/metric-state.js';
+import { LEVEL } from './reading.js';
 
 /** The values that are collected before the core starts. */
 export const WARM_UP = 16;
@@ -11,10 +12,10 @@ export const HISTORY = 2 * LONGEST_PERIOD;
 /** Each scale keeps the means of so many rows. */
 export const STRIDES = [1, 4, 16];
 /** The means that a scale keeps at least, and the room in which they slide. */
-export const SCALE_LENGTH = 320;
-export const SCALE_ROOM = SCALE_LENGTH + 32;
+export const SCALE_LENGTH = 288;
+export const SCALE_ROOM = SCALE_LENGTH + 24;
 
-const envelope = new StateLayout('an envelope', 1, {
+export const envelopeLayout = new StateLayout('an envelope', 1, {
   count: float64(),
   mean: float64(),
   variance: float64(),
@@ -37,7 +38,6 @@ const incident = new StateLayout('an incident', 1, {
   noise: float64(),
   peakError: float64(),
   peakValue: float64(),
-  calmRows: float64(),
 });
 
 const search = new StateLayout('a search for the period', 1, {
@@ -82,7 +82,7 @@ const fields = {
   usualMove: float64(),
   usualAdjustedMove: float64(),
   slope: float64(),
-  /** Running means of the root of the adjusted moves: of the last few dozen, and of all. */
+  /** The mean root of the last few dozen adjusted moves. */
   roughness: float64(),
   /** The share of large moves, and the fading count of outliers. */
   largeMoves: float64(),
@@ -97,20 +97,24 @@ const fields = {
   toldCause: float64(),
   toldUntil: float64(),
   isOngoing: float64(),
+  /** Whether a shift is part of what goes on. */
+  isShifted: float64(),
   /** The first row since the last change, the last shift, and how many in a row undid the one before. */
   regimeStart: float64(),
   lastShift: float64(),
   swings: float64(),
   incident,
+  /** What a step is measured from. */
   slowLevel: float64(),
-  range: envelope,
-  longLevel: envelope,
-  step: envelope,
-  error: envelope,
-  spread: envelope,
-  shape16: envelope,
-  shape64: envelope,
-  shape256: envelope,
+  // The envelopes lie side by side.
+  range: envelopeLayout,
+  longLevel: envelopeLayout,
+  step: envelopeLayout,
+  jump: envelopeLayout,
+  spread: envelopeLayout,
+  shape16: envelopeLayout,
+  shape64: envelopeLayout,
+  shape256: envelopeLayout,
   search,
   /** The first values, and then their times. */
   first: float64(2 * WARM_UP),
@@ -133,15 +137,18 @@ export function seriesLayout(migration?: Migration): StateLayout {
 }
 
 export const AUTO = used.at;
-export const ENVELOPE = envelope.at;
-export const ENVELOPE_SIZE = envelope.size;
-export const envelopeLayout: StateLayout = envelope;
+export const ENVELOPE = envelopeLayout.at;
+export const ENVELOPE_SIZE = envelopeLayout.size;
 export const INCIDENT = incident.at;
 export const SEARCH = search.at;
 
 /** The remainder from 0 up, for counts that are kept as doubles: on those `%` is many times slower. */
 export function remainder(count: number, divisor: number): number {
   return (count - divisor * Math.floor(count / divisor)) | 0;
+}
+
+export function isOnClock(s: Float64Array, at: number): boolean {
+  return s[at + AUTO.timeUnit] > 0;
 }
 
 /** Where the ring has the adjusted value of a row. Its time follows. */
@@ -157,10 +164,12 @@ export function isPossible(s: Float64Array): boolean {
   const lags = [SEARCH.lag, SEARCH.roughLag, SEARCH.exactLag, SEARCH.period];
   return (
     [AUTO.rows, AUTO.steps].every((field) => isUpTo(field, Infinity)) &&
-    [...rows, AUTO.count, AUTO.regimeStart].every((field) => isUpTo(field, s[AUTO.rows])) &&
+    [...rows, AUTO.count, AUTO.run, AUTO.regimeStart, AUTO.toldUntil].every((field) =>
+      isUpTo(field, s[AUTO.rows]),
+    ) &&
     lags.every((field) => isUpTo(AUTO.search + field, 2 * LONGEST_PERIOD)) &&
     isUpTo(AUTO.search + SEARCH.stage, 2 * STRIDES.length) &&
-    isUpTo(AUTO.incident + INCIDENT.cause, 7) &&
+    isUpTo(AUTO.incident + INCIDENT.cause, LEVEL) &&
     isUpTo(AUTO.period, LONGEST_PERIOD) &&
     isUpTo(AUTO.phase, s[AUTO.period])
   );

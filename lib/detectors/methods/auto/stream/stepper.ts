@@ -6,16 +6,27 @@ import { nearestWindow } from '../../../../kernels/ts/nearest-window.js';
 import { type EffectSize, leastFall, leastRise, matters } from '../../../effect-size.js';
 import { createTrack } from '../../../engine/scan.js';
 import type { CalendarOptions, Track } from '../../../method.js';
+import { countOutliers } from './bursts.js';
 import { Core, clockSeason, holdStill, stepOf } from './core.js';
 import { appendValue } from './history.js';
-import { followIncident, muted, passMissing } from './incidents.js';
-import { addNovelty, addShapes, slopeOf } from './novelty.js';
+import { followIncident, passMissing } from './incidents.js';
+import { learnMove, roundingOf, slopeOf } from './moves.js';
+import { addNovelty, memoryOf } from './novelty.js';
 import { continueSearch, isSearchDue } from './period-search.js';
-import { DEPARTURE, Reading } from './reading.js';
+import { DEPARTURE, muted, Reading } from './reading.js';
+import { addRecords } from './records.js';
 import type { Report } from './reports.js';
 import { advanceSeason, seasonAt } from './season.js';
 import { adoptPeriod, warmUp } from './start.js';
-import { AUTO, CORES_PER_RECORD, INCIDENT, RECORD_SIZE, recentAt, WARM_UP } from './state.js';
+import {
+  AUTO,
+  CORES_PER_RECORD,
+  INCIDENT,
+  isOnClock,
+  RECORD_SIZE,
+  recentAt,
+  WARM_UP,
+} from './state.js';
 
 export interface StreamSettings extends EffectSize, CalendarOptions {
   readonly threshold: number;
@@ -24,7 +35,7 @@ export interface StreamSettings extends EffectSize, CalendarOptions {
 
 /** The most series in one round. */
 export const ROUND = 64;
-/** A gap of more steps only moves the phase. */
+/** The most steps of a gap that are filled in a series with no period. */
 const LONGEST_FILL = 32;
 const LONGEST_UNSEEN_GAP = 3;
 /** A lone value this many usual moves out is kept out of the history, where it would hide the period. */
@@ -34,8 +45,6 @@ const LARGEST = 1e100;
 export class Stepper {
   /** What the last row that was finished showed. */
   readonly reading = new Reading();
-  lower = Number.NaN;
-  upper = Number.NaN;
   readonly core: Core;
   readonly #settings: StreamSettings;
   readonly #isSelective: boolean;
@@ -91,51 +100,57 @@ export class Stepper {
     const recent = recentAt(at, row);
     s[recent + 1] = time;
     if (Number.isNaN(given) || s[at + AUTO.count] < WARM_UP) {
-      s[recent] = reading.strength = reading.expected = this.lower = this.upper = Number.NaN;
+      s[recent] = reading.strength = reading.expected = reading.lower = reading.upper = Number.NaN;
       if (!Number.isNaN(given)) warmUp(s, at, value, time, this.core);
       else if (s[at + AUTO.count] >= WARM_UP) this.#standIn(s, at);
       return passMissing(s, at, row);
     }
 
-    const track = this.#track;
-    const season = this.#seasons[k];
-    const isOnClock = s[at + AUTO.timeUnit] > 0;
     s[at + AUTO.count]++;
     s[at + AUTO.gap] = 0;
     reading.row = row;
     reading.value = value;
-    reading.adjusted = s[recent] = value - season - (isOnClock ? clockSeason(s, at) : 0);
-    reading.expected = track.expected[k] + season;
-    reading.strength = track.scores[k];
-    reading.cause = DEPARTURE;
-    reading.isNews = this.#isNews[k] === 1;
-    reading.isDeparted = track.flags[k] === 1;
-    this.lower = track.lower[k] + season;
-    this.upper = track.upper[k] + season;
-    if (!isOnClock) holdStill(s, at, slopeOf(s, at));
-    // The core begins anew if it finds that its first values misled it.
-    if (Number.isNaN(reading.strength)) {
-      reading.strength = 0;
-      reading.expected = this.lower = this.upper = value;
-    }
+    this.#readCore(s, k, at);
+    s[recent] = reading.adjusted;
 
-    const isWild =
-      reading.isNews &&
-      Math.abs(value - reading.expected) > WILD * (s[at + AUTO.usualMove] || Infinity);
+    const error = value - reading.expected;
+    const isWild = reading.isNews && Math.abs(error) > WILD * (s[at + AUTO.usualMove] || Infinity);
     appendValue(s, at, isWild ? reading.expected : value);
-    advanceSeason(s, this.#floats, at, reading.isDeparted ? 0 : value - reading.expected);
-    addNovelty(s, at, reading);
-    if ((s[at + AUTO.steps] & 7) === 0) addShapes(s, at, reading, this.#nearest);
-    s[at + AUTO.lastValue] = value;
-    s[at + AUTO.lastSeason] = season;
-    s[at + AUTO.lastAdjusted] = reading.adjusted;
-    if (this.#isSelective) this.#select();
+    advanceSeason(s, this.#floats, at, reading.isDeparted ? 0 : error);
+    learnMove(s, at, reading, memoryOf(s, at));
+    // An error that may be rounding is none, however clean the series.
+    reading.strength = Math.min(reading.strength, Math.abs(error) / (5 * roundingOf(s, at)) || 0);
+    if (!isOnClock(s, at)) addRecords(s, at, reading);
+    countOutliers(s, at, reading);
+    addNovelty(s, at, reading, this.#nearest);
+    if (this.#isSelective) this.#select(s, at);
     const report = followIncident(s, at, reading, this.#settings.threshold);
     if (isSearchDue(s, at) && s[at + AUTO.incident + INCIDENT.age] === 0) {
       const period = continueSearch(s, at);
       if (period !== undefined) adoptPeriod(s, at, period, this.core);
     }
     return report;
+  }
+
+  #readCore(s: Float64Array, k: number, at: number): void {
+    const { reading } = this;
+    const track = this.#track;
+    const season = this.#seasons[k];
+    s[at + AUTO.lastSeason] = season;
+    reading.adjusted = reading.value - season;
+    reading.expected = track.expected[k] + season;
+    reading.lower = track.lower[k] + season;
+    reading.upper = track.upper[k] + season;
+    reading.strength = track.scores[k];
+    reading.cause = DEPARTURE;
+    reading.isNews = this.#isNews[k] === 1;
+    reading.isDeparted = track.flags[k] === 1;
+    if (isOnClock(s, at)) reading.adjusted -= clockSeason(s, at);
+    else holdStill(s, at, slopeOf(s, at));
+    // The core begins anew if it finds that its first values misled it.
+    if (!Number.isNaN(reading.strength)) return;
+    reading.strength = 0;
+    reading.expected = reading.lower = reading.upper = reading.value;
   }
 
   /** The steps that had no row pass too, so that a season keeps its phase. */
@@ -145,10 +160,10 @@ export class Stepper {
     s[at + AUTO.lastTime] = Number.isNaN(time) ? s[at + AUTO.lastTime] + step : time;
     if (!(elapsed > 1.75 * step)) return;
     const missed = Math.round(elapsed / step) - 1;
-    for (let i = Math.min(missed, LONGEST_FILL); i > 0; i--) this.#standIn(s, at);
-    if (missed <= LONGEST_FILL || s[at + AUTO.period] === 0) return;
+    // Whole cycles can be left out, as they change neither the phase nor the history's alignment.
     const period = s[at + AUTO.period];
-    s[at + AUTO.phase] = (s[at + AUTO.phase] + ((missed - LONGEST_FILL) % period || 0)) % period;
+    const filled = period > 0 ? missed % period : Math.min(missed, LONGEST_FILL);
+    for (let i = 0; i < filled; i++) this.#standIn(s, at);
   }
 
   #standIn(s: Float64Array, at: number): void {
@@ -160,13 +175,15 @@ export class Stepper {
   }
 
   /** Applies `direction`, `minChange` and `minRatio`. */
-  #select(): void {
+  #select(s: Float64Array, at: number): void {
     const { reading } = this;
     const { minChange, minRatio, threshold } = this.#settings;
     const least = leastFall(reading.expected, minChange, minRatio);
-    this.lower = Math.min(this.lower, this.lower >= 0 ? Math.max(0, least) : least);
-    this.upper = Math.max(this.upper, leastRise(reading.expected, minChange, minRatio));
+    reading.lower = Math.min(reading.lower, reading.lower >= 0 ? Math.max(0, least) : least);
+    reading.upper = Math.max(reading.upper, leastRise(reading.expected, minChange, minRatio));
     if (matters(reading.value, reading.expected, this.#settings)) return;
+    // What does not matter must not come back as an odd shape.
+    if (reading.strength > threshold) s[at + AUTO.toldUntil] = reading.row;
     reading.strength = muted(reading.strength, threshold);
   }
 }
