@@ -24,6 +24,8 @@ export interface ExpectedSettings {
   readonly holidays?: readonly Holiday[] | undefined;
   /** The periods in steps to try beside the calendar's. Left out, they are found. Empty means no season at all, and [1] those of the calendar alone. */
   readonly periods?: readonly number[] | undefined;
+  /** What `findSeasons` gives for these values, if it is at hand. It saves a second search. */
+  readonly found?: readonly number[] | undefined;
 }
 
 /** Each array has an entry for every position, missing or not. */
@@ -67,7 +69,7 @@ function isNear(period: number, other: number): boolean {
 /** Fits values that are on a scale where the parts add up, so after any transform. */
 export function fitExpected(
   series: Float64Array,
-  { walls, holidays, periods: given }: ExpectedSettings,
+  { walls, holidays, periods: given, found }: ExpectedSettings,
   progress: Progress,
 ): Expected {
   const { length } = series;
@@ -101,7 +103,12 @@ export function fitExpected(
   const durations = given?.length === 0 ? [] : (clock?.seasons ?? []);
   for (const duration of durations) addSeason(clock?.cycle(duration));
   const tried = clock ? [...durations, YEAR].map((duration) => clock.positionsIn(duration)) : [];
-  const others = [...new Set(given ?? [...findSeasons(rest), ...(clock ? [] : routineOf(rest))])]
+  const isUntouched = periods.length === 0 && !isHoliday;
+  const search = (): number[] => [
+    ...(found && isUntouched ? found : findSeasons(rest)),
+    ...(clock ? [] : routineOf(rest)),
+  ];
+  const others = [...new Set(given ?? search())]
     .filter((period) => period > 1 && period < length && !tried.some((own) => isNear(period, own)))
     .sort((left, right) => left - right);
   // Days of the month and a period such as 30 or 91 days pass for each other. The calendar goes first.

@@ -22,7 +22,8 @@ function lineAt(values: Float64Array, at: number, reach: number): number {
 }
 
 function mediansAlong(values: Float64Array, width: number, slope: number): Float64Array {
-  const flat = values.map((value, i) => value - slope * i);
+  const flat = new Float64Array(values.length);
+  for (let i = 0; i < flat.length; i++) flat[i] = values[i] - slope * i;
   const medians = bridgeGaps(movingMedian(flat, width >> 1));
   for (let i = 0; i < medians.length; i++) medians[i] += slope * i;
   return medians;
@@ -31,7 +32,9 @@ function mediansAlong(values: Float64Array, width: number, slope: number): Float
 /** A running median, taken along the usual slope so that a trend does not bend its ends. */
 function runningMedian(values: Float64Array, width: number): Float64Array {
   const lag = width < values.length ? width : 1;
-  const slope = median(values.subarray(lag).map((value, i) => value - values[i])) / lag || 0;
+  const rises = values.slice(lag);
+  for (let i = 0; i < rises.length; i++) rises[i] -= values[i];
+  const slope = median(rises) / lag || 0;
   const sloped = mediansAlong(values, width, slope);
   if (values.length > FEW_WINDOWS * width) return sloped;
   // Among so few windows, one shift passes for a slope.
@@ -43,7 +46,8 @@ function runningMedian(values: Float64Array, width: number): Float64Array {
 
 function smooth(values: Float64Array, width: number): Float64Array {
   const level = runningMedian(values, width);
-  const clean = values.map((value, i) => value - level[i]);
+  const clean = values.slice();
+  for (let i = 0; i < clean.length; i++) clean[i] -= level[i];
   const noise = Math.max(robustDeviation(clean), stepNoise(values));
   const limit = OUTLIER_SIGMAS * noise;
   for (let i = 0; i < clean.length; i++) {

@@ -29,14 +29,16 @@ const ROUNDING_SHARE = 1e-4;
 /** The standard deviation of an error of rounding, in units of the last digit. */
 const QUANTUM_SHARE = 0.3;
 
+function pick(values: Float64Array): Float64Array {
+  const { length } = values;
+  if (length <= SAMPLE_SIZE) return values;
+  const picked = new Float64Array(SAMPLE_SIZE);
+  for (let i = 0; i < SAMPLE_SIZE; i++) picked[i] = values[spreadEvenly(i, SAMPLE_SIZE, length)];
+  return picked;
+}
+
 /** A copy of enough of the values that are present to measure their spread. */
 export function sampleOf(values: Float64Array): Float64Array {
-  const pick = (from: Float64Array): Float64Array =>
-    from.length <= SAMPLE_SIZE
-      ? from
-      : new Float64Array(SAMPLE_SIZE).map(
-          (_, i) => from[spreadEvenly(i, SAMPLE_SIZE, from.length)],
-        );
   const sample = presentValues(pick(values));
   const isEnough = 2 * sample.length >= SAMPLE_SIZE || values.length <= SAMPLE_SIZE;
   return isEnough ? sample : pick(presentValues(values));

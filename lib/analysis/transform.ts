@@ -86,11 +86,13 @@ function sampleGroups(values: Float64Array, lag: number, low: number): Sample {
  */
 function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity: number): number {
   const drift = median(errors);
-  const sizes = errors.map((error) => Math.abs(error - drift));
+  const sizes = new Float64Array(errors.length);
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(errors[i] - drift);
   const scale = robustDeviation(sizes) * T_SCALE;
   let total = 0;
   for (let i = 0; i < sizes.length; i++) {
-    const density = (0.375 / scale) * (1 + (sizes[i] / scale) ** 2 / 4) ** -2.5;
+    const base = 1 + (sizes[i] / scale) ** 2 / 4;
+    const density = 0.375 / (scale * base * base * Math.sqrt(base));
     total += Math.log(density * slopes[i] + faultDensity);
   }
   return total;
@@ -98,7 +100,9 @@ function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity:
 
 /** That of each naive forecast, of the values or of their logarithms from `floor`. */
 function naiveLikelihoods({ groups, phases }: Sample, floor?: number): number[] {
-  const bent = floor === undefined ? groups : groups.map((value) => Math.log(value - floor));
+  const bent = groups.slice();
+  if (floor !== undefined)
+    for (let i = 0; i < bent.length; i++) bent[i] = Math.log(bent[i] - floor);
   const each = (error: (at: number) => number): Float64Array =>
     new Float64Array(groups.length / 4).map((_, i) => error(4 * i));
   const steps = each((at) => bent[at] - bent[at + 1]);

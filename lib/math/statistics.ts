@@ -93,5 +93,8 @@ export function byPhase(
  * evenly, and fall in with no period.
  */
 export function spreadEvenly(index: number, count: number, length: number): number {
-  return count < length ? Math.floor(((index * 0.618033988749895) % 1) * length) : index % length;
+  if (count >= length) return index % length;
+  // The remainder of a division by 1 is the same, and many times slower.
+  const turns = index * 0.618033988749895;
+  return Math.floor((turns - Math.floor(turns)) * length);
 }

@@ -1,6 +1,6 @@
 // Takes out of a series what would hide its seasons. Missing values stay NaN throughout.
 import { movingMedian } from '../moving-median.js';
-import { quantiles } from '../statistics.js';
+import { quantiles, spreadEvenly } from '../statistics.js';
 
 const SAMPLE_SIZE = 4096;
 const REACH = 2;
@@ -12,7 +12,7 @@ function roughQuantiles(values: Float64Array, shares: readonly number[]): number
   if (values.length <= SAMPLE_SIZE) return quantiles(values, shares);
   const sample = new Float64Array(SAMPLE_SIZE);
   for (let i = 0; i < SAMPLE_SIZE; i++) {
-    sample[i] = values[Math.floor(((i * 0.6180339887498949) % 1) * values.length)];
+    sample[i] = values[spreadEvenly(i, SAMPLE_SIZE, values.length)];
   }
   return quantiles(sample, shares);
 }
@@ -107,11 +107,15 @@ export interface Despiked {
  */
 export function despike(values: Float64Array, width: number): Despiked {
   const level = movingMedian(values, width >> 1);
-  const rest = values.map((value, t) => value - level[t]);
+  const rest = new Float64Array(values.length);
+  const steps = new Float64Array(values.length);
+  for (let t = 0; t < rest.length; t++) {
+    rest[t] = values[t] - level[t];
+    if (t > 0) steps[t] = level[t] - level[t - 1];
+  }
   const [low, high] = usualBounds(rest, 0.1);
   clip(rest, low, high);
   const bound = Math.max(-low, high);
-  const steps = level.map((value, t) => (t > 0 ? value - level[t - 1] : 0));
   const [fall, rise] = usualBounds(steps, 0.1);
   const isShift = (step: number): boolean =>
     Math.abs(step) > bound && (step < fall || step > rise || rise === Infinity);

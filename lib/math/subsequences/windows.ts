@@ -39,11 +39,14 @@ export class Windows {
     this.offsets = new Float64Array(this.count);
     this.norms = new Float64Array(this.count);
     for (let first = 0; first < this.count; first += size) this.#describeBlock(first);
-    this.scales = this.norms.map((norm) => (norm === 0 ? 0 : Math.sqrt(size) / norm));
-    this.leastNorm = this.norms.reduce(
-      (low, norm) => (norm > 0 && norm < low ? norm : low),
-      Infinity,
-    );
+    this.scales = new Float64Array(this.count);
+    let leastNorm = Infinity;
+    for (let start = 0; start < this.count; start++) {
+      const norm = this.norms[start];
+      if (norm !== 0) this.scales[start] = Math.sqrt(size) / norm;
+      if (norm > 0 && norm < leastNorm) leastNorm = norm;
+    }
+    this.leastNorm = leastNorm;
     this.#context = context;
     this.#kernel = kernelsFor({ windowDistances }, context.backend).windowDistances;
     this.#shape = new Float64Array(size);

@@ -91,7 +91,9 @@ export function adjust(
   const { apply } = transform;
   // A swing that only the training rows show would soon be out of step. A period of 1 is none.
   const periods = train > 0 ? [1, ...seasons] : undefined;
-  const model = fitExpected(learned.map(apply), { ...calendar, periods }, progress);
+  // A transform that only moves the origin leaves the seasons as they were found.
+  const found = transform.kind === 'none' ? seasons : undefined;
+  const model = fitExpected(learned.map(apply), { ...calendar, periods, found }, progress);
   const terms = model.seasonal.map((term, row) => term + model.calendar[row]);
   for (const period of model.periods) {
     progress.check();

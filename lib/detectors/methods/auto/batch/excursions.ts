@@ -3,7 +3,7 @@ import type { Progress } from '../../../../core/progress.js';
 import { movingMedian } from '../../../../math/moving-median.js';
 import { blockMeans } from '../../../../math/period/filters.js';
 import { edgeOf, exceeds, type Incident, joinTouching, peakOf, SLACK } from './incidents.js';
-import { LEAST_FACTOR, limitOf, mostBlips, peaksOf } from './limits.js';
+import { LEAST_FACTOR, limitOf, mostBlips, peaksOf, valuesAt } from './limits.js';
 import type { Signal } from './signal.js';
 import { levelOf } from './sums.js';
 
@@ -62,12 +62,16 @@ function contrastOf(
   }
   // The spikes of a latency say nothing of its dips. But to narrow sides, a row between two spikes is one.
   const peaks = peaksOf(sizes, (side >> 1) + 2);
-  const limits = [false, true].map((isUp) => {
-    const own = peaks.filter((at) => side < WIDEST || values[at] > nearer[at] === isUp);
-    const heights = Float64Array.from(own, (at) => sizes[at]);
+  const limitAmong = (own: readonly number[]): number => {
+    const heights = valuesAt(sizes, own);
     return limitOf({ errors, heights, count: length, most: mostBlips(length), floor }, SPIKE_LIMIT);
-  });
-  const strengths = sizes.map((size, i) => size / limits[Number(values[i] > nearer[i])]);
+  };
+  const shared = side < WIDEST ? limitAmong(peaks) : undefined;
+  const limits = [false, true].map(
+    (isUp) => shared ?? limitAmong(peaks.filter((at) => values[at] > nearer[at] === isUp)),
+  );
+  const strengths = new Float64Array(length);
+  for (let i = 0; i < length; i++) strengths[i] = sizes[i] / limits[Number(values[i] > nearer[i])];
   return { strengths, nearer, limits };
 }
 

@@ -1,6 +1,6 @@
 // The one rule for how large a statistic must be to stand out from the rest of its own series.
 import { robustDeviation, sampleOf } from '../../../../analysis/noise.js';
-import { median, quantiles } from '../../../../math/statistics.js';
+import { median, quantiles, selectInPlace } from '../../../../math/statistics.js';
 import { exceeds } from './incidents.js';
 
 /** The standard deviations that plain noise does not reach. */
@@ -36,6 +36,13 @@ export function peaksOf(sizes: Float64Array, reach: number): number[] {
   return peaks;
 }
 
+/** The entries of `values` at `places`. */
+export function valuesAt(values: Float64Array, places: ArrayLike<number>): Float64Array {
+  const picked = new Float64Array(places.length);
+  for (let i = 0; i < picked.length; i++) picked[i] = values[places[i]];
+  return picked;
+}
+
 /** What noise of deviation 1 hardly reaches, if that deviation is judged from `count` values. */
 export function reachOfNoise(count: number, sigmas = SIGMAS): number {
   return sigmas * (1 + sigmas / count);
@@ -68,14 +75,18 @@ export function limitOf(
   { errors, heights, count, most, floor }: Sample,
   { sigmas, habitFactor } = { sigmas: SIGMAS, habitFactor: HABIT_FACTOR },
 ): number {
-  const sizes = sampleOf(errors).map(Math.abs);
+  const sizes = sampleOf(errors);
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(sizes[i]);
   const noise = robustDeviation(sizes);
   const gate = reachOfNoise(count, sigmas) * Math.max(noise, floor);
-  const sorted = heights.toSorted().reverse();
-  const above = (size: number): number => sorted.findLastIndex((height) => height > size) + 1;
+  const above = (size: number): number => {
+    let higher = 0;
+    for (let i = 0; i < heights.length; i++) if (heights[i] > size) higher++;
+    return higher;
+  };
   if (noise <= floor) {
     // A series that rests on one value has no tail to follow, so its blips are judged by each other.
-    const blips = sorted.subarray(0, above(floor));
+    const blips = heights.toSorted().reverse().subarray(0, above(floor));
     if (blips.length <= most) return gate;
     return Math.max(
       gate,
@@ -85,6 +96,7 @@ export function limitOf(
   // A long tail thins out gradually, where foreign values stand alone beyond a gap.
   const [beyond, near] = [above(gate), above(gate / LEAST_FACTOR) - above(gate)];
   if (beyond > Math.max(RARE, 8 * near) && beyond < most + HABIT_SHARE * errors.length) return gate;
-  const repeated = habitFactor * (sorted[Math.floor(most)] ?? 0);
+  const rank = heights.length - 1 - Math.floor(most);
+  const repeated = rank < 0 ? 0 : habitFactor * selectInPlace(heights.slice(), rank);
   return Math.max(gate, Math.min(tailCeiling(sizes), repeated));
 }

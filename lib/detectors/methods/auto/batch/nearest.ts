@@ -52,25 +52,58 @@ function allPhases(values: Float64Array, stride: number, count: number): Float64
   return all;
 }
 
+/** The lag to the most similar window within `limit` that shares no rows with `start`; 0 if there is none. */
+function lagOfNearest(
+  windows: Windows,
+  start: number,
+  limit: number,
+  perPhase: number,
+  scratch: Float64Array,
+): number {
+  const { count, size } = windows;
+  let lag = 0;
+  let nearest = Infinity;
+  for (let from = 0; from < count; from += scratch.length) {
+    const distances = scratch.subarray(0, count - from);
+    // The best so far lets most sums stop early.
+    windows.distances(start, from, Math.min(limit, nearest), distances);
+    for (let own = start - from; own < distances.length + size; own += perPhase)
+      distances.fill(Infinity, Math.max(0, own - size), Math.max(0, own + size));
+    for (let i = 0; i < distances.length; i++) {
+      if (!(distances[i] < nearest)) continue;
+      lag = from + i - start;
+      nearest = distances[i] / TIE;
+    }
+  }
+  return lag;
+}
+
+/** The first of the `candidates` with the largest square over `least`; -1 if there is none. */
+function strangestOf(squares: Float64Array, candidates: readonly number[], least: number): number {
+  let strangest = -1;
+  let record = least;
+  for (const at of candidates) {
+    if (!(squares[at] > record)) continue;
+    strangest = at;
+    record = squares[at] * TIE;
+  }
+  return strangest;
+}
+
 /**
  * Lowers the largest distances over `least` to their true values. A match found for one window is tried for its
  * neighbours too, as in PreSCRIMP (Zhu and others 2018), so that one search clears a whole stretch.
  */
 function compareSuspects(windows: Windows, squares: Float64Array, least: number): void {
-  const { count, size } = windows;
+  const { size } = windows;
   const open = squares.slice();
-  const distances = new Float64Array(count);
+  const candidates: number[] = [];
+  for (let at = 0; at < open.length; at++) if (open[at] > least) candidates.push(at);
+  const scratch = new Float64Array(BLOCK);
   for (let round = 0; round < SUSPECTS; round++) {
-    let [suspect, record] = [-1, least];
-    for (let i = 0; i < open.length; i++)
-      if (open[i] > record) [suspect, record] = [i, open[i] * TIE];
+    const suspect = strangestOf(open, candidates, least);
     if (suspect < 0) return;
-    windows.distances(suspect, 0, squares[suspect], distances);
-    for (let own = suspect; own < count + size; own += squares.length + size)
-      distances.fill(Infinity, Math.max(0, own - size), own + size);
-    let [lag, nearest] = [0, Infinity];
-    for (let i = 0; i < count; i++)
-      if (distances[i] < nearest) [lag, nearest] = [i - suspect, distances[i] / TIE];
+    const lag = lagOfNearest(windows, suspect, squares[suspect], squares.length + size, scratch);
     for (const direction of lag === 0 ? [] : [-1, 1]) {
       for (let at = suspect, misses = 0; misses < size; at += direction) {
         if (squares[at] === undefined || !(windows.norms[at + lag] >= 0)) break;
@@ -84,6 +117,11 @@ function compareSuspects(windows: Windows, squares: Float64Array, least: number)
   }
 }
 
+function hasAbove(values: Float64Array, limit: number): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] > limit) return true;
+  return false;
+}
+
 /** One entry for each window of the means of `values`, which has no gaps. */
 export function nearestDistances(
   values: Float64Array,
@@ -95,9 +133,10 @@ export function nearestDistances(
   const squares = profileInBlocks(means, comparison, context);
   const [usual, high] = quantiles(sampleOf(squares), [0.5, ORDINARY]).map(Math.sqrt);
   const striking = (usual + HABIT_FACTOR * (high - usual)) ** 2;
-  if (values.length > BLOCK && squares.some((square) => square > striking)) {
+  if (values.length > BLOCK && hasAbove(squares, striking)) {
     const phases = allPhases(values, stride, means.length);
     compareSuspects(new Windows(phases, window, normalize, context), squares, high ** 2);
   }
-  return squares.map(Math.sqrt);
+  for (let i = 0; i < squares.length; i++) squares[i] = Math.sqrt(squares[i]);
+  return squares;
 }

@@ -2,7 +2,6 @@
 import { sampleOf, stepNoise } from '../../../../analysis/noise.js';
 import { withoutSpikes } from '../../../../analysis/spikes.js';
 import type { Progress } from '../../../../core/progress.js';
-import { movingMedian } from '../../../../math/moving-median.js';
 import { typicalStep } from '../../../../math/resolution.js';
 import { difference } from '../../../../math/stationarity.js';
 import { median } from '../../../../math/statistics.js';
@@ -22,8 +21,10 @@ export const ONSET = 32;
 
 /** Puts a median in place of each spike that is too common to have been an incident. */
 export function despiked(values: Float64Array, reach = 2): Float64Array {
-  const medians = movingMedian(values, reach);
-  return withoutSpikes(values, reach).map((value, i) => (Number.isNaN(value) ? medians[i] : value));
+  const kept = withoutSpikes(values, reach);
+  for (let i = 0; i < kept.length; i++)
+    if (Number.isNaN(kept[i])) kept[i] = levelOf(values, i - reach, i + reach + 1);
+  return kept;
 }
 
 /** The excursion that a step begins (direction 1) or ends (-1), if the level comes back in time. */

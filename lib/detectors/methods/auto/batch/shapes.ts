@@ -34,16 +34,20 @@ export interface Shapes {
 function excessOf(distances: Float64Array, window: number, floor: number): Float64Array {
   // The cap keeps the rounding of a huge distance out of the running sum.
   const cap = 1e6 * (median(sampleOf(distances)) + floor);
-  const sums = new Sums(distances.map((distance) => Math.min(cap, distance)));
-  const means = new Float64Array(distances.length + window - 1).map((_, i) =>
-    sums.mean(Math.max(0, i - window + 1), Math.min(distances.length, i + 1)),
-  );
+  const capped = new Float64Array(distances.length);
+  for (let i = 0; i < capped.length; i++) capped[i] = Math.min(cap, distances[i]);
+  const sums = new Sums(capped);
+  const means = new Float64Array(distances.length + window - 1);
+  for (let i = 0; i < means.length; i++)
+    means[i] = sums.mean(Math.max(0, i - window + 1), Math.min(distances.length, i + 1));
   const [usual, high] = quantiles(sampleOf(means), [0.5, ORDINARY]);
   const spread = high - usual + TOLERANCE * high + floor;
-  // At the ends few windows hold a point, and their mean is not to be trusted as much.
-  const trust = (i: number): number =>
-    Math.min(1, (2 * Math.min(i + 1, means.length - i)) / window);
-  return means.map((mean, i) => Math.max(0, (trust(i) * (mean - usual)) / spread));
+  for (let i = 0; i < means.length; i++) {
+    // At the ends few windows hold a point, and their mean is not to be trusted as much.
+    const trust = Math.min(1, (2 * Math.min(i + 1, means.length - i)) / window);
+    means[i] = Math.max(0, (trust * (means[i] - usual)) / spread);
+  }
+  return means;
 }
 
 /** Neither `values` nor `adjusted`, which lacks the seasons, has gaps. */
@@ -72,7 +76,9 @@ export function scoreShapes(
     const inShape = excessOf(normalised, window, TOLERANCE);
     // Plain distances have a long tail, where normalised ones are bounded.
     const inSize = excessOf(plain, window, grain / Math.sqrt(stride));
-    const both = inSize.map((size, i) => Math.log2(1 + size) ** 2 + (weight * inShape[i]) ** 2);
+    const both = new Float64Array(inSize.length);
+    for (let i = 0; i < both.length; i++)
+      both[i] = Math.log2(1 + inSize[i]) ** 2 + (weight * inShape[i]) ** 2;
     for (let row = 0; row < length; row++)
       squares[row] += both[Math.min(both.length - 1, Math.floor(row / stride))];
 

@@ -3,7 +3,7 @@ import { robustDeviation, sampleOf, stepNoise, stepSizes } from '../../../../ana
 import { bridgeGaps } from '../../../../math/gaps.js';
 import { quantiles, standardDeviation } from '../../../../math/statistics.js';
 import { lineResiduals } from '../../../../math/windows.js';
-import { mostBlips, SIGMAS } from './limits.js';
+import { mostBlips, SIGMAS, valuesAt } from './limits.js';
 import { longRunVariance, Sums } from './sums.js';
 
 /** A level that comes back within so many rows, or within a period, is one incident. */
@@ -78,10 +78,6 @@ function presentRows(values: Float64Array): Int32Array {
   return rows.subarray(0, count);
 }
 
-function pick(values: Float64Array, rows: Int32Array): Float64Array {
-  return new Float64Array(rows.length).map((_, i) => values[rows[i]]);
-}
-
 /** Traffic is noisier by day than by night, so noise is measured among points that expect alike. */
 function scalesByTerm(points: Float64Array, terms: Float64Array, floor: number): Float64Array {
   const [low, high] = quantiles(terms, [0, 1]);
@@ -109,7 +105,7 @@ export function signalOf(
   train: number,
 ): Signal {
   const rows = presentRows(values);
-  const given = pick(values, rows);
+  const given = valuesAt(values, rows);
   const [trend, slopeError] = train > 0 ? trainedSlope(values, train) : [0, 0];
   const slope = trend || steadySlope(given, rows);
   const points = given.map((value, i) => value - slope * rows[i]);
@@ -118,7 +114,7 @@ export function signalOf(
   const grain = moves > 2 * mostBlips(points.length) ? size : 0;
   const floor = Math.max(precision, ROUNDING * grain);
 
-  const scales = scalesByTerm(points, pick(terms, rows), floor);
+  const scales = scalesByTerm(points, valuesAt(terms, rows), floor);
   if (doubts) {
     const reach = SIGMAS * Math.max(floor, stepNoise(points));
     for (let i = 0; i < scales.length; i++) scales[i] += doubts[rows[i]] / reach;

@@ -5,7 +5,7 @@ import { sampleOf } from '../../../../analysis/noise.js';
 import type { Progress } from '../../../../core/progress.js';
 import { median } from '../../../../math/statistics.js';
 import { exceeds } from './incidents.js';
-import { limitOf, peaksOf, RARE, SIGMAS } from './limits.js';
+import { limitOf, peaksOf, RARE, SIGMAS, valuesAt } from './limits.js';
 import { followsGap } from './signal.js';
 import { longRunVariance, piecesBetween, Sums } from './sums.js';
 
@@ -68,7 +68,7 @@ function stepsAtWidth(
   for (let at = width; at <= sums.length - width; at++)
     sizes[at] = Math.abs(rises[at] - drift) / Math.sqrt(variances.mean(at - width, at + width));
   const peaks = peaksOf(sizes, Math.max(2, width - 1));
-  const heights = Float64Array.from(peaks, (at) => sizes[at]);
+  const heights = valuesAt(sizes, peaks);
   const limit = limitOf({
     errors: sizes,
     heights,
@@ -77,7 +77,8 @@ function stepsAtWidth(
     floor: floor / Math.sqrt(width),
   });
 
-  return peaks.flatMap((peak) => {
+  const high = peaks.filter((peak) => exceeds(sizes[peak] / limit, threshold));
+  return high.flatMap((peak) => {
     const size = rises[peak] - drift;
     const strength = Math.min(sizes[peak] / limit, Math.abs(size) / smallest);
     if (!exceeds(strength, threshold)) return [];
@@ -105,9 +106,8 @@ function stepOfStretch(
   if (gain <= sums.gainOfSlope(from, to)) return undefined;
   const near = Math.ceil(Math.min(at - from, to - at) / 3);
   if (!(sums.rise(at, near) / size > ABRUPT)) return undefined;
-  const residuals = values
-    .slice(from, to)
-    .map((value, i) => value - (from + i < at ? before : after));
+  const residuals = values.slice(from, to);
+  for (let i = 0; i < length; i++) residuals[i] -= from + i < at ? before : after;
   const variance = Math.max(floor ** 2, longRunVariance(residuals));
   const strength = Math.min(Math.sqrt(gain / variance) / SIGMAS, Math.abs(size) / smallest);
   return { at, before, after, strength };

@@ -76,7 +76,9 @@ export class Sums {
     let bestGain = 0;
     for (let at = from + margin; at <= to - margin; at++) {
       const gain = (this.mean(at, to) - this.mean(from, at)) ** 2 * (at - from) * (to - at);
-      if (gain > bestGain * (1 + 1e-9)) [best, bestGain] = [at, gain];
+      if (!(gain > bestGain * (1 + 1e-9))) continue;
+      best = at;
+      bestGain = gain;
     }
     return best;
   }
@@ -90,9 +92,10 @@ export function levelOf(values: Float64Array, from: number, to: number): number 
 /** The mean of the values within `reach` of each, as far as there are any. */
 export function movingMean(values: Float64Array, reach: number): Float64Array {
   const sums = new Sums(values);
-  return values.map((_, i) =>
-    sums.mean(Math.max(0, i - reach), Math.min(values.length, i + reach + 1)),
-  );
+  const means = new Float64Array(values.length);
+  for (let i = 0; i < means.length; i++)
+    means[i] = sums.mean(Math.max(0, i - reach), Math.min(values.length, i + reach + 1));
+  return means;
 }
 
 /** The variance of a long mean of `residuals`, times its length: batch means, taken as an AR(1). */
