@@ -52,18 +52,21 @@ function allPhases(values: Float64Array, stride: number, count: number): Float64
   return all;
 }
 
-/** The lag to the most similar window within `limit` that shares no rows with `start`; 0 if there is none. */
+/**
+ * The lag to the most similar window within `limit` that shares no rows with `start`; 0 if there is
+ * none. The search ends with the first block that has one within `enough`.
+ */
 function lagOfNearest(
   windows: Windows,
   start: number,
-  limit: number,
+  { limit, enough }: { limit: number; enough: number },
   perPhase: number,
   scratch: Float64Array,
 ): number {
   const { count, size } = windows;
   let lag = 0;
   let nearest = Infinity;
-  for (let from = 0; from < count; from += scratch.length) {
+  for (let from = 0; from < count && nearest > enough; from += scratch.length) {
     const distances = scratch.subarray(0, count - from);
     // The best so far lets most sums stop early.
     windows.distances(start, from, Math.min(limit, nearest), distances);
@@ -91,7 +94,7 @@ function strangestOf(squares: Float64Array, candidates: readonly number[], least
 }
 
 /**
- * Lowers the largest distances over `least` to their true values. A match found for one window is tried for its
+ * Lowers the largest distances to their true values, or to `least`. A match found for one window is tried for its
  * neighbours too, as in PreSCRIMP (Zhu and others 2018), so that one search clears a whole stretch.
  */
 function compareSuspects(windows: Windows, squares: Float64Array, least: number): void {
@@ -103,7 +106,8 @@ function compareSuspects(windows: Windows, squares: Float64Array, least: number)
   for (let round = 0; round < SUSPECTS; round++) {
     const suspect = strangestOf(open, candidates, least);
     if (suspect < 0) return;
-    const lag = lagOfNearest(windows, suspect, squares[suspect], squares.length + size, scratch);
+    const bounds = { limit: squares[suspect], enough: least };
+    const lag = lagOfNearest(windows, suspect, bounds, squares.length + size, scratch);
     for (const direction of lag === 0 ? [] : [-1, 1]) {
       for (let at = suspect, misses = 0; misses < size; at += direction) {
         if (squares[at] === undefined || !(windows.norms[at + lag] >= 0)) break;
