@@ -64,6 +64,17 @@ describe('many columns', () => {
     expect(events[0]).toMatchObject({ start: 300, column: 'c5' });
     expect(events.find(({ start }) => start === 900).columns).toHaveLength(12);
   });
+
+  test('that are restless do not hide one that is stuck for long', () => {
+    const columns = table(12, (i) => {
+      const values = noise(1500, i + 50);
+      const places = noise(10, i + 70).map((value) => Math.floor(1e6 * Math.abs(value)) % 1500);
+      for (const row of places) values[row] += 12;
+      return i === 5 ? values.fill(0.1, 600, 660) : values;
+    });
+    const stuck = detectSync({ columns }).events.filter(({ reason }) => reason.includes('stuck'));
+    expect(stuck).toMatchObject([{ start: 600, end: 659, column: 'c5' }]);
+  });
 });
 
 describe('a long recording', () => {

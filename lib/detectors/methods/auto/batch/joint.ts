@@ -113,7 +113,8 @@ export function corroborate(
   strengths: Float64Array,
   threshold: number,
 ): readonly Blamed[] {
-  if (incidents.length <= Math.sqrt(strengths.length)) return incidents;
+  const root = Math.sqrt(strengths.length);
+  if (incidents.length <= root) return incidents;
   const byColumn = new Map<string, number[]>();
   const sortOf = ({ columns, isRelation }: Blamed): string => `${columns[0]} ${isRelation}`;
   for (const incident of incidents.toSorted((left, right) => right.strength - left.strength)) {
@@ -121,7 +122,9 @@ export function corroborate(
     byColumn.set(sortOf(incident), [...strongest, incident.strength].slice(0, RARE + 1));
   }
   return incidents.flatMap((incident) => {
-    if (incident.cause === 'untrained') return incident;
+    // A stuck column adds nothing to the joint evidence, and it has room for few runs this long.
+    const isLongStuck = incident.cause === 'stuck' && incident.end - incident.start >= root;
+    if (incident.cause === 'untrained' || isLongStuck) return incident;
     const together = mean(strengths.subarray(incident.start, incident.end + 1));
     const alone =
       incident.strength / (HABIT_FACTOR * (byColumn.get(sortOf(incident))?.[RARE] ?? threshold));
