@@ -59,6 +59,7 @@ export function closeIncident(s: Float64Array, at: number, report: Report): Repo
   if (cause === SHIFT || cause === SPREAD) s[at + AUTO.regimeStart] = start;
   if (cause === SPREAD) s[at + AUTO.usualAdjustedMove] *= size;
   if (!isOnClock(s, at)) adapt(s, at, report);
+  else if (cause === SPREAD && size > 1 && !isBursty(s, at)) scaleNoise(s, at, size);
   return isOld ? undefined : report;
 }
 

@@ -78,6 +78,10 @@ export function ageOf(s: Float64Array, at: number): number {
   return s[at + F.count] * s[at + F.step];
 }
 
+export function knowsThisHour(s: Float64Array, at: number): boolean {
+  return recordsOf(s).bytes[8 * at + F.familiar] === 1;
+}
+
 /** What the day and the week gave the last point. */
 export function clockSeason(s: Float64Array, at: number): number {
   if (s[at + F.step] < DAY / 3) return s[at + F.lastProfile];

@@ -15,7 +15,7 @@ export interface EnvelopeSettings {
 export const LEAST_MEMORY = 2000;
 const RECORD_MEMORY = 16;
 /** Bursts inflate the variance, and their records keep a series quiet, so it takes fewer sigmas. */
-const BURSTY_SIGMAS = 0.5;
+const BURSTY_SIGMAS = 0.45;
 /** A reading teaches no more than one this many standard deviations out. */
 const CLIP = 3;
 

@@ -100,7 +100,7 @@ function judge(
   if (isEarly && error !== 0) return undefined;
   const isLone = isOnClock(s, at) || reading.row - s[at + AUTO.toldUntil] > LONGEST_WAIT;
   const isStark = Math.abs(s[incident + I.peakError]) > 2 * OUT * s[incident + I.noise];
-  if (isEarly && isLone && isStark) return asAnomaly(s, at);
+  if (error === 0 && isLone && isStark) return asAnomaly(s, at);
   if (age < LONGEST_WAIT && mayBeGrowingNoisy(s, at)) return undefined;
   return asChange(s, at, reading, error !== 0 && isOneSided(s, at)) ?? asAnomaly(s, at);
 }

@@ -110,7 +110,8 @@ export function asChange(
   const shift = shiftAt(values, likeliestShift(values));
   // New noise, or the end of the old, makes small steps of its own.
   let least = 0.75;
-  if (spread.evidence > HINT_OF_SPREAD) least = spread.size > 1 ? 5 * spread.size : 3;
+  if (spread.evidence > HINT_OF_SPREAD)
+    least = spread.size > 1 ? least * spread.evidence * spread.size : 3;
   if (shift && Math.abs(shift.size) > least * s[incident + I.noise]) {
     return shifted(first + shift.at, shift.size);
   }

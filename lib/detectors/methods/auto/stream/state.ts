@@ -66,6 +66,8 @@ const fields = {
   /** The milliseconds in one unit of the times, or 0 if the series goes by rows. */
   timeUnit: float64(),
   lastTime: float64(),
+  /** Whether the last adjusted value had the day and the week taken off. */
+  knewHour: float64(),
   /** The history and the profile hold `(value - origin) / unit`, as they have single precision. */
   origin: float64(),
   unit: float64(),

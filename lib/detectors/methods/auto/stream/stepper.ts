@@ -7,7 +7,7 @@ import { type EffectSize, leastFall, leastRise, matters } from '../../../effect-
 import { createTrack } from '../../../engine/scan.js';
 import type { CalendarOptions, Track } from '../../../method.js';
 import { countOutliers } from './bursts.js';
-import { Core, clockSeason, holdStill, stepOf } from './core.js';
+import { Core, clockSeason, holdStill, knowsThisHour, stepOf } from './core.js';
 import { appendValue } from './history.js';
 import { followIncident, passMissing } from './incidents.js';
 import { learnMove, roundingOf, slopeOf } from './moves.js';
@@ -145,12 +145,23 @@ export class Stepper {
     reading.cause = DEPARTURE;
     reading.isNews = this.#isNews[k] === 1;
     reading.isDeparted = track.flags[k] === 1;
-    if (isOnClock(s, at)) reading.adjusted -= clockSeason(s, at);
+    if (isOnClock(s, at)) this.#takeOffClock(s, at);
     else holdStill(s, at, slopeOf(s, at));
     // The core begins anew if it finds that its first values misled it.
     if (!Number.isNaN(reading.strength)) return;
     reading.strength = 0;
     reading.expected = reading.lower = reading.upper = reading.value;
+  }
+
+  /** At an hour that is new, the core's profile only follows the values, and would hide a shift. */
+  #takeOffClock(s: Float64Array, at: number): void {
+    const isKnown = knowsThisHour(s, at);
+    if (isKnown) this.reading.adjusted -= clockSeason(s, at);
+    if (Number(isKnown) === s[at + AUTO.knewHour]) return;
+    s[at + AUTO.knewHour] = Number(isKnown);
+    s[at + AUTO.incident + INCIDENT.level] += (isKnown ? -1 : 1) * clockSeason(s, at);
+    s[at + AUTO.lastAdjusted] = Number.NaN;
+    s[at + AUTO.regimeStart] = this.reading.row;
   }
 
   /** The steps that had no row pass too, so that a season keeps its phase. */
