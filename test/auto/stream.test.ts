@@ -43,6 +43,11 @@ describe('a period that is not the clock’s', () => {
     expect(found.events.at(-1).time).toBe(times[row]);
   });
 
+  test.each([1, 0.1])('is not made of rare errors that count %d each', (size) => {
+    const values = noise(60_000, 2).map((value) => (value > 2.4 ? size : 0));
+    expect(after(20_000, run(values, every(10_000, values.length))).length).toBeLessThan(3);
+  });
+
   test('keeps its phase over steps that have no row', () => {
     const { values, row, learned } = teeth(211);
     const isSent = (_, t) => t < learned || t >= learned + 70;

@@ -7,7 +7,7 @@ import { alternate, byPart, meanOf, PARTS } from '../split.js';
 import { printTable } from '../table.js';
 
 function reportNab(): void {
-  const corpus = alternate(runNab(() => createDetector(), loadNab()));
+  const runs = runNab(() => createDetector(), loadNab());
   const profiles = [
     ['standard', 74.9],
     ['low-false-positives', 65.1],
@@ -15,10 +15,10 @@ function reportNab(): void {
   ] as const;
   const rows = profiles.map(([profile, record]) => [
     profile,
-    ...byPart(corpus, (part) => nabScore(part, { profile }).score),
+    nabScore(runs, { profile }).score,
     record,
   ]);
-  printTable('NAB, streaming', ['Profile', ...PARTS, 'ARTime'], rows, 1);
+  printTable('NAB, streaming', ['Profile', 'auto', 'ARTime'], rows, 1);
 }
 
 function reportChangePoints(): void {

@@ -78,6 +78,11 @@ export function ageOf(s: Float64Array, at: number): number {
   return s[at + F.count] * s[at + F.step];
 }
 
+/** Whether all the values so far were whole. */
+export function isCount(s: Float64Array, at: number): boolean {
+  return s[at + F.quantum] > 0;
+}
+
 export function knowsThisHour(s: Float64Array, at: number): boolean {
   return recordsOf(s).bytes[8 * at + F.familiar] === 1;
 }

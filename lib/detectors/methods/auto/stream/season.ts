@@ -1,21 +1,31 @@
 // A season that is not the clock's. It is taken off the values before the core sees them.
-import { clamp, narrow, recordsOf } from '../../../../kernels/ts/metric-state.js';
+import { clamp, narrow, recordsOf, resolutionOf } from '../../../../kernels/ts/metric-state.js';
 import { medianBetween } from '../../../../math/statistics.js';
 import { DAY, HOUR } from '../../../../time/duration.js';
+import { isCount } from './core.js';
 import { readHistory } from './history.js';
 import { AUTO, remainder } from './state.js';
 
+/** A series that has kept one value for so many rows lies on a grid. */
+const RESTING_RUN = 8;
 const PROFILE_CYCLES = 9;
 const LEARNING_RATE = 0.1;
 /** What is learned of an error is clipped at so many usual moves. */
 const CLIP = 3;
+
+/** Values on a grid must reach the core on it, or one step of the grid would be an outlier. */
+function gridOf(s: Float64Array, at: number): number {
+  return isCount(s, at) || s[at + AUTO.longestRun] >= RESTING_RUN ? resolutionOf(s, at) : 0;
+}
 
 /** The seasonal term `back` steps before the one that comes next. */
 export function seasonAt(s: Float64Array, floats: Float32Array, at: number, back = 0): number {
   const period = s[at + AUTO.period];
   if (period === 0) return 0;
   const phase = back === 0 ? s[at + AUTO.phase] | 0 : remainder(s[at + AUTO.phase] - back, period);
-  return s[at + AUTO.unit] * floats[2 * at + AUTO.profile + phase];
+  const season = s[at + AUTO.unit] * floats[2 * at + AUTO.profile + phase];
+  const grid = gridOf(s, at);
+  return grid > 0 ? grid * Math.round(season / grid) : season;
 }
 
 /** Learns from the error of this step, and moves on to the next. */
@@ -59,8 +69,16 @@ export function fitProfile(s: Float64Array, at: number, period: number): void {
   const slope = medianBetween(rises, 0, rises.length) / period || 0;
   for (let i = 0; i < values.length; i++) values[i] -= means[(i / period) | 0];
   const { floats } = recordsOf(s);
+  // The first cycle takes the profile, as each phase is read only once.
   for (let phase = 0; phase < period; phase++) {
-    const typical = medianBetween(values, phase, values.length, period);
-    floats[2 * at + AUTO.profile + phase] = narrow(typical - slope * (phase - (period - 1) / 2));
+    values[phase] =
+      medianBetween(values, phase, values.length, period) - slope * (phase - (period - 1) / 2);
+  }
+  // The profile's usual value goes on the grid, so that rounding does not make it flicker.
+  const grid = gridOf(s, at) / s[at + AUTO.unit];
+  const usual = medianBetween(values, 0, (period - 1) | 1);
+  const offGrid = grid > 0 ? usual - grid * Math.round(usual / grid) : 0;
+  for (let phase = 0; phase < period; phase++) {
+    floats[2 * at + AUTO.profile + phase] = narrow(values[phase] - offGrid);
   }
 }
