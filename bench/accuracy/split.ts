@@ -1,4 +1,4 @@
-// The halves of the labelled sets: `auto` was designed on the first, and only scored on the second.
+// The halves of the labelled sets: a design can be tried on the first, and scored on the second.
 
 export interface Split<Series> {
   design: Series[];
