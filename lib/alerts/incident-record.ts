@@ -55,7 +55,7 @@ export function byStrength(left: Member, right: Member): number {
 }
 
 function* strongestOf(members: Iterable<Member>): Work<Member[]> {
-  const isDue = every(4096);
+  const isDue = every(256);
   let strongest: Member[] = [];
   let weakest: Member | undefined;
   for (const member of members) {

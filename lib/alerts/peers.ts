@@ -28,7 +28,7 @@ function medianOf(values: Float64Array, count: number): number {
 
 function* medianBy(peers: readonly Series[], read: (series: Series) => number): Work<number> {
   const values = new Float64Array(peers.length);
-  const isDue = every(4096);
+  const isDue = every(256);
   let count = 0;
   for (const series of peers) {
     values[count] = read(series);
@@ -77,7 +77,7 @@ export function* comparePeers(
   // A few peers may lie close together by chance. How much each one moves then gives the spread.
   const noise = yield* medianBy(peers, ({ peerNoise }) => peerNoise);
   const spread = Math.max(MEDIAN_TO_SPREAD * distance, MOVE_TO_SPREAD * noise);
-  const isDue = every(1024);
+  const isDue = every(256);
   for (const series of peers) {
     report(series, evidenceOf(series, median, spread));
     learnNoise(series, series.value - median);
