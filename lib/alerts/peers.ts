@@ -1,7 +1,7 @@
 // One series unlike its siblings. They are compared within one bucket, so it takes no history, and
 // a change that all share moves only their median.
 import { leastFall, leastRise, matters } from '../detectors/effect-size.js';
-import { selectInPlace } from '../math/statistics.js';
+import { quantileInPlace } from '../math/statistics.js';
 import type { Evidence, Series } from './series.js';
 import { every, type Work } from './work.js';
 
@@ -17,15 +17,6 @@ const NOISE_MEMORY = 16;
 /** Healthy hosts differ a little for good. This applies unless the rule gives a least size. */
 const LEAST_RATIO = 1.1;
 
-function medianOf(values: Float64Array, count: number): number {
-  if (count === 0) return 0;
-  const upper = selectInPlace(values, count >> 1, count);
-  if (count % 2 === 1) return upper;
-  let lower = -Infinity;
-  for (let i = 0; i < count >> 1; i++) if (values[i] > lower) lower = values[i];
-  return (lower + upper) / 2;
-}
-
 function* medianBy(peers: readonly Series[], read: (series: Series) => number): Work<number> {
   const values = new Float64Array(peers.length);
   const isDue = every(256);
@@ -35,7 +26,7 @@ function* medianBy(peers: readonly Series[], read: (series: Series) => number): 
     if (!Number.isNaN(values[count])) count++;
     if (isDue()) yield;
   }
-  return medianOf(values, count);
+  return count === 0 ? 0 : quantileInPlace(values.subarray(0, count), 0.5);
 }
 
 function learnNoise(series: Series, gap: number): void {

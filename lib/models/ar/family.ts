@@ -8,7 +8,7 @@ import { mean } from '../../math/statistics.js';
 import { rememberedValues } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
-import { freedomLeft } from '../forecasting/intervals.js';
+import { finalPredictionError, freedomLeft } from '../forecasting/intervals.js';
 import {
   periodOption,
   resolveLongPeriod,
@@ -120,8 +120,7 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
     period,
     spikes,
     estimated,
-    // Akaike's final prediction error.
-    smallSample: { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) },
+    smallSample: finalPredictionError(freedom, estimated),
   };
 }
 

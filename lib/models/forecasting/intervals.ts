@@ -16,6 +16,11 @@ export function freedomLeft(count: number, estimated: number): number {
   return Math.max(count - estimated, LEAST_FREEDOM);
 }
 
+/** The correction by Akaike's final prediction error. */
+export function finalPredictionError(freedom: number, estimated: number): SmallSample {
+  return { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) };
+}
+
 /** The deviations on either side that hold the share `level` of the errors. */
 export function sigmasFor(level: number, smallSample: SmallSample | undefined): number {
   const normal = -normalQuantile((1 - level) / 2);

@@ -4,7 +4,7 @@ import { choice, flag, integers, type ReadOptions } from '../../core/options.js'
 import { countPresent } from '../../core/series.js';
 import { quantiles } from '../../math/statistics.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
-import { freedomLeft } from '../forecasting/intervals.js';
+import { finalPredictionError, freedomLeft } from '../forecasting/intervals.js';
 import { periodOption, resolvePeriod } from '../forecasting/period-choice.js';
 import { replay, transformed } from '../forecasting/running.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
@@ -196,8 +196,7 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
     transform,
     spikes,
     estimated,
-    // Akaike's final prediction error.
-    smallSample: { freedom, widening: Math.sqrt(1 + (2 * estimated) / freedom) },
+    smallSample: finalPredictionError(freedom, estimated),
   };
 }
 

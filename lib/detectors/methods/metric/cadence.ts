@@ -8,6 +8,7 @@ import {
   WARM_UP,
   WINDOWS,
 } from '../../../kernels/ts/metric-state.js';
+import { isCount } from '../../../models/forecasting/saved.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../time/duration.js';
 
 /** The step of a series that has neither times nor `step`. */
@@ -98,8 +99,7 @@ export function changedStep(s: Float64Array, at: number): number {
 export function isPossible({ doubles: s, bytes }: Records): boolean {
   const { count, step, turns, slotWidth } = metricLayout.views(s);
   const [coarse, fine] = [bytes[F.coarseSlots], bytes[F.fineSlots]];
-  const isWhole = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
-  if (!isWhole(count[0]) || !isWhole(turns[0]) || bytes[F.waiting] !== 0) return false;
+  if (!isCount(count[0]) || !isCount(turns[0]) || bytes[F.waiting] !== 0) return false;
   if (step[0] === 0) return turns[0] <= 3 && coarse === 0;
   const hasSlots = coarse >= 1 && coarse <= 48 && fine >= 1 && fine * coarse <= 288;
   return step[0] > 0 && step[0] < Infinity && hasSlots && slotWidth[0] > 0;
