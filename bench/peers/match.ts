@@ -8,6 +8,8 @@ export interface Match {
   target?: number;
   /** For both sides; 1 if left out. */
   threads?: number;
+  /** Turns that each side takes, for a job too slow for the usual number. */
+  rounds?: number;
   prepare(): Entry;
 }
 
@@ -17,7 +19,22 @@ export interface Entry {
   /** The public call to time. It may return a promise. */
   call(): unknown;
   /** Throws unless the peer's answer is ours, and says how close they are. */
-  check(answer: Float64Array): string | Promise<string>;
+  check?(answer: Float64Array): string | Promise<string>;
+  /** Where the two answer in different ways: scores each against the truth. */
+  score?(answer: Float64Array): Accuracy[] | Promise<Accuracy[]>;
+}
+
+export interface Accuracy {
+  /** Such as 'MASE' or 'F1'. */
+  measure: string;
+  better: 'lower' | 'higher';
+  ours: number;
+  theirs: number;
+}
+
+export function accuracyLine({ measure, better, ours, theirs }: Accuracy, peer: string): string {
+  const [left, right] = [ours, theirs].map((score) => Number(score.toPrecision(3)));
+  return `${measure}, ${better} is better: oddbeat ${left}, ${peer} ${right}`;
 }
 
 export function within(what: string, gap: number, tolerance: number): string {

@@ -15,24 +15,38 @@ import { sampleInTurn, samplerOf } from '../timing.js';
 import { matches as batch } from './batch.js';
 import { matches as forecasting } from './forecasting.js';
 import { install, NotInstalled } from './install.js';
-import type { Match } from './match.js';
+import { type Accuracy, accuracyLine, type Match } from './match.js';
 import { openSession } from './session.js';
 import { matches as streaming } from './streaming.js';
 
 /** With fewer turns, a busy second on the host moves a ratio by a quarter. */
 const ROUNDS = 9;
 
-type Outcome = Result & { peer?: string; version?: string; threads?: number; agreement?: string };
+type Outcome = Result & {
+  peer?: string;
+  version?: string;
+  threads?: number;
+  agreement?: string;
+  accuracy?: Accuracy[];
+};
 
-async function play({ name, peer, target, threads = 1, prepare }: Match): Promise<Outcome> {
+async function play({
+  name,
+  peer,
+  target,
+  threads = 1,
+  rounds = ROUNDS,
+  prepare,
+}: Match): Promise<Outcome> {
   install(peer.registry, peer.package);
-  const { values, call, check } = prepare();
+  const { values, call, check, score } = prepare();
   const { version, answer, sample, close } = await openSession(peer, values, threads);
   try {
-    const agreement = await check(answer);
-    const seconds = await sampleInTurn([await samplerOf(call), sample], ROUNDS);
+    const agreement = await check?.(answer);
+    const accuracy = await score?.(answer);
+    const seconds = await sampleInTurn([await samplerOf(call), sample], rounds);
     const result = raceResult(name, ['oddbeat', peer.label], seconds, target);
-    return { ...result, peer: peer.label, version, threads, agreement };
+    return { ...result, peer: peer.label, version, threads, agreement, accuracy };
   } finally {
     close();
   }
@@ -70,6 +84,9 @@ for (const turn of turns) {
   const outcome = await turn();
   console.log(resultLine(outcome));
   if (outcome.agreement) console.log(`  ${outcome.peer} ${outcome.version}: ${outcome.agreement}`);
+  for (const accuracy of outcome.accuracy ?? []) {
+    console.log(`  ${accuracyLine(accuracy, `${outcome.peer} ${outcome.version}`)}`);
+  }
   results.push(outcome);
   if (flags.json) writeFileSync(flags.json, JSON.stringify({ machine, results }, null, 2));
 }
