@@ -46,7 +46,9 @@ export type {
   Coefficients,
   EpochReport,
   FitStatistics,
+  NetworkWeights,
   TrainingReport,
+  WeightArray,
 } from '../models/forecasting/family.js';
 export type { ForecastResult } from '../models/forecasting/forecast-task.js';
 export type {

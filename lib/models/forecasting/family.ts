@@ -48,6 +48,15 @@ export interface TrainingReport {
   epochs: EpochReport[];
 }
 
+/** One array of a network's weights. A matrix has a row for each input, and is stored row after row. */
+export interface WeightArray {
+  shape: number[];
+  values: Float32Array;
+}
+
+/** One network's weights by name, such as `lstm1.kernel`, `lstm1.recurrent` and `lstm1.bias`. */
+export type NetworkWeights = Record<string, WeightArray>;
+
 /** How well a model fits. Under a log transform the figures are those of the logarithms. */
 export interface FitStatistics {
   logLikelihood?: number;
@@ -124,6 +133,8 @@ export interface Forecaster {
   project(state: Float64Array, horizon: number): Projection;
   /** Where errors are far from normal: the value that so large a share of the outcomes stay below. */
   quantile?(mean: number, deviation: number, probability: number): number;
+  /** Copies of the weights of each network in it. */
+  weights?(): NetworkWeights[];
   /** Whether a restored state is possible. */
   accepts(state: Float64Array): boolean;
 }

@@ -17,7 +17,7 @@ import { toPositions } from '../../time/timeline.js';
 import { findFamily, modelParams, type ResolvedParams } from '../select.js';
 import { type Band, bandOptions } from './bands.js';
 import { warnOutside } from './bounds.js';
-import type { Coefficients, FitStatistics } from './family.js';
+import type { Coefficients, FitStatistics, NetworkWeights } from './family.js';
 import type { FitOutcome } from './fit-task.js';
 import { firstSteps, MOST_FORECASTS, RunningModel } from './fitted.js';
 import { saveModel } from './snapshot.js';
@@ -59,6 +59,8 @@ export interface Model<Result = Forecast> extends ModelSummary {
   forecast(horizon: number, options?: OutlookOptions): Result;
   /** Takes the values that came next, without refitting. If one is refused, none is taken. */
   update(values: SeriesInput, times?: Times): void;
+  /** Copies of a network's weights by name, one record for each member. Other models have none. */
+  weights(): NetworkWeights[];
   /** The whole model, for `restoreModel`. */
   snapshot(): Uint8Array;
 }
@@ -234,9 +236,15 @@ export function createModel(
   }
 
   const snapshot = (): Uint8Array => saveModel(running, state, axis);
+  const weights = (): NetworkWeights[] => running.forecaster.weights?.() ?? [];
   // Not enumerable, so that a model prints and serialises as what it found.
   return Object.defineProperties(
     { ...summarize(running, outcome, asked), warnings },
-    { forecast: { value: forecast }, update: { value: update }, snapshot: { value: snapshot } },
+    {
+      forecast: { value: forecast },
+      update: { value: update },
+      weights: { value: weights },
+      snapshot: { value: snapshot },
+    },
   ) as AnyModel;
 }

@@ -44,11 +44,14 @@ export interface MatrixShape {
   width: number;
 }
 
+/** The dimensions of a layer's arrays by name, in the order in which they are saved. */
+type WeightShapes = Record<string, number[]>;
+
 export interface PlacedLayer {
   layer: Layer;
   input: MatrixShape;
   output: MatrixShape;
-  /** Lengths of the weight arrays, in the order in which TensorFlow.js lists them. */
+  weightShapes: WeightShapes;
   weightSizes: number[];
 }
 
@@ -102,16 +105,31 @@ function hiddenLayers(shape: NetworkShape): Layer[] {
   }
 }
 
+export function sizeOf(dimensions: readonly number[]): number {
+  return dimensions.reduce((size, length) => size * length, 1);
+}
+
+function affine(from: number, to: number): WeightShapes {
+  return { kernel: [from, to], bias: [to] };
+}
+
+function cell(from: number, state: number, to: number): WeightShapes {
+  return { kernel: [from, to], recurrent: [state, to], bias: [to] };
+}
+
+function within(part: string, shapes: WeightShapes): WeightShapes {
+  return Object.fromEntries(Object.entries(shapes).map(([name, of]) => [`${part}.${name}`, of]));
+}
+
 function place(layer: Layer, input: MatrixShape): PlacedLayer {
   const { rows, width } = input;
-  const placed = (output: MatrixShape, weightSizes: number[]): PlacedLayer => ({
+  const placed = (output: MatrixShape, weightShapes: WeightShapes): PlacedLayer => ({
     layer,
     input,
     output,
-    weightSizes,
+    weightShapes,
+    weightSizes: Object.values(weightShapes).map(sizeOf),
   });
-  const affine = (from: number, to: number): number[] => [from * to, to];
-  const cell = (from: number, state: number, to: number): number[] => [from * to, state * to, to];
 
   switch (layer.kind) {
     case 'lstm':
@@ -122,10 +140,10 @@ function place(layer: Layer, input: MatrixShape): PlacedLayer {
       );
     case 'bidirectional': {
       const direction = cell(width, layer.units, 4 * layer.units);
-      return placed({ rows: layer.everyStep ? rows : 1, width: 2 * layer.units }, [
-        ...direction,
-        ...direction,
-      ]);
+      return placed(
+        { rows: layer.everyStep ? rows : 1, width: 2 * layer.units },
+        { ...within('forward', direction), ...within('backward', direction) },
+      );
     }
     case 'conv-lstm':
       return placed(
@@ -142,18 +160,18 @@ function place(layer: Layer, input: MatrixShape): PlacedLayer {
     case 'convolution':
       return placed({ rows, width: layer.units }, affine(CONVOLUTION_WIDTH * width, layer.units));
     case 'regroup':
-      return placed({ rows: layer.rows, width: (rows * width) / layer.rows }, []);
+      return placed({ rows: layer.rows, width: (rows * width) / layer.rows }, {});
     case 'position':
-      return placed(input, [rows * width]);
+      return placed(input, { offsets: [rows, width] });
     case 'attention':
-      return placed(input, [
-        ...affine(width, 3 * width),
-        ...affine(width, width),
-        ...affine(width, 2 * width),
-        ...affine(2 * width, width),
-      ]);
+      return placed(input, {
+        ...within('project', affine(width, 3 * width)),
+        ...within('merge', affine(width, width)),
+        ...within('widen', affine(width, 2 * width)),
+        ...within('narrow', affine(2 * width, width)),
+      });
     case 'dropout':
-      return placed(input, []);
+      return placed(input, {});
   }
 }
 

@@ -1,10 +1,11 @@
 import type { BackendName } from '../../core/context.js';
 import { checkLimit } from '../../core/limits.js';
-import type { Forecaster, Projection } from '../forecasting/family.js';
+import type { Forecaster, NetworkWeights, Projection } from '../forecasting/family.js';
 import { isCount } from '../forecasting/saved.js';
 import { countProducts, type NetworkShape, paddedWindow } from './architectures.js';
 import { ForwardPass } from './forward-pass.js';
 import { clampScaled, pastTerms, spanOf } from './preparation.js';
+import { nameWeights, splitMembers } from './weights.js';
 
 /** What a trained network is saved as. `origins`, `centres` and `spreads` have one per input. */
 export interface NetworkParameters {
@@ -142,6 +143,11 @@ export class NetworkForecaster implements Forecaster {
       isCount(state[GAP], LONGEST_GAP) &&
       state.every(Number.isFinite)
     );
+  }
+
+  weights(): NetworkWeights[] {
+    const { shape } = this.#design;
+    return splitMembers(shape, this.#parameters.weights).map((own) => nameWeights(shape, own));
   }
 
   #isReady(state: Float64Array): boolean {

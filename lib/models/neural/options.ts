@@ -27,6 +27,16 @@ function isDifference(value: unknown): value is number | readonly number[] {
 }
 
 export const networkOptions = {
+  strategy: choice(['recursive'], {
+    help: 'How several steps are forecast: by feeding each prediction back.',
+    automatic: 'recursive',
+  }),
+  members: integer({
+    min: 1,
+    max: 1,
+    help: 'Networks that are trained side by side, from seeds that count up, and averaged.',
+    automatic: '1',
+  }),
   window: integer({
     min: 1,
     max: 4096,
