@@ -30,27 +30,38 @@ export interface Rule {
   aggregate?: Aggregate | undefined;
   /** A `counter` is a running total, which is judged by its rate per second, through resets. */
   type?: 'gauge' | 'counter' | undefined;
+  /** With `up` or `down`, the other side raises nothing. */
   direction?: 'both' | 'up' | 'down' | undefined;
   /** A departure from the expected value that is smaller than this raises nothing. */
   minChange?: number | undefined;
   /** Nor does one where the larger of the two is less than this many times the smaller. */
   minRatio?: number | undefined;
+  /** How often each healthy series may raise an alarm, 0.05 if left out. */
   falseAlarmsPerWeek?: number | undefined;
-  /** A change that lasts this long becomes the new normal, and its incident is resolved. */
+  /** A change that lasts this long, a day if left out, becomes normal and is resolved. */
   newNormalAfter?: Duration | undefined;
   timeZone?: string | undefined;
   holidays?: readonly Holiday[] | undefined;
-  /** How long a departure must last before it opens an incident. */
+  /**
+   * How long a departure must last to open an incident: its departing buckets, less the calm ones
+   * between them. Left out, one bucket, or three for peers and limits.
+   */
   for?: Duration | undefined;
-  /** How long a series must be back to normal before it counts as recovered. */
+  /** How long a series must be calm to have recovered: ten steps, at most an hour, if left out. */
   resolveAfter?: Duration | undefined;
   /** Series with the same values of these labels share incidents. Left out, those of one name do. */
   groupBy?: readonly string[] | undefined;
-  /** How long after the start of an incident a series may start to depart and still join it. */
+  /** How long after an incident's start a series may still join it; `resolveAfter` if left out. */
   groupWithin?: Duration | undefined;
-  /** Opens an incident when a series has had no observation for this long. */
+  /**
+   * Opens an incident when a series has had no observation for this long. It is resolved when the
+   * series has been back for longer than that or for `resolveAfter`, or when it expires.
+   */
   silence?: Duration | undefined;
-  /** Compares the series that differ only in this label. */
+  /**
+   * Compares the series that differ only in this label, if there are three or more. One departs
+   * when it is six spreads from their median, and 10% unless `minChange` or `minRatio` is set.
+   */
   peers?: string | undefined;
   limit?: Limit | undefined;
   /** With `false`, a series is not compared with its own past. */
@@ -82,7 +93,9 @@ export interface Incident {
   start: number;
   /** The end of the last bucket that departed. Only a resolved incident has it. */
   end?: number;
-  /** From 0 to 1. It never falls. */
+  /**
+   * 0.5 at the threshold, 0.9 at nine times it or at a limit, and 0.75 for silence. It never falls.
+   */
   severity: number;
   summary: string;
   /** The labels that all its series share. They may become fewer as series join. */
@@ -98,6 +111,7 @@ export interface Incident {
 }
 
 export interface Notice {
+  /** An update comes when series join or recover, or when the severity has risen by 0.1. */
   change: 'opened' | 'updated' | 'resolved';
   /** The end of the bucket that brought the change. */
   time: number;
@@ -129,17 +143,24 @@ export interface Sink {
 }
 
 export interface AlerterOptions {
-  /** The width of a bucket, one minute if left out. */
+  /** The width of a bucket, one minute if left out. Buckets begin at multiples of it, in UTC. */
   step?: Duration | undefined;
   /** With `wall`, the default, a timer closes the buckets. With `data`, only `advance` does. */
   clock?: 'wall' | 'data' | undefined;
-  /** How long after its end a bucket still takes observations. */
+  /**
+   * How long after its end a bucket still takes observations. Left out, 5 seconds or a quarter of a
+   * shorter step, and 0 on the data clock.
+   */
   delay?: Duration | undefined;
   timeZone?: string | undefined;
   holidays?: readonly Holiday[] | undefined;
-  /** The most series to hold, 10,000 if left out. Observations of any more are counted as refused. */
+  /**
+   * The most series to hold, 10,000 if left out. Observations of any more are counted as refused.
+   * To make room, those that have been away for an hour and for longer than they were there are
+   * forgotten, unless they have a `silence` rule.
+   */
   maxSeries?: number | undefined;
-  /** A series with no observation for this long is forgotten. */
+  /** A series with no observation for this long is forgotten: 8 days, or 8 steps, if left out. */
   expireAfter?: Duration | undefined;
   /** The first that matches applies. Any other series gets the defaults. */
   rules?: readonly Rule[] | undefined;
@@ -188,7 +209,10 @@ export interface AlerterStats {
   invalid: number;
   /** Observations dropped because their bucket had closed. */
   late: number;
-  /** Observations dropped because their time was too far ahead. */
+  /**
+   * Observations dropped because their time was too far ahead: two steps and a minute on the wall
+   * clock, or 31 days and 100 steps on the data clock, where two million buckets may wait.
+   */
   future: number;
   /** Observations dropped because the alerter held `maxSeries` others, or was closed. */
   refused: number;
@@ -208,17 +232,28 @@ export interface Alerter {
   series(name: string, labels?: LabelValues): SeriesHandle;
   /** Closes the buckets that end by `time` less the `delay`, and returns their notices. */
   advance(time: Time): Notice[];
-  /** Learns from the past and gives no notice. Returns the number of buckets learned. */
+  /**
+   * Learns from the past and gives no notice. Returns the number of buckets learned. A long history
+   * may come in several calls, the oldest first. Buckets from before the last one learned are
+   * skipped, unless they outnumber all that the series knows; it then starts again from them.
+   */
   backfill(name: string, labels: LabelValues | undefined, history: History): number;
-  /** The open incidents, or the recently resolved ones, the oldest first. */
+  /** The open incidents, or the last 1,000 resolved ones, the oldest first. */
   incidents(filter?: IncidentFilter): Incident[];
-  /** Covers a planned event: its series give no notice, and nothing is learned from them. */
+  /**
+   * Covers a planned event: its series give no notice, and nothing is learned from them, in a later
+   * `backfill` either. An open incident stays open. There may be 1,000 mutes at once.
+   */
   mute(options: MuteOptions): Mute;
   /** Ends a mute, and tells whether there was one with this id. */
   unmute(id: string): boolean;
   /** The mutes that are not over. */
   mutes(): Mute[];
-  /** Gives a verdict on an open or recent incident. `expected` resolves an open one. */
+  /**
+   * Gives a verdict on an open or recent incident. `expected` resolves an open one, and makes a
+   * departure of that size at that time of the week normal. `real` keeps it out of what is learned,
+   * so that its like goes on alarming.
+   */
   feedback(id: string, verdict: Feedback): void;
   stats(): AlerterStats;
   /** The whole state, for `restoreAlerter`. It blocks; a large alerter should use `save`. */

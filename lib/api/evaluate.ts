@@ -72,7 +72,8 @@ export function evaluateChangePoints(
 
 /**
  * The score of the Numenta Anomaly Benchmark (Lavin and Ahmad 2015) over a corpus of series. Each
- * flag is an alarm and each labelled span a window, which pays for its earliest alarm.
+ * flag is an alarm and each labelled span a window, which pays for its earliest alarm. The first
+ * 15% of a series, up to 750 rows, is not scored.
  *
  * @example
  * const detection = await detect(values);

@@ -46,7 +46,7 @@ type RepairMethodOptions = GivenOptions<typeof commonOptions> & {
     | ({ method: 'autoencoder' } & GivenOptions<typeof networkOptions>)
   );
 
-/** `method`, `maxGap` and the other options that docs/repair.md lists. */
+/** `method`, `maxGap` and the other options that docs/flags.md lists under `repair`. */
 export type RepairOptions = RepairMethodOptions & CallOptions;
 export type RepairSyncOptions = RepairMethodOptions & SyncCallOptions;
 export type TrainAutoencoderOptions = GivenOptions<typeof trainingOptions> &

@@ -61,7 +61,9 @@ function placeOnGrid(
 
 /**
  * The number of steps after which a series repeats, or undefined if it has no season. Of a day and
- * a week, it gives the day. Trend, shifts, spikes and missing values do not mislead it.
+ * a week, it gives the day. Trend, shifts, spikes and missing values do not mislead it. It needs
+ * about three cycles that resemble each other, and may miss a season that fills only part of a
+ * long series.
  *
  * @example
  * findPeriod(values); // 24
@@ -81,7 +83,8 @@ export function findPeriod(
 
 /**
  * Splits a series into trend, season and remainder, on the calling thread, by STL (Cleveland,
- * Cleveland, McRae and Terpenning 1990).
+ * Cleveland, McRae and Terpenning 1990). The results are those of R's `stl`, except that it takes
+ * missing values, and stays steady on flat, coarse readings.
  *
  * @example
  * const { trend, seasonal, remainder, period } = decompose(values);

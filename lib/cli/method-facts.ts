@@ -1,4 +1,4 @@
-// The catalog as plain data, for `oddbeat methods` and the reference page made from it.
+// The catalog as plain data, for `oddbeat methods --json`.
 import type { Method } from '../detectors/method.js';
 import { isStreaming } from '../detectors/select.js';
 import { flagName } from '../io/options.js';

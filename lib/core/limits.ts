@@ -1,6 +1,6 @@
 import { mismatch } from './errors.js';
 
-/** Sizes past which a call is refused before any work. docs/limits.md lists them. */
+/** Sizes past which a call is refused before any work. docs/limits.md lists the main ones. */
 export const LIMITS = {
   /** Rows times columns of one input. */
   values: 100_000_000,

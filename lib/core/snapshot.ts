@@ -4,7 +4,9 @@ import { checkLimit, LIMITS } from './limits.js';
 import { requireDependency } from './package-root.js';
 import { pack, unpack } from './packing.js';
 
-// docs/snapshots.md describes the format.
+// A snapshot is MAGIC, the format and the whole length as little-endian 32-bit numbers, then
+// `{ kind, body }` as packing.ts writes it, and the SHA-256 of all that. Format 1 has the same
+// envelope, but names no versions or fields: each part counts as version 1.
 const MAGIC = Buffer.from('oddbeat\0', 'latin1');
 const FORMAT = 2;
 export const SNAPSHOT_HEADER_BYTES = 16;

@@ -14,6 +14,7 @@ export interface Flagged {
 
 /** The anomaly is the positive class. A ratio with no denominator is NaN. */
 export interface Metrics extends RankingMetrics {
+  /** Counts of rows. With `tolerance`, a flag pairs with one labelled row up to that far away. */
   tp: number;
   fp: number;
   fn: number;

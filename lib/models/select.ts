@@ -25,7 +25,7 @@ type OptionsOf<Entry> =
 
 /** @useDeclaredType */
 export type ModelName = Listed['name'];
-/** A model and its options, which docs/models.md lists. */
+/** A model and its options, which docs/methods.md lists. */
 export type ModelOptions = OptionsOf<Listed> &
   GivenOptions<typeof sharedOptions> & {
     /** The one column to forecast. Left out, all are. */

@@ -81,7 +81,8 @@ function pageData(sections: readonly Section[]): string {
 }
 
 /**
- * One HTML page that needs no network, with zoomable charts of each series and its results.
+ * One HTML page that needs no network, with zoomable charts of each series and its results. It
+ * holds 4 million points; past that it keeps the extremes of short stretches, and says so.
  *
  * @example
  * const detection = await detect({ values, times });

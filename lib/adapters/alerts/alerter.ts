@@ -60,7 +60,11 @@ export function createAlerter(options?: AlerterOptions): Alerter {
 
 /**
  * Goes on from `alerter.snapshot()`. Callbacks and sinks must be given again. Any other option
- * replaces the saved one, but `step` must stay the same.
+ * replaces the saved one, but `step` must stay the same. Under new rules, a series keeps what it
+ * has learned unless its `aggregate` or `type` has changed.
+ *
+ * The time since the save is missing data. On the data clock, that is any whole buckets that the
+ * first observation and the first `advance` pass over, so to catch up, record before you advance.
  */
 export function restoreAlerter(snapshot: Uint8Array, options?: AlerterOptions): Alerter {
   return publicFace(engineFromSnapshot(snapshot, options));

@@ -44,17 +44,28 @@ export interface StreamOptions
   deadLetterTopic?: string | undefined;
   /** Where a new group starts, `earliest` if left out. */
   from?: 'earliest' | 'latest' | undefined;
-  /** Replaces JSON. What it throws sends the message to the dead letters. */
+  /**
+   * Replaces JSON. It must give the same result each time that it sees a message. What it throws
+   * sends the message to the dead letters.
+   */
   decode?: ((message: InputMessage) => Decoded | Promise<Decoded>) | undefined;
-  /** The lateness: a bucket closes when its partition's time is this far past its end. */
+  /**
+   * A bucket closes when its partition's time is this far past its end. Left out, 30 seconds or
+   * half a shorter step.
+   */
   delay?: Duration | undefined;
-  /** How long a partition must have no message before its time goes on by itself. */
+  /**
+   * How long a partition must have no message before its time goes on by itself. Left out, a step,
+   * and at least a minute.
+   */
   idleAfter?: Duration | undefined;
   /** The time between checkpoints while there is no notice, five minutes if left out. */
   saveEvery?: Duration | undefined;
   /** The most series in each partition, 100,000 if left out. */
   maxSeries?: number | undefined;
-  /** Settings of librdkafka, such as `security.protocol` and `sasl.username`. */
+  /**
+   * Settings of librdkafka, such as for TLS and SASL. Those that exactly-once needs are refused.
+   */
   client?: Readonly<Record<string, unknown>> | undefined;
   /** They get a notice once it is committed, but none from the history that a new group reads. */
   sinks?: readonly Sink[] | undefined;

@@ -28,6 +28,10 @@ function chosenAttributes(attributes: OtelAttributes, names: readonly string[]):
 /**
  * An exporter for the OpenTelemetry SDK that hands every metric to an alerter in the same process.
  *
+ * Attributes become labels: numbers and booleans as text, and arrays as JSON. The first reading of
+ * an observed counter only sets its starting point. A histogram's `mean`, `sum` and `count` are
+ * exact, and so are its `min` and `max` for deltas. Shutting it down does not close the alerter.
+ *
  * @example
  * const exporter = createMetricExporter(createAlerter({ onNotice: console.log }));
  * const provider = new MeterProvider({ readers: [new PeriodicExportingMetricReader({ exporter })] });

@@ -5,6 +5,11 @@ import { wholeCycles } from '../../math/seasons.js';
 import { windowMeans } from '../../math/windows.js';
 import { defineMethod } from '../method.js';
 
+/**
+ * A row is flagged when its distances from both means are outside their boxplot fences, so a spike
+ * is flagged and a shift of level is not. Within one `window` of either end, the one mean that
+ * exists decides. An incident longer than `window` becomes the level.
+ */
 export const adaptiveNormalization = defineMethod({
   name: 'adaptive-normalization',
   summary: 'Points far from both the moving mean before them and the one after.',

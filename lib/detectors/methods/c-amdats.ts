@@ -182,6 +182,16 @@ function findPatterns(
   return { scores, flags, events: joinTouching(stretches), patterns, chosen: { clusterSize } };
 }
 
+/**
+ * It clusters the samples in time and value, by each cluster's own covariance, and merges clusters
+ * of similar level into `patterns`. A sample's score is the length of the series over the size of
+ * its pattern. It passes over lone spikes, and reads a trend as a row of levels.
+ *
+ * The source leaves some choices open. Here the rarest patterns are flagged, if each has half a
+ * cluster of samples and lies over `mergeFactor` deviations from the commonest. Empty clusters are
+ * dropped, the earlier cluster wins a tie, and the search stops after 300 rounds. With `joint`,
+ * which takes up to 32 columns, levels must be close in every column to merge.
+ */
 export const cAmdats = defineMethod({
   name: 'c-amdats',
   summary: 'Stretches at a level that the series seldom holds, such as a stuck or biased sensor.',

@@ -40,6 +40,12 @@ function keepFurthest(
   });
 }
 
+/**
+ * It flags the rows whose STL remainder is outside the boxplot fences, as the R package anomalize
+ * does. To prevent false alarms, it takes the week as the period once it has five of them, and
+ * smooths the trend over three periods. A shift of level shows as anomalies around it, where `pelt`
+ * reports one change.
+ */
 export const decomposition = defineMethod({
   name: 'decomposition',
   summary: 'Points far from what the trend and the season explain.',

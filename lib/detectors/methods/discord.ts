@@ -111,6 +111,17 @@ function toEvent({ start, distance }: Discord, size: number, scores: Float64Arra
   return { kind: 'anomaly', start, end, peak, score: distance };
 }
 
+/**
+ * An event is one window, and its `score` is the distance to the nearest window that does not
+ * overlap it. Events are in order of time, so sort by `score` for the top one. Without `count`, a
+ * discord must lie six robust standard deviations above the usual distance, and more in a long
+ * series. An anomaly that happens twice is its own neighbour, and is not found. A gap of up to a
+ * twentieth of the window is bridged, and a window with a longer one is left out.
+ *
+ * The matrix profile (Zimmerman and others 2019) scores every row exactly, in time that grows with
+ * the square of the length. HOT SAX (Avogadro and Dominoni 2021) is quicker where the discords
+ * stand out, and gives upper bounds as row scores. `auto` tries it above 100,000 windows.
+ */
 export const discord = defineMethod({
   name: 'discord',
   summary: 'Stretches whose shape is least like any other in the series.',

@@ -60,6 +60,12 @@ function ewmaScanner({ warmup, decay, beta, sigmas }: EwmaSettings, backend: Bac
   };
 }
 
+/**
+ * The score is the distance in standard deviations from a mean that already includes the point.
+ * Like the other control charts, it knows no season, and flags the start of an incident before it
+ * adapts. Three `sigmas` flag about one clean point in 300. `decay: 0.9` gives the flags of the R
+ * implementation in Vignoli (2021), except on flat stretches, where rounding decides those.
+ */
 export const ewma = defineMethod({
   name: 'ewma',
   summary: 'Points far from an exponentially weighted moving mean.',
@@ -70,6 +76,10 @@ export const ewma = defineMethod({
   scanner: (options, { backend }) => ewmaScanner({ ...options, beta: 0 }, backend),
 });
 
+/**
+ * The published settings are `decay: 0.8` and `beta: 0.3`. The defaults remember longer, which
+ * gives fewer false alarms.
+ */
 export const pewma = defineMethod({
   name: 'pewma',
   summary: 'Like ewma, but it learns less from unlikely points, so one outlier hides no other.',

@@ -103,6 +103,15 @@ const specs = {
   }),
 };
 
+/**
+ * Under `boxplot`, as in the other methods with a `fence`, the score is the distance from the
+ * middle of the box in interquartile ranges. Where the quartiles are equal, every other value is
+ * flagged. Trend and season widen the limits.
+ *
+ * Use `peaks-over-threshold` on skewed data such as latencies, where the other rules flag the whole
+ * long tail. It fits the 3√n most extreme values on each side, and its score is -log₁₀ of the
+ * chance of a more extreme value.
+ */
 export const extremeValue = defineMethod({
   name: 'extreme-value',
   summary: 'Values far out in the distribution of the whole series, whatever their order.',

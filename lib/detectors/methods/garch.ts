@@ -98,6 +98,15 @@ function findVolatility(
   return { ...judgeVariances(variances, quartiles, given), expected, lower, upper, model };
 }
 
+/**
+ * The score is the variance over its median, and the result's `model` has the fit. The variance
+ * reacts to the shock before, so an event starts a row after its cause, and a lone spike may give
+ * none. `lower` and `upper` are `expected` ∓ 2σ, and do not decide the flags. Missing values are
+ * cut out. `fence: 1.5` is the plain boxplot rule of Vignoli (2021).
+ *
+ * `gjr` is from Glosten, Jagannathan and Runkle (1993), and `ngarch` from Higgins and Bera (1992).
+ * The variance starts as in R's rugarch, or under a constant mean as in fGarch.
+ */
 export const garch = defineMethod({
   name: 'garch',
   summary: 'Bursts of volatility: where the variance of a fitted GARCH model is unusual.',

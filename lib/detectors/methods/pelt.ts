@@ -4,6 +4,16 @@ import { choice, flag, integer, real } from '../../core/options.js';
 import { changeAt } from '../engine/findings.js';
 import { defineMethod } from '../method.js';
 
+/**
+ * It minimises the cost of the segments plus `penalty` for each change. Use `cost: 'linear'` on a
+ * series with a trend. A row's score is the cost that a change there saves, over the penalty, and
+ * `expected` is the fitted level or line. For the textbook problem, give `penalty` with `noise: 1`
+ * and `robust: false`.
+ *
+ * The search is exact, and `mean` uses the functional pruning of Maidstone, Hocking, Rigaill and
+ * Fearnhead (2017). On a long series that drifts smoothly, it may pass some cuts over, with the
+ * warning `APPROXIMATE_SEGMENTS`.
+ */
 export const pelt = defineMethod({
   name: 'pelt',
   summary: 'The best cuts of the whole series into segments of steady level, spread or slope.',

@@ -17,6 +17,10 @@ function usualFence(gains: Float64Array): number {
   return Math.min(Math.max((18 * middle - third) / (third - first) || 10, 1.5), 10);
 }
 
+/**
+ * A run of flags is one event, at its peak. A faint step can give two weaker events, a quarter of a
+ * window to each side. Changes must be several windows apart, or they widen the fences themselves.
+ */
 export const seminalChangePoint = defineMethod({
   name: 'seminal-change-point',
   summary: 'Places where two straight lines fit a window far better than one.',

@@ -108,6 +108,11 @@ function tssdScanner(settings: ReadOptions<typeof options>, backend: BackendName
   };
 }
 
+/**
+ * A Kolmogorov–Smirnov test at 5% confirms each alarm as a change point. A stream flags the
+ * confirming point, and its event names the earlier row, which is the one that a batch call flags.
+ * Alarms too near the end to test are kept.
+ */
 export const tssdEwma = defineMethod({
   name: 'tssd-ewma',
   summary: 'Lasting shifts: alarms of sd-ewma after which the distribution differs.',

@@ -32,7 +32,10 @@ export interface WorkerOptions {
   redis: string;
   /** Jobs to run at once. The default is the size of the thread pool. */
   concurrency?: number | undefined;
-  /** A job whose worker has been silent for this long goes to another. The default is 15,000. */
+  /**
+   * A job whose worker has been silent for this long goes to another. The default is 15,000. One
+   * that outlives four workers fails with `JOB_FAILED`.
+   */
   leaseMs?: number | undefined;
   /** The back end for jobs that name none. */
   backend?: BackendName | undefined;

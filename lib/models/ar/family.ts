@@ -124,6 +124,11 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   };
 }
 
+/**
+ * It suits long series with long seasons. With `difference: 168` it models the changes over 168
+ * steps. A recursion that would explode is shrunk. The coefficients are `ar`, one for each term,
+ * and `sigma`.
+ */
 export const ar = defineFamily({
   name: 'ar',
   version: 1,

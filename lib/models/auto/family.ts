@@ -11,6 +11,11 @@ import { defineFamily, type Estimate, type TrainingData } from '../forecasting/f
 import { chooseSeasons, resolvePeriod } from '../forecasting/period-choice.js';
 import { fitIntermittent, intermittent, isIntermittent } from '../intermittent/family.js';
 
+/**
+ * It hands over to `intermittent` where no value is negative, about a quarter or more are zero, and
+ * the zeros follow no season, calendar effect or regressor. Otherwise it fits a `combination` with
+ * the default members. `params.model` says which.
+ */
 export const automatic = defineFamily({
   name: 'auto',
   version: 1,

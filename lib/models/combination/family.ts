@@ -85,6 +85,12 @@ export function combinationCost(_: unknown, length: number): number {
   return 1e7 + 5e4 * length;
 }
 
+/**
+ * Each member is fitted to the last 5,000 values, or 20 seasons if that is more. A member's own
+ * `weight`, 1 by default, multiplies the one from its errors, and one with too little weight is
+ * dropped. `params.members` has those that were kept, and `coefficients.weights` their weights. The
+ * likelihood and the criteria are those of the combined forecast's residuals.
+ */
 export const combination = defineFamily({
   name: 'combination',
   version: 1,

@@ -125,6 +125,12 @@ export function fitEts(
   };
 }
 
+/**
+ * Errors and season are additive, or with `seasonality: 'multiplicative'` both multiply, which
+ * needs values above 0. It is fitted to the last 5,000 values or so. A season longer than 24 starts
+ * from STL, and gets a fading deviation after Taylor (2003). The coefficients are `alpha`, `beta`,
+ * `gamma`, `phi`, `sigma`, and for that deviation `delta` and `rho`.
+ */
 export const ets = defineFamily({
   name: 'ets',
   version: 1,

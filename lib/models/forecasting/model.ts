@@ -57,7 +57,10 @@ export interface Model<Result = Forecast> extends ModelSummary {
   readonly warnings: Warning[];
   /** The next `horizon` steps, with an interval at `level`, which is 0.95 if left out. */
   forecast(horizon: number, options?: OutlookOptions): Result;
-  /** Takes the values that came next, without refitting. If one is refused, none is taken. */
+  /**
+   * Takes the values that came next, without refitting. If one is refused, none is taken. Skipped
+   * steps count as missing, a time that is not after the last is refused, and spikes are kept.
+   */
   update(values: SeriesInput, times?: Times): void;
   /** Copies of a network's weights by name, one record for each member. Other models have none. */
   weights(): NetworkWeights[];

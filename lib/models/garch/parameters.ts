@@ -125,7 +125,7 @@ export class Parameters {
     }
     this.persistence = MOST_PERSISTENCE - left[p + q];
     coefficients[OMEGA] = LEAST_LEVEL + Math.exp(point[this.#level]) * this.#omegaShare();
-    // Each mean starts its variance as its usual benchmark does: see docs/methods/garch.md.
+    // Each mean starts its variance as its usual benchmark does: fGarch if constant, else rugarch.
     coefficients[START_BASE] = mean === 'constant' ? coefficients[OMEGA] : LEAST_LEVEL;
     coefficients[START_WEIGHT] = mean === 'constant' ? this.persistence : 1;
     if (variance === 'ngarch') coefficients[POWER] = within(POWERS, point[this.#extras]);

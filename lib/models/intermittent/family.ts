@@ -117,6 +117,11 @@ export function fitIntermittent(
   };
 }
 
+/**
+ * It forecasts the mean demand per step, and no value may be below 0. Under `tsb` a demand can die
+ * out. For intervals, a step has either no demand or one of a gamma-distributed size, so the median
+ * is often 0.
+ */
 export const intermittent = defineFamily({
   name: 'intermittent',
   version: 1,

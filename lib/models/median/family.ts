@@ -63,6 +63,9 @@ function fit({ columns: [all] }: TrainingData, settings: Options, { progress }: 
   };
 }
 
+/**
+ * It has no trend. It suits series with many odd values, which it withstands in an `update` too.
+ */
 export const median = defineFamily({
   name: 'median',
   version: 1,

@@ -89,6 +89,10 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   };
 }
 
+/**
+ * It repeats the last cycle of each season, and forecasts the rest by `ets`. `update` moves the
+ * level and the trend, and leaves the seasons as they were fitted.
+ */
 export const mstl = defineFamily({
   name: 'mstl',
   version: 1,

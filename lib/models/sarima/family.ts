@@ -200,6 +200,16 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   };
 }
 
+/**
+ * The likelihood is exact, through missing values too. The coefficients are `ar`, `ma`,
+ * `seasonalAr` and `seasonalMa` with R's signs, `constant` and `sigma`. `order` without
+ * `seasonalOrder` or `period` means no season. The longest lag may be 512, so take `ets` for a
+ * longer season.
+ *
+ * Orders that are not given are chosen on the last 1,500 values or eight seasons: D by the strength
+ * of the season, d by the KPSS test, and the others by `criterion`. A model whose forecasts run far
+ * outside the range of the values gives way to the order (0,1,1).
+ */
 export const sarima = defineFamily({
   name: 'sarima',
   version: 1,

@@ -97,6 +97,11 @@ export function fitTheta(
   };
 }
 
+/**
+ * It suits short series, and great numbers of them. `theta: 2` gives the classic method. The season
+ * is that of a classical decomposition, shrunk where the cycles are few or noisy (Miller and
+ * Williams 2003). The coefficients are `alpha`, `theta` and `sigma`.
+ */
 export const theta = defineFamily({
   name: 'theta',
   version: 1,

@@ -138,6 +138,11 @@ function fit(data: TrainingData, settings: Options, context: Context): Estimate 
   return found;
 }
 
+/**
+ * It forecasts up to 200 columns together, where the other classical models fit each by itself. The
+ * coefficients are `intercept`, `ar[lag - 1][equation][column]` and `covariance`. Redundant and
+ * constant columns are allowed.
+ */
 export const vectorAutoregression = defineFamily({
   name: 'var',
   version: 1,

@@ -118,6 +118,15 @@ function findInTwoStages(series: Float64Array, settings: Settings, context: Cont
   return { scores, flags, events, chosen: { fence } };
 }
 
+/**
+ * One model's errors give the anomalies. They are smoothed over `window` points, and a second
+ * model's errors on the result give the change points. With `sdar`, a change opens as an anomaly,
+ * and a `change-point` event follows a few points later. With any other model, a large spike also
+ * counts as a change point.
+ *
+ * `line` is the form of the R package Harbinger: it flags about 3% of plain noise, and places a
+ * change one row early. `arima` and `ets` are fitted anew every 5,000 points, and are far slower.
+ */
 export const changeFinder = defineMethod({
   name: 'change-finder',
   summary: 'Points that a model predicts badly, and changes where its errors stay large.',

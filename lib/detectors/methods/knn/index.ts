@@ -111,6 +111,16 @@ function knnMethod(
   };
 }
 
+/**
+ * A window's strangeness is the sum of its squared distances to its nearest earlier windows. A
+ * score up to 1 is the rank of that among recent ones, and a score up to 2 says how far it beats
+ * their record. `warmup` should cover two periods of a seasonal series. An event can run on for
+ * `window` - 1 points after the last strange one. With `joint`, a broken relation between columns
+ * is an anomaly too.
+ *
+ * The Numenta Anomaly Benchmark's KNN-CAD has `window: 19`, `neighbors: 27`, `threshold: 1`,
+ * `holdOff: true` and `metric: 'second-moment'`.
+ */
 export const knnCad = defineMethod({
   name: 'knn-cad',
   summary: 'Shapes unlike those seen before, by the distance to the nearest earlier windows.',
@@ -118,6 +128,10 @@ export const knnCad = defineMethod({
   ...knnMethod(false),
 });
 
+/**
+ * With c of the last N windows less strange, `knn-cad` scores c / N and this method (c + 1) / (N +
+ * 1). They differ in no other way.
+ */
 export const knnLdcd = defineMethod({
   name: 'knn-ldcd',
   summary: 'Like knn-cad, with the rank of the lazy drifting conformal detector.',

@@ -86,6 +86,19 @@ function withTraining(table: Observations, settings: Settings, context: Context)
   return { ...scanWhole(scanner, table, stepCost(fitted), context), chosen: { train: trained } };
 }
 
+/**
+ * It fits a model on the first `train` rows, and predicts each later row one step ahead. The model
+ * needs two weeks to learn the weekend. Errors with heavy tails need a higher `sigmas`.
+ * `'max-train-error'` is the published threshold.
+ *
+ * Under the default `feedback`, the model does not see flagged values, and a run of `confirm` of
+ * them is one change point, after which it follows the new level. Under `'observed'` an outlier can
+ * echo, and under `'corrected'` a lasting shift may be flagged for ever.
+ *
+ * A fitted model streams from the point where its series ended. Each push is one step, so push
+ * `null` for a step with no value. With `var`, a network or a `target`, columns are scored
+ * together.
+ */
 export const predictionError = defineMethod({
   name: 'prediction-error',
   summary: "Points far from a forecasting model's prediction, and shifts that last.",
