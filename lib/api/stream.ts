@@ -6,7 +6,7 @@ export {
   type Reading,
   restoreDetector,
 } from '../stream/detector.js';
-export type { Key } from '../stream/key-table.js';
+export type { Key, KeyHandle } from '../stream/key-handle.js';
 export { createMonitor, restoreMonitor } from '../stream/monitor.js';
 export type {
   KeyedEvent,

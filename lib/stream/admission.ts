@@ -2,7 +2,8 @@
 import type { Warning } from '../core/context.js';
 import type { Bank } from './banks/bank.js';
 import { IdleClock } from './idle-clock.js';
-import type { Key, KeyTable } from './key-table.js';
+import { type Key, type KeyHandle, keyOf } from './key-handle.js';
+import type { KeyTable } from './key-table.js';
 import type { LatestTimes } from './latest-times.js';
 import type { Cursor } from './ledger.js';
 import type { MonitorStats } from './monitor-types.js';
@@ -62,7 +63,7 @@ export class Admission {
   }
 
   /** Gives a new key its slot, or nothing if it is refused. `victim` is the oldest, if known. */
-  admit(key: Key, victim?: number): number | undefined {
+  admit(key: Key | KeyHandle, victim?: number): number | undefined {
     const { table, bank, latest, counters } = this.#stores;
     if (this.isFull && this.limits.whenFull === 'keep') {
       this.#losesKeys = true;
@@ -75,7 +76,7 @@ export class Admission {
       this.remove(oldest);
       counters.evictedFull++;
     }
-    const slot = table.add(key);
+    const slot = table.add(keyOf(key));
     latest.set(slot, -Infinity);
     bank.reset(slot);
     return slot;

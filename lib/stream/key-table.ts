@@ -1,21 +1,15 @@
-import { mismatch } from '../core/errors.js';
-import { checkLimit, LIMITS } from '../core/limits.js';
 import { quantiles } from '../math/statistics.js';
-
-/** `1` and `'1'` are different keys. */
-export type Key = string | number;
-
-export function checkKey(key: unknown, row?: number): asserts key is Key {
-  if (typeof key === 'string' ? key.length <= LIMITS.keyLength : Number.isFinite(key)) return;
-  const subject = row === undefined ? 'key' : `keys, row ${row}`;
-  if (typeof key === 'string') checkLimit(`length of ${subject}`, key.length, LIMITS.keyLength);
-  throw mismatch('INVALID_INPUT', subject, 'a string or a finite number', key);
-}
+import { Handle, type Key, type KeyHandle } from './key-handle.js';
 
 export function doubled(array: Float64Array): Float64Array {
   const larger = new Float64Array(2 * array.length);
   larger.set(array);
   return larger;
+}
+
+/** A key cut from a long string would keep all of that alive. */
+function ownCopy(key: Key): Key {
+  return typeof key === 'string' && key.length > 12 ? JSON.parse(JSON.stringify(key)) : key;
 }
 
 /** One search for the least recently used keys finds this share of them. */
@@ -25,13 +19,15 @@ const OLDEST_SHARE = 1 / 8;
 export class KeyTable {
   readonly #slots = new Map<Key, number>();
   readonly #keys: (Key | undefined)[] = [];
+  /** The handle that is known to stand for each slot's key. It stays empty until one is used. */
+  readonly #handles: (Handle | undefined)[] = [];
   readonly #free: number[] = [];
   /** The turn at which each slot was last used. */
   #turns: Float64Array = new Float64Array(8);
   /** Slots by falling turn, with the latest turn among them when they were listed. */
   #oldest = { slots: [] as number[], latest: 0 };
   /** The last batch, whose slots serve again if the next has the same keys. */
-  #batch: { keys: ArrayLike<Key>; slots: Int32Array } | undefined;
+  #batch: { keys: ArrayLike<unknown>; slots: Int32Array } | undefined;
   /** The turn at which that batch was last repeated, if `#turns` does not show it yet. */
   #repeatedAt: number | undefined;
 
@@ -43,8 +39,18 @@ export class KeyTable {
     return this.#slots.keys();
   }
 
-  slotOf(key: Key): number | undefined {
-    return this.#slots.get(key);
+  slotOf(key: Key | KeyHandle): number | undefined {
+    if (!(key instanceof Handle)) return this.#slots.get(key as Key);
+    return this.#handles[key.slot] === key ? key.slot : this.#bind(key);
+  }
+
+  /** It admits no key: a handle finds its slot when it is first used. */
+  handleOf(key: Key): KeyHandle {
+    const slot = this.#slots.get(key);
+    const handle =
+      (slot === undefined ? undefined : this.#handles[slot]) ?? new Handle(ownCopy(key));
+    this.#bind(handle);
+    return handle;
   }
 
   keyAt(slot: number): Key {
@@ -65,8 +71,7 @@ export class KeyTable {
   add(key: Key): number {
     const slot = this.#free.pop() ?? this.#keys.length;
     if (slot === this.#turns.length) this.#turns = doubled(this.#turns);
-    // A key cut from a long string would keep all of that alive, so it is copied.
-    const kept = typeof key === 'string' && key.length > 12 ? JSON.parse(JSON.stringify(key)) : key;
+    const kept = ownCopy(key);
     this.#keys[slot] = kept;
     this.#slots.set(kept, slot);
     return slot;
@@ -77,6 +82,7 @@ export class KeyTable {
     this.#batch = undefined;
     this.#slots.delete(this.keyAt(slot));
     this.#keys[slot] = undefined;
+    if (slot < this.#handles.length) this.#handles[slot] = undefined;
     this.#turns[slot] = Number.NaN;
     this.#free.push(slot);
   }
@@ -103,10 +109,10 @@ export class KeyTable {
     }
   }
 
-  remember(keys: ArrayLike<Key>, slots: Int32Array): void {
+  remember(keys: ArrayLike<unknown>, slots: Int32Array): void {
     this.#settle();
     const fixed = Array.isArray(keys) && Object.isFrozen(keys);
-    this.#batch = { keys: fixed ? keys : (keys as Key[]).slice(), slots };
+    this.#batch = { keys: fixed ? keys : (keys as unknown[]).slice(), slots };
   }
 
   /** The slots of the last batch, if `keys` are the same again. That spares a look-up per key. */
@@ -122,6 +128,16 @@ export class KeyTable {
   /** Touches the recalled slots, the first at `turn`. The work waits until the order matters. */
   touchRecalled(turn: number): void {
     this.#repeatedAt = turn;
+  }
+
+  /** Looks a handle's key up: the handle is new, was another monitor's, or its key lost its slot. */
+  #bind(handle: Handle): number | undefined {
+    const slot = this.#slots.get(handle.key);
+    if (slot === undefined) return undefined;
+    while (this.#handles.length <= slot) this.#handles.push(undefined);
+    this.#handles[slot] = handle;
+    handle.slot = slot;
+    return slot;
   }
 
   #settle(): void {

@@ -1,5 +1,6 @@
 import { type BatchTimes, timeAt } from './banks/bank.js';
-import { doubled, type Key, type KeyTable } from './key-table.js';
+import { type Key, type KeyHandle, keyOf } from './key-handle.js';
+import { doubled, type KeyTable } from './key-table.js';
 import { type LatePolicy, latePoint } from './settings.js';
 
 /** The latest time of each slot of a monitor, which tells a late point from the others. */
@@ -54,11 +55,11 @@ export class LatestTimes {
   }
 
   /** Throws if any of these points would be late. It records nothing. */
-  refuseLate(table: KeyTable, keys: ArrayLike<Key>, times: BatchTimes): void {
+  refuseLate(table: KeyTable, keys: ArrayLike<Key | KeyHandle>, times: BatchTimes): void {
     const ahead = new Map<Key, number>();
     for (let row = 0; row < keys.length; row++) {
-      const key = keys[row];
-      const slot = table.slotOf(key);
+      const key = keyOf(keys[row]);
+      const slot = table.slotOf(keys[row]);
       const newest = ahead.get(key) ?? (slot === undefined ? -Infinity : this.#newest[slot]);
       const time = timeAt(times, row);
       if (time <= newest) throw latePoint(`time of key ${JSON.stringify(key)}`, time, newest);

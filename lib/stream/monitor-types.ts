@@ -2,7 +2,7 @@ import type { Warning } from '../core/context.js';
 import type { DetectedEvent } from '../core/detection.js';
 import type { Values } from '../core/series.js';
 import type { Time, Times } from '../core/times.js';
-import type { Key } from './key-table.js';
+import type { Key, KeyHandle } from './key-handle.js';
 import type { PushManyResult, PushResult } from './results.js';
 import type { DetectorOptions } from './settings.js';
 
@@ -59,19 +59,30 @@ export interface Monitor {
   readonly params: { method: string; [option: string]: unknown };
   /** The number of keys held. */
   readonly size: number;
-  push(key: Key, value: number | null, time?: Time): PushResult<KeyedEvent>;
+  push(key: Key | KeyHandle, value: number | null, time?: Time): PushResult<KeyedEvent>;
   /**
    * The same as pushing each point in turn; if one is refused, none is taken. `times` may be one
    * time for all. It is fastest when the keys repeat those of the last call, as a frozen array.
+   * Where they do not, pass handles.
    */
-  pushMany(keys: ArrayLike<Key>, values: Values, times?: Times | Time): PushManyResult<KeyedEvent>;
+  pushMany(
+    keys: ArrayLike<Key | KeyHandle>,
+    values: Values,
+    times?: Times | Time,
+  ): PushManyResult<KeyedEvent>;
   /** Pushes each point and yields the events. It can be a step of `stream.pipeline` as it is. */
   readonly watch: (
     points: Iterable<KeyedPoint> | AsyncIterable<KeyedPoint>,
   ) => AsyncGenerator<KeyedEvent>;
-  has(key: Key): boolean;
+  /**
+   * A handle that `push`, `pushMany`, `has` and `delete` take in place of the key, with the same
+   * result and no look-up. It never goes stale: if its key is evicted or deleted, or it is given to
+   * another monitor, it is looked up again. Making one does not add the key.
+   */
+  handle(key: Key): KeyHandle;
+  has(key: Key | KeyHandle): boolean;
   /** Forgets a key, and tells whether it was held. */
-  delete(key: Key): boolean;
+  delete(key: Key | KeyHandle): boolean;
   keys(): IterableIterator<Key>;
   /** For the end of all series: gives the events that still await confirmation. */
   flush(): KeyedEvent[];

@@ -21,7 +21,8 @@ import type { Bank, BatchTimes } from './banks/bank.js';
 import { createBank } from './banks/create.js';
 import { checkIterable } from './detector.js';
 import type { Driver } from './driver.js';
-import { checkKey, type Key, KeyTable } from './key-table.js';
+import { checkKey, checkKeyOrHandle, type Key, type KeyHandle } from './key-handle.js';
+import { KeyTable } from './key-table.js';
 import { LatestTimes } from './latest-times.js';
 import { type Cursor, ROWS } from './ledger.js';
 import { defaultMaxKeys, monitorOptions, onWarningOption } from './monitor-options.js';
@@ -114,8 +115,8 @@ class KeyedMonitor implements Monitor {
     return (this.#driver.size + 2) * Float64Array.BYTES_PER_ELEMENT;
   }
 
-  push(key: Key, value: number | null, time?: Time): PushResult<KeyedEvent> {
-    checkKey(key);
+  push(key: Key | KeyHandle, value: number | null, time?: Time): PushResult<KeyedEvent> {
+    checkKeyOrHandle(key);
     const number = readValue(value, 'value');
     const moment = time === undefined ? Number.NaN : readTime(time);
     this.#admission.evictIdle();
@@ -128,7 +129,11 @@ class KeyedMonitor implements Monitor {
     return result;
   }
 
-  pushMany(keys: ArrayLike<Key>, values: Values, times?: Times | Time): PushManyResult<KeyedEvent> {
+  pushMany(
+    keys: ArrayLike<Key | KeyHandle>,
+    values: Values,
+    times?: Times | Time,
+  ): PushManyResult<KeyedEvent> {
     const moment = times === undefined || isList(times) ? Number.NaN : readTime(times);
     const series = readSeries({ values, times: isList(times) ? times : undefined }, this.#inRange);
     const { length, columns, times: moments } = series;
@@ -143,7 +148,7 @@ class KeyedMonitor implements Monitor {
     };
     this.#admission.evictIdle();
     const recalled = this.#table.recall(keys);
-    if (!recalled) for (let row = 0; row < length; row++) checkKey(keys[row], row);
+    if (!recalled) for (let row = 0; row < length; row++) checkKeyOrHandle(keys[row], row);
     if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, keys, bulk.times);
 
     if (recalled) {
@@ -162,11 +167,16 @@ class KeyedMonitor implements Monitor {
 
   readonly watch: Monitor['watch'] = (points) => this.#watch(points);
 
-  has(key: Key): boolean {
+  handle(key: Key): KeyHandle {
+    checkKey(key);
+    return this.#table.handleOf(key);
+  }
+
+  has(key: Key | KeyHandle): boolean {
     return this.#table.slotOf(key) !== undefined;
   }
 
-  delete(key: Key): boolean {
+  delete(key: Key | KeyHandle): boolean {
     const slot = this.#table.slotOf(key);
     if (slot !== undefined) this.#admission.remove(slot);
     return slot !== undefined;
@@ -243,7 +253,7 @@ class KeyedMonitor implements Monitor {
     }
   }
 
-  #resolveAndFeed(bulk: Bulk, keys: ArrayLike<Key>): void {
+  #resolveAndFeed(bulk: Bulk, keys: ArrayLike<Key | KeyHandle>): void {
     const table = this.#table;
     const { points: firstTurn, evictedFull } = this.#counters;
     const slots = new Int32Array(keys.length);
@@ -267,7 +277,7 @@ class KeyedMonitor implements Monitor {
   }
 
   /** Feeds the points of the keys for which there is room. */
-  #feedHeld(bulk: Bulk, keys: ArrayLike<Key>): void {
+  #feedHeld(bulk: Bulk, keys: ArrayLike<Key | KeyHandle>): void {
     const slots = new Int32Array(keys.length);
     const rows = new Int32Array(keys.length);
     let held = 0;
