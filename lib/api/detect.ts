@@ -1,4 +1,4 @@
-import type { Detection } from '../core/detection.js';
+import type { DetectionWith, RowOutput } from '../core/detection.js';
 import { OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';
 import { readSeries, type SeriesInput } from '../core/series.js';
@@ -10,6 +10,7 @@ import {
   detectTask,
   isIsolated,
 } from '../detectors/engine/batch.js';
+import { outputsOption } from '../detectors/engine/outputs.js';
 import { type MethodOptions, selectMethod } from '../detectors/select.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
 import { detectWork, runFleet } from '../jobs/fleet.js';
@@ -22,7 +23,9 @@ export type {
   ColumnDetection,
   DetectedEvent,
   Detection,
+  DetectionWith,
   EventKind,
+  RowOutput,
   RowResults,
 } from '../core/detection.js';
 export type { MethodName, MethodOptions } from '../detectors/select.js';
@@ -33,6 +36,14 @@ interface TimeZoneOptions {
   timeZone?: string | undefined;
   /** Dates on which the usual week does not hold, such as `'2026-12-25'`. */
   holidays?: readonly Holiday[] | undefined;
+}
+
+export interface OutputOptions<Output extends RowOutput> {
+  /**
+   * The results with one entry per row to return, of those that the method has. The default is all,
+   * and `[]` leaves the events. On a long series, filling these arrays can be most of the work.
+   */
+  outputs?: readonly Output[] | undefined;
 }
 
 export type DetectOptions = MethodOptions & TimeZoneOptions & CallOptions;
@@ -48,9 +59,9 @@ export type RuntimeOptions<Name extends string> = {
 } & (string extends Name ? unknown : never);
 
 function readSettings(options: unknown): DetectionSettings {
-  const specs = { timeZone: timeZoneOption, holidays: holidaysOption };
-  const [calendar, rest] = takeOptions(specs, options);
-  return { ...selectMethod(rest), ...calendar };
+  const specs = { timeZone: timeZoneOption, holidays: holidaysOption, outputs: outputsOption };
+  const [common, rest] = takeOptions(specs, options);
+  return { ...selectMethod(rest), ...common };
 }
 
 /**
@@ -60,14 +71,14 @@ function readSettings(options: unknown): DetectionSettings {
  * const { events } = await detect(values);
  * await detect({ values, times }, { method: 'knn-cad', window: 19 });
  */
-export async function detect<Name extends string = never>(
+export async function detect<Name extends string = never, Output extends RowOutput = RowOutput>(
   input: SeriesInput,
-  options?: DetectOptions | RuntimeOptions<Name>,
-): Promise<Detection> {
+  options?: (DetectOptions | RuntimeOptions<Name>) & OutputOptions<Output>,
+): Promise<DetectionWith<Output>> {
   const { executor, onProgress, rest } = openCall(options);
   const request = { ...readSettings(rest), series: readSeries(input) };
   const job = { cost: detectionCost(request), isolated: isIsolated(request), onProgress };
-  return executor.run(detectTask, request, job);
+  return executor.run(detectTask, request, job) as Promise<DetectionWith<Output>>;
 }
 
 /**
@@ -75,11 +86,12 @@ export async function detect<Name extends string = never>(
  *
  * @example
  * const { events } = detectSync(values, { method: 'pewma' });
+ * const { upper } = detectSync(values, { method: 'ewma', outputs: ['upper'] });
  */
-export function detectSync<Name extends string = never>(
+export function detectSync<Name extends string = never, Output extends RowOutput = RowOutput>(
   input: SeriesInput,
-  options?: DetectSyncOptions | RuntimeOptions<Name>,
-): Detection {
+  options?: (DetectSyncOptions | RuntimeOptions<Name>) & OutputOptions<Output>,
+): DetectionWith<Output> {
   const { context, rest } = openSyncCall(options);
   const settings = readSettings(rest);
   if (isIsolated(settings)) {
@@ -87,7 +99,7 @@ export function detectSync<Name extends string = never>(
     throw new OddbeatError('INVALID_OPTION', message);
   }
   const series = readSeries(input, rangeCheck(context.backend));
-  return detectSeries({ ...settings, series }, context);
+  return detectSeries({ ...settings, series }, context) as DetectionWith<Output>;
 }
 
 /**
@@ -99,15 +111,16 @@ export function detectSync<Name extends string = never>(
  *   if (!(found instanceof OddbeatError)) console.log(found.events);
  * }
  */
-export async function detectMany<Name extends string = never>(
+export async function detectMany<Name extends string = never, Output extends RowOutput = RowOutput>(
   inputs: readonly SeriesInput[],
-  options?: DetectOptions | RuntimeOptions<Name>,
-): Promise<(Detection | OddbeatError)[]> {
+  options?: (DetectOptions | RuntimeOptions<Name>) & OutputOptions<Output>,
+): Promise<(DetectionWith<Output> | OddbeatError)[]> {
   const { executor, onProgress, rest } = openCall(options);
   const settings = readSettings(rest);
   const requestFor = (input: unknown): DetectionRequest => ({
     ...settings,
     series: readSeries(input),
   });
-  return runFleet(detectWork, inputs, requestFor, { executor, onProgress });
+  const found = await runFleet(detectWork, inputs, requestFor, { executor, onProgress });
+  return found as (DetectionWith<Output> | OddbeatError)[];
 }

@@ -40,6 +40,11 @@ export interface RowResults {
   upper?: Float64Array;
 }
 
+/** The name of a result that has one entry per input row. */
+export type RowOutput = keyof RowResults;
+
+export const ROW_OUTPUTS: readonly RowOutput[] = ['scores', 'flags', 'expected', 'lower', 'upper'];
+
 export interface ColumnDetection extends RowResults {
   /** Every option as resolved, automatic choices included. */
   params: { method: string; [option: string]: unknown };
@@ -56,3 +61,10 @@ export interface Detection extends ColumnDetection {
   /** Where columns are scored one by one, the results of each. `scores` then has their maximum. */
   columns?: Record<string, ColumnDetection>;
 }
+
+/** A `Detection` that has, of the results with one entry per row, only those in `Output`. */
+export type DetectionWith<Output extends RowOutput> = RowOutput extends Output
+  ? Detection
+  : Omit<Detection, Exclude<RowOutput, Output> | 'columns'> & {
+      columns?: Record<string, Omit<ColumnDetection, Exclude<RowOutput, Output>>>;
+    };

@@ -43,7 +43,7 @@ export interface Findings extends RowResults {
   patterns?: Pattern[];
 }
 
-/** Where a scanner writes, one entry per point. The three arrays of the band may be empty. */
+/** Where a scanner writes, one entry per point. The band may be empty unless it follows the clock. */
 export interface Track extends Required<RowResults> {
   /** Positions count from the start of this chunk, and may go back to -lookback. */
   events: Finding[];

@@ -1,6 +1,6 @@
 // Runs any method on a whole input: orders the rows, handles gaps and columns, maps results back.
 import { type Context, type Warning, warn } from '../../core/context.js';
-import type { ColumnDetection, DetectedEvent, Detection } from '../../core/detection.js';
+import type { ColumnDetection, DetectedEvent, Detection, RowOutput } from '../../core/detection.js';
 import { naming, OddbeatError, tooShort } from '../../core/errors.js';
 import { columnLabel, countPresent, type Series } from '../../core/series.js';
 import {
@@ -13,11 +13,15 @@ import {
 } from '../../time/timeline.js';
 import type { CalendarOptions, Findings, Method, Observations } from '../method.js';
 import { paramsOf, type Selection } from '../selection.js';
+import { keepOutputs } from './outputs.js';
 import { RowMap } from './rows.js';
 import { eventsOfRuns } from './runs.js';
 import { scanWhole } from './scan.js';
 
-export interface DetectionSettings extends Selection, CalendarOptions {}
+export interface DetectionSettings extends Selection, CalendarOptions {
+  /** The results with one entry per row to return. Left out, all are. */
+  readonly outputs?: readonly RowOutput[] | undefined;
+}
 
 export interface DetectionRequest extends DetectionSettings {
   readonly series: Series;
@@ -98,21 +102,24 @@ function splitIntoParts(method: Method, request: DetectionRequest, context: Cont
 function find(
   method: Method,
   { observations }: Part,
-  { options }: Selection,
+  { options, outputs }: DetectionSettings,
   context: Context,
 ): Findings {
   if (method.batch) return method.batch(observations, options, context);
   if (!method.scanner) throw new OddbeatError('INTERNAL', `${method.name} has no implementation`);
   const scanner = method.scanner(options, { backend: context.backend, names: observations.names });
   const cost = method.pointCost(options, observations.columns[0].length);
-  return scanWhole(scanner, observations, cost * observations.columns.length, context);
+  return scanWhole(scanner, observations, cost * observations.columns.length, context, {
+    outputs,
+    kind: method.kind ?? 'anomaly',
+  });
 }
 
 function blankMissingRows({ scores, flags }: ColumnDetection, rows: Part['rows']): void {
-  for (let row = 0; row < scores.length; row++) {
+  for (let row = 0; row < rows[0].length; row++) {
     if (!Number.isNaN(rows[0][row]) || rows.some((values) => !Number.isNaN(values[row]))) continue;
-    scores[row] = Number.NaN;
-    flags[row] = 0;
+    if (scores.length > 0) scores[row] = Number.NaN;
+    if (flags.length > 0) flags[row] = 0;
   }
 }
 
@@ -129,14 +136,18 @@ function detectPart(
   if (part.column !== undefined) for (const event of events) event.column = part.column;
 
   const options = { ...withCalendar(request), ...found.chosen };
+  const byRow = <Rows extends Float64Array | Uint8Array>(name: RowOutput, track: Rows): Rows =>
+    request.outputs?.includes(name) === false
+      ? (track.subarray(0, 0) as Rows)
+      : toRows(part.timeline, track);
   const result: ColumnDetection = {
-    scores: toRows(part.timeline, found.scores),
-    flags: toRows(part.timeline, found.flags),
+    scores: byRow('scores', found.scores),
+    flags: byRow('flags', found.flags),
     params: paramsOf({ method: method.name, options }),
   };
   if (method.seesGaps && !request.series.complete) blankMissingRows(result, part.rows);
   for (const name of ['expected', 'lower', 'upper'] as const) {
-    if (found[name]) result[name] = toRows(part.timeline, found[name]);
+    if (found[name]) result[name] = byRow(name, found[name]);
   }
   if (found.model) result.model = found.model;
   if (found.patterns) {
@@ -157,11 +168,11 @@ export function mergeColumn(
     if (scores[row] > all.scores[row] || Number.isNaN(all.scores[row])) {
       all.scores[row] = scores[row];
     }
-    all.flags[row] |= flags[row];
   }
+  for (let row = 0; row < flags.length; row++) all.flags[row] |= flags[row];
 }
 
-export function runMethod(method: Method, given: DetectionRequest, context: Context): Detection {
+function runOnParts(method: Method, given: DetectionRequest, context: Context): Detection {
   const request = { ...given, options: withCalendar(given, method) };
   const parts = splitIntoParts(method, request, context);
   const outcomes = parts.map((part, index) =>
@@ -181,4 +192,9 @@ export function runMethod(method: Method, given: DetectionRequest, context: Cont
   const columns = Object.fromEntries(parts.map((part, i) => [part.column, outcomes[i].result]));
   const params = paramsOf({ method: method.name, options });
   return { events, ...merged, params, warnings, columns };
+}
+
+export function runMethod(method: Method, request: DetectionRequest, context: Context): Detection {
+  const detection = runOnParts(method, request, context);
+  return request.outputs ? keepOutputs(detection, request.outputs) : detection;
 }
