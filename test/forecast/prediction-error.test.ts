@@ -178,3 +178,20 @@ test.each([
 ])('refuses %j', (options, code, message) => {
   expectError(() => run(noise(100), options), code, message);
 });
+
+test.each([
+  ['the default', {}],
+  ['logarithms', { transform: 'log' }],
+  ['the airline model', { model: 'sarima', order: [0, 1, 1], seasonalOrder: [0, 1, 1] }],
+])('long batches under %s give the bits of one value at a time', async (_, options) => {
+  const values = shifted(seasonal(2400, 24), 1300, (value) => value + 15).map((v) => v + 100);
+  for (const t of [700, 701, 1000, 1023, 2399]) values[t] += 25;
+  values.fill(Number.NaN, 1700, 1800);
+  const forecaster = await fit(values.subarray(0, 300), { period: 24, ...options });
+  for (const feedback of ['recovering', 'corrected']) {
+    const [whole, single] = [0, 1].map(() => createDetector({ method, forecaster, feedback }));
+    const { scores } = whole.pushMany(values.subarray(300));
+    expect(scores).toEqual(values.subarray(300).map((value) => single.push(value).score));
+    expect(whole.snapshot()).toEqual(single.snapshot());
+  }
+});

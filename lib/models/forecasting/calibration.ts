@@ -4,6 +4,7 @@ import { damagedSnapshot } from '../../core/snapshot.js';
 import { standardDeviation } from '../../math/statistics.js';
 import type { Forecaster, Projection } from './family.js';
 import type { RollingForecasts, RollingPlan } from './rolling.js';
+import { filterValues } from './running.js';
 import { isCount, savedPositive, savedPositives, savedRecord, savedShare } from './saved.js';
 import { standardize } from './scaling.js';
 import {
@@ -100,15 +101,20 @@ export function withCalibration(
   if (!calibration) return inner;
   const gapAt = inner.stateSize;
   const own = (state: Float64Array): Float64Array => state.subarray(0, gapAt);
-  const { filter: _, ...rest } = inner;
   return {
-    ...rest,
+    ...inner,
     stateSize: gapAt + 1,
     fields: { ...inner.fields, missing: 1 },
     predict: (state, mean, deviation) => inner.predict(own(state), mean, deviation),
     advance(state, row): void {
       state[gapAt] = Number.isNaN(row[0]) ? state[gapAt] + 1 : 0;
       inner.advance(own(state), row);
+    },
+    filter(state, values, mean, deviation): void {
+      for (let t = 0; t < values.length; t++) {
+        state[gapAt] = Number.isNaN(values[t]) ? state[gapAt] + 1 : 0;
+      }
+      filterValues(inner, own(state), values, mean, deviation);
     },
     project(state, horizon): Projection {
       const [{ mean, deviation }] = inner.project(own(state), horizon);

@@ -5,6 +5,7 @@ import { fromModelScale, toModelScale } from '../../../models/forecasting/runnin
 import { isCount } from '../../../models/forecasting/saved.js';
 import { blankTrack } from '../../engine/scan.js';
 import type { Scanner, Track } from '../../method.js';
+import { type Guess, Lookahead } from './lookahead.js';
 import type { Settings } from './options.js';
 import { Recovery, recoveryLayout } from './recovery.js';
 
@@ -92,6 +93,16 @@ export function errorScanner(
       : expected + allowed;
   }
 
+  /** The values less the shifts so far, which is what the model gets unless they are flagged. */
+  function unflagged(state: Float64Array, values: Float64Array): Guess {
+    return (start, guesses) => {
+      const [offset, lift] = [recovery.offset(state, 0), recovery.lift(state, 0)];
+      for (let i = 0; i < guesses.length; i++) {
+        guesses[i] = toModelScale(transforms[0], values[start + i] - lift) - offset;
+      }
+    };
+  }
+
   const scanInto: ErrorScanner['scanInto'] = (state, columns, track, fed) => {
     const model = state.subarray(modelAt);
     const { length } = columns[0];
@@ -99,9 +110,13 @@ export function errorScanner(
     const from = Math.min(Math.max(skipped - state[seenAt], 0), length);
     blankTrack(track, from);
     state[seenAt] = Math.min(state[seenAt] + length, skipped + 1);
+    const stepper =
+      inputs === 1 && Lookahead.suits(forecaster, length - from)
+        ? new Lookahead(forecaster, from, length, unflagged(state, columns[0]))
+        : forecaster;
 
     for (let t = from; t < length; t++) {
-      forecaster.predict(model, mean, deviation);
+      stepper.predict(model, mean, deviation);
       for (let i = 0; i < inputs; i++) row[i] = toModelScale(transforms[i], columns[i][t]);
       let worst = Number.NaN;
       for (let k = 0; k < outputs.length; k++) {
@@ -116,7 +131,7 @@ export function errorScanner(
         if (recovery.withheld[k] === 1) row[outputs[k]] = Number.NaN;
       }
       for (let i = 0; fed && i < inputs; i++) fed[i][t] = fromModelScale(transforms[i], row[i]);
-      forecaster.advance(model, row);
+      stepper.advance(model, row);
     }
   };
 
