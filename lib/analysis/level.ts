@@ -1,7 +1,7 @@
 // The level of a series: a moving mean that neither outliers nor shifts can pull. NaN means missing.
 import { bridgeGaps } from '../math/gaps.js';
 import { movingMedian } from '../math/moving-median.js';
-import { median, medianBetween } from '../math/statistics.js';
+import { blockQuantiles, median } from '../math/statistics.js';
 import { windowMeans } from '../math/windows.js';
 import { OUTLIER_SIGMAS, robustDeviation, stepNoise } from './noise.js';
 
@@ -69,10 +69,8 @@ export function robustLevel(values: Float64Array, window: number): Float64Array 
   if (first < 0) return level;
   const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
   const size = Math.floor(Math.min(window, end - first) / FEWEST_BLOCKS) || 1;
-  const blocks = new Float64Array(Math.ceil((end - first) / size));
-  for (let i = 0, from = first; i < blocks.length; i++, from += size) {
-    blocks[i] = size > 1 ? medianBetween(values, from, Math.min(from + size, end)) : values[from];
-  }
+  const known = values.subarray(first, end);
+  const blocks = size > 1 ? blockQuantiles(known, size, 0.5) : known;
   const smoothed = smooth(blocks, Math.min(Math.round(window / size), blocks.length));
   for (let t = first; t < end; t++) {
     level[t] = lineAt(smoothed, (t - first - (size - 1) / 2) / size, 1);

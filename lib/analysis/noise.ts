@@ -3,11 +3,12 @@ import { countPresent } from '../core/series.js';
 import { typicalStep } from '../math/resolution.js';
 import {
   byPhase,
+  evenSample,
   median,
   presentValues,
-  quantileInPlace,
   quantiles,
-  spreadEvenly,
+  sizeQuantile,
+  sortedValues,
 } from '../math/statistics.js';
 
 /** The standard deviation of normal errors over this quantile of their sizes. */
@@ -29,19 +30,11 @@ const ROUNDING_SHARE = 1e-4;
 /** The standard deviation of an error of rounding, in units of the last digit. */
 const QUANTUM_SHARE = 0.3;
 
-function pick(values: Float64Array): Float64Array {
-  const { length } = values;
-  if (length <= SAMPLE_SIZE) return values;
-  const picked = new Float64Array(SAMPLE_SIZE);
-  for (let i = 0; i < SAMPLE_SIZE; i++) picked[i] = values[spreadEvenly(i, SAMPLE_SIZE, length)];
-  return picked;
-}
-
 /** A copy of enough of the values that are present to measure their spread. */
 export function sampleOf(values: Float64Array): Float64Array {
-  const sample = presentValues(pick(values));
+  const sample = evenSample(values, SAMPLE_SIZE);
   const isEnough = 2 * sample.length >= SAMPLE_SIZE || values.length <= SAMPLE_SIZE;
-  return isEnough ? sample : pick(presentValues(values));
+  return isEnough ? sample : evenSample(presentValues(values), SAMPLE_SIZE);
 }
 
 /**
@@ -49,9 +42,8 @@ export function sampleOf(values: Float64Array): Float64Array {
  * quartile of their sizes is the more precise measure, and the median (MAD) bears more outliers.
  */
 export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.75): number {
-  const sizes = sampleOf(errors);
-  for (let t = 0; t < sizes.length; t++) sizes[t] = Math.abs(sizes[t]);
-  return quantileInPlace(sizes, quantile) * SIGMAS_PER_QUANTILE[quantile] || 0;
+  const sample = errors.length > SAMPLE_SIZE ? sampleOf(errors) : errors;
+  return sizeQuantile(sample, quantile) * SIGMAS_PER_QUANTILE[quantile] || 0;
 }
 
 /**
@@ -89,7 +81,7 @@ export function tailLimit(sizes: Float64Array, floor: number): number {
   // In place, as a typed array's filter boxes every value that it keeps.
   let kept = 0;
   for (let i = 0; i < present.length; i++) if (present[i] >= cut) present[kept++] = present[i];
-  const sorted = present.subarray(0, kept).sort();
+  const sorted = sortedValues(present.subarray(0, kept));
   const inTail = Math.max(FEWEST_IN_TAIL, Math.round(TAIL_SHARE * present.length));
   let limit = floor;
   for (let count = 0; ; ) {

@@ -1,3 +1,4 @@
+import { runIn } from '../core/context.js';
 import type { DetectionWith, RowOutput } from '../core/detection.js';
 import { OddbeatError } from '../core/errors.js';
 import { takeOptions } from '../core/options.js';

@@ -1,4 +1,4 @@
-import type { Warning } from '../core/context.js';
+import { runIn, type Warning } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
 import { type GivenOptions, readOptions } from '../core/options.js';
 import {
@@ -103,7 +103,7 @@ export function repairSync(
 export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult;
 export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult {
   const { context, rest } = openSyncCall(options);
-  return repairSeries(readRequest(input, rest), context);
+  return runIn(context, () => repairSeries(readRequest(input, rest), context));
 }
 
 /**

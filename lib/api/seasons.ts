@@ -1,8 +1,9 @@
-import { type Context, type Warning, warn } from '../core/context.js';
+import { type Context, createContext, runIn, type Warning, warn } from '../core/context.js';
 import { mismatch, tooShort } from '../core/errors.js';
 import { flag, readOptions } from '../core/options.js';
 import { countPresent, readSeries, type UnivariateInput } from '../core/series.js';
 import { openSyncCall, type SyncCallOptions } from '../jobs/call.js';
+import { resolveBackend } from '../kernels/backend.js';
 import { periodOf } from '../math/period.js';
 import {
   checkCycles,
@@ -78,7 +79,7 @@ export function findPeriod(
   const present = countPresent(rows);
   if (present < SHORTEST_DECOMPOSITION)
     throw tooShort('findPeriod', SHORTEST_DECOMPOSITION, present);
-  return periodOf(values);
+  return runIn(createContext(resolveBackend()), () => periodOf(values));
 }
 
 /**
@@ -97,7 +98,7 @@ export function decompose(input: UnivariateInput, options?: DecomposeOptions): D
   const present = countPresent(rows);
   if (present < SHORTEST_DECOMPOSITION)
     throw tooShort('decompose', SHORTEST_DECOMPOSITION, present);
-  const period = settings.period ?? periodOf(values) ?? 1;
+  const period = settings.period ?? runIn(context, () => periodOf(values)) ?? 1;
   checkCycles(period, values.length);
   if (period === 1) {
     settings.trendWindow ??= plainTrendWindow(values.length);
@@ -105,7 +106,7 @@ export function decompose(input: UnivariateInput, options?: DecomposeOptions): D
       'No season was found, so the seasonal part is zero. Give `period` if there is one.';
     if (settings.period === undefined) warn(context, 'NO_SEASON', message);
   }
-  const parts = stl(values, { ...settings, period }, context);
+  const parts = runIn(context, () => stl(values, { ...settings, period }, context));
   context.progress.report(1);
   const trend = toRows(timeline, parts.trend);
   const seasonal = toRows(timeline, parts.season);

@@ -24,6 +24,24 @@ export function createContext(backend: BackendName, rest: Partial<Context> = {})
   return { backend, threads: 1, progress: new Progress(), warnings: [], emit: () => {}, ...rest };
 }
 
+let current: Context | undefined;
+
+/** Runs synchronous `work` with this context as the current one. */
+export function runIn<Result>(context: Context, work: () => Result): Result {
+  const outer = current;
+  current = context;
+  try {
+    return work();
+  } finally {
+    current = outer;
+  }
+}
+
+/** That of the batch call which is running on this thread, if any. */
+export function currentContext(): Context | undefined {
+  return current;
+}
+
 export function warn(context: Pick<Context, 'warnings'>, code: string, message: string): void {
   const known = context.warnings.some((old) => old.code === code && old.message === message);
   if (!known) context.warnings.push({ code, message });

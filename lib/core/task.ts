@@ -1,4 +1,4 @@
-import type { Context } from './context.js';
+import { type Context, runIn } from './context.js';
 
 /**
  * Work that can run inline, on a worker thread or on another machine.
@@ -13,7 +13,7 @@ export function defineTask<Payload, Result>(
   name: string,
   run: Task<Payload, Result>['run'],
 ): Task<Payload, Result> {
-  return { name, run };
+  return { name, run: (payload, context) => runIn(context, () => run(payload, context)) };
 }
 
 export interface JobOptions {

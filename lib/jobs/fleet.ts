@@ -1,4 +1,4 @@
-import type { Context } from '../core/context.js';
+import { type Context, runIn } from '../core/context.js';
 import type { Detection } from '../core/detection.js';
 import { asOddbeatError, type ErrorCode, mismatch, OddbeatError } from '../core/errors.js';
 import { defineTask, type Executor, type JobOptions, type Task } from '../core/task.js';
@@ -39,7 +39,7 @@ function defineWork<Request, Result>(
     for (const request of requests) {
       context.progress.check();
       const own = { ...context, warnings: [] };
-      outcomes.push(await outcomeOf(() => work.run(request, own)));
+      outcomes.push(await outcomeOf(() => runIn(own, () => work.run(request, own))));
     }
     return outcomes;
   });

@@ -1,35 +1,11 @@
-/** The first place in the first `count` of `sorted` that holds `value` or more. */
-function placeOf(sorted: Float64Array, count: number, value: number): number {
-  let low = 0;
-  let high = count;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { movingMedians } from '../kernels/ts/moving-median.js';
 
-/** The median of the values within `reach` of each, leaving out NaN. Meant for short windows. */
+const kernels = currentKernels({ movingMedians });
+
+/** The median of the values within `reach` of each, leaving out NaN. Its cost grows with `reach`. */
 export function movingMedian(values: Float64Array, reach: number): Float64Array {
-  const medians = new Float64Array(values.length);
-  const sorted = new Float64Array(2 * reach + 2);
-  let count = 0;
-  for (let t = -reach; t < values.length; t++) {
-    const leaving = t > reach ? values[t - reach - 1] : Number.NaN;
-    const entering = t + reach < values.length ? values[t + reach] : Number.NaN;
-    let hole = Number.isNaN(leaving) ? count++ : placeOf(sorted, count, leaving);
-    if (Number.isNaN(entering)) {
-      sorted.copyWithin(hole, hole + 1, count--);
-    } else {
-      for (; hole > 0 && sorted[hole - 1] > entering; hole--) sorted[hole] = sorted[hole - 1];
-      for (; hole + 1 < count && sorted[hole + 1] < entering; hole++) {
-        sorted[hole] = sorted[hole + 1];
-      }
-      sorted[hole] = entering;
-    }
-    if (t < 0) continue;
-    medians[t] = count > 0 ? (sorted[(count - 1) >> 1] + sorted[count >> 1]) / 2 : Number.NaN;
-  }
+  const medians = newDoubles(values.length);
+  kernels().movingMedians(values, reach, medians, currentThreads());
   return medians;
 }

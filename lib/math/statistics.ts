@@ -1,7 +1,28 @@
 // Summaries of the values that are not NaN. Each is NaN when there are too few.
-import { middleOf, selectInPlace } from '../kernels/ts/select.js';
+import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import {
+  blockQuantilesOf,
+  distanceQuantile,
+  quantileAmong,
+  quantileOf,
+  sampleEvenly,
+  sortPresent,
+  spreadOver,
+} from '../kernels/ts/quantiles.js';
+import { selectInPlace } from '../kernels/ts/select.js';
 
 export { selectInPlace };
+
+const kernels = currentKernels({
+  blockQuantilesOf,
+  distanceQuantile,
+  quantileOf,
+  sampleEvenly,
+  sortPresent,
+});
+
+/** Fewer values are done with before a native call has begun. */
+const FEW = 24;
 
 export function mean(values: Float64Array): number {
   // Summing distances from one of the values keeps the precision under a large offset.
@@ -32,7 +53,7 @@ export function standardDeviation(values: Float64Array): number {
 
 /** A copy without the NaNs. */
 export function presentValues(values: Float64Array): Float64Array {
-  const present = new Float64Array(values.length);
+  const present = newDoubles(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) {
     if (!Number.isNaN(values[i])) present[count++] = values[i];
@@ -40,38 +61,62 @@ export function presentValues(values: Float64Array): Float64Array {
   return count < present.length ? present.subarray(0, count) : present;
 }
 
-/** Interpolates between order statistics, as R does by default. It reorders `present`, which has no NaN. */
-export function quantileInPlace(present: Float64Array, share: number): number {
-  if (present.length === 0) return Number.NaN;
-  const place = (present.length - 1) * share;
-  const rank = Math.floor(place);
-  const below = selectInPlace(present, rank);
-  if (place === rank) return below;
-  let above = Infinity;
-  for (let i = rank + 1; i < present.length; i++) if (present[i] < above) above = present[i];
-  return below + (place - rank) * (above - below);
+/** Interpolates between order statistics, as R does by default. It takes linear time and no copy. */
+export function quantile(values: Float64Array, share: number): number {
+  return (values.length < FEW ? quantileOf : kernels().quantileOf)(values, share, currentThreads());
 }
 
-/** In linear time. */
+/** The same of values that have no NaN. It may reorder them. */
+export function quantileInPlace(present: Float64Array, share: number): number {
+  const { length } = present;
+  return length < FEW ? quantileAmong(present, length, share) : quantile(present, share);
+}
+
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
-  const present = presentValues(values);
-  return shares.map((share) => quantileInPlace(present, share));
+  return shares.map((share) => quantile(values, share));
 }
 
 export function median(values: Float64Array): number {
-  return quantiles(values, [0.5])[0];
+  return quantile(values, 0.5);
+}
+
+/** A quantile of the distances from `centre`. Their median about the median is the MAD. */
+export function sizeQuantile(values: Float64Array, share: number, centre = 0): number {
+  const kernel = values.length < FEW ? distanceQuantile : kernels().distanceQuantile;
+  return kernel(values, centre, share, currentThreads());
+}
+
+/** A quantile of each block of `size` values, the last of which may be shorter. */
+export function blockQuantiles(values: Float64Array, size: number, share: number): Float64Array {
+  const results = newDoubles(Math.ceil(values.length / size));
+  kernels().blockQuantilesOf(values, size, share, results, currentThreads());
+  return results;
+}
+
+/** A copy in rising order, without the NaNs. */
+export function sortedValues(values: Float64Array): Float64Array {
+  const sorted = newDoubles(values.length);
+  return sorted.subarray(0, kernels().sortPresent(values, sorted));
+}
+
+/** A copy of up to `size` values at the places of `spreadEvenly`, without the NaNs. */
+export function evenSample(values: Float64Array, size: number): Float64Array {
+  if (values.length <= size) return presentValues(values);
+  const sample = new Float64Array(size);
+  return sample.subarray(0, kernels().sampleEvenly(values, sample));
 }
 
 let scratch: Float64Array | undefined;
 
 /** The median of every `step`th of `values[from..to)`. A short one allocates nothing. */
 export function medianBetween(values: Float64Array, from: number, to: number, step = 1): number {
+  if (step === 1 && from >= 0 && to - from > 2 * FEW) return median(values.subarray(from, to));
   scratch ??= new Float64Array(256);
   const work =
     to - from > step * scratch.length ? new Float64Array(Math.ceil((to - from) / step)) : scratch;
   let count = 0;
   for (let i = from; i < to; i += step) if (!Number.isNaN(values[i])) work[count++] = values[i];
-  return count > 0 ? middleOf(work, (count - 1) >> 1, count >> 1, count) : Number.NaN;
+  return count > 2 * FEW ? median(work.subarray(0, count)) : quantileAmong(work, count, 0.5);
 }
 
 /** One summary of the values at each phase. */
@@ -93,8 +138,5 @@ export function byPhase(
  * evenly, and fall in with no period.
  */
 export function spreadEvenly(index: number, count: number, length: number): number {
-  if (count >= length) return index % length;
-  // The remainder of a division by 1 is the same, and many times slower.
-  const turns = index * 0.618033988749895;
-  return Math.floor((turns - Math.floor(turns)) * length);
+  return count >= length ? index % length : spreadOver(index, length);
 }

@@ -1,0 +1,29 @@
+// The back end and threads of the running call, for primitives such as the median, which are used
+// too widely to be handed a context. Their kernels give the same bits on every back end, so outside a
+// call the fallback serves.
+import { currentContext } from '../core/context.js';
+import { allocateDoubles } from './allocate.js';
+import { kernelsFor } from './backend.js';
+
+/**
+ * @example
+ * const kernels = currentKernels({ quantileOf });
+ * kernels().quantileOf(values, 0.5, currentThreads());
+ */
+export function currentKernels<Kernels extends object>(fallback: Kernels): () => Kernels {
+  let native: Kernels | undefined;
+  return () => {
+    if (currentContext()?.backend !== 'native') return fallback;
+    native ??= kernelsFor(fallback, 'native');
+    return native;
+  };
+}
+
+export function currentThreads(): number {
+  return currentContext()?.threads ?? 1;
+}
+
+/** Zeros that are about to be written in full. */
+export function newDoubles(length: number): Float64Array {
+  return allocateDoubles(length, currentContext()?.backend ?? 'ts');
+}
