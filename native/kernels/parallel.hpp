@@ -43,4 +43,20 @@ void parallel_for(std::size_t tasks, std::size_t threads, const Work& work) {
   }
 }
 
+// Enough rows of a cheap pass to pay for starting a thread.
+inline constexpr std::size_t kRowsPerTask = 1 << 16;
+
+// Calls `work(from, to)` for each run of kRowsPerTask rows.
+template <class Work>
+void parallel_rows(std::size_t rows, std::size_t threads, const Work& work) {
+  const std::size_t tasks = (rows + kRowsPerTask - 1) / kRowsPerTask;
+  threads = std::max<std::size_t>(1, std::min({threads, tasks, kMaxThreads}));
+  // Each thread begins in a share of its own, or two would wait for the same new page of memory.
+  const std::size_t share = (tasks + threads - 1) / threads;
+  parallel_for(share * threads, threads, [&](std::size_t task, std::size_t) {
+    const std::size_t from = (task % threads * share + task / threads) * kRowsPerTask;
+    if (from < rows) work(from, std::min(rows, from + kRowsPerTask));
+  });
+}
+
 }  // namespace oddbeat::ODDBEAT_ISA

@@ -1,0 +1,197 @@
+// Formulas that hold for every row of long arrays. They are written once, here in TypeScript, and
+// one kernel runs them all on vectors and threads, in a single pass.
+import type { Context } from '../core/context.js';
+import { OddbeatError } from '../core/errors.js';
+import { allocateDoubles } from '../kernels/allocate.js';
+import { kernelsFor } from '../kernels/backend.js';
+import * as op from '../kernels/ts/formula.js';
+
+export type Machine = Pick<Context, 'backend' | 'threads'>;
+/** An array stands for its entry in each row. */
+export type Operand = Formula | Float64Array | number;
+
+const NONE = new Float64Array(0);
+
+/**
+ * @example
+ * const sizes = rowwise(values).minus(level).abs().over(noise).compute(context);
+ */
+export class Formula {
+  constructor(
+    /** The rows that `compute` gives: those of the first operand. */
+    readonly length: number,
+    readonly operation: number,
+    readonly operands: readonly Formula[],
+    /** A constant, or the shift of `array`. */
+    readonly number = 0,
+    readonly array: Float64Array = NONE,
+  ) {}
+
+  #then(operation: number, ...others: Operand[]): Formula {
+    const operands = [this as Formula];
+    for (const other of others) {
+      if (typeof other === 'number') operands.push(constant(other, this.length));
+      else operands.push(other instanceof Formula ? other : rowwise(other));
+    }
+    return new Formula(this.length, operation, operands);
+  }
+
+  plus(other: Operand): Formula {
+    return this.#then(op.PLUS, other);
+  }
+
+  minus(other: Operand): Formula {
+    return this.#then(op.MINUS, other);
+  }
+
+  times(other: Operand): Formula {
+    return this.#then(op.TIMES, other);
+  }
+
+  over(other: Operand): Formula {
+    return this.#then(op.OVER, other);
+  }
+
+  /** NaN stays NaN, and a NaN `bound` is none. */
+  atLeast(bound: Operand): Formula {
+    return this.#then(op.AT_LEAST, bound);
+  }
+
+  atMost(bound: Operand): Formula {
+    return this.#then(op.AT_MOST, bound);
+  }
+
+  /** 1 or 0. */
+  isBelow(other: Operand): Formula {
+    return this.#then(op.IS_BELOW, other);
+  }
+
+  equals(other: Operand): Formula {
+    return this.#then(op.EQUALS, other);
+  }
+
+  /** `otherwise` where this is 0. Both are worked out for every row. */
+  choose(then: Operand, otherwise: Operand): Formula {
+    return this.#then(op.CHOOSE, then, otherwise);
+  }
+
+  /** `other` in place of NaN. */
+  orElse(other: Operand): Formula {
+    return this.equals(this).choose(this, other);
+  }
+
+  squared(): Formula {
+    return this.times(this);
+  }
+
+  abs(): Formula {
+    return this.#then(op.ABS);
+  }
+
+  sqrt(): Formula {
+    return this.#then(op.SQRT);
+  }
+
+  floor(): Formula {
+    return this.#then(op.FLOOR);
+  }
+
+  /** This and `exp` may differ in the last digit between back ends. Nothing else does. */
+  log(): Formula {
+    return this.#then(op.LOG);
+  }
+
+  exp(): Formula {
+    return this.#then(op.EXP);
+  }
+
+  /** Fills `into`, which the formula may itself read, but only in the row being written. */
+  compute(
+    machine: Machine,
+    into: Float64Array = allocateDoubles(this.length, machine.backend),
+  ): Float64Array {
+    return new Program(into).run(this, machine);
+  }
+
+  /** The formula's values in the given rows alone. */
+  computeAt(rows: Float64Array, machine: Machine): Float64Array {
+    return new Program(new Float64Array(rows.length), rowwise(rows)).run(this, machine);
+  }
+}
+
+/** The entry `shift` rows further on; NaN beyond the ends. */
+export function rowwise(values: Float64Array, shift = 0): Formula {
+  return new Formula(values.length, op.LOAD, [], shift, values);
+}
+
+export function constant(value: number, length: number): Formula {
+  return new Formula(length, op.CONSTANT, [], value);
+}
+
+export function rowNumbers(length: number): Formula {
+  return new Formula(length, op.ROW, []);
+}
+
+/** The entry of `table` at the whole part of `place`; NaN beyond the ends. */
+export function lookUp(table: Float64Array, place: Formula): Formula {
+  return new Formula(place.length, op.LOOK_UP, [place], 0, table);
+}
+
+/** The instructions of a formula. A part that it uses twice is worked out once. */
+class Program {
+  readonly #words: number[] = [];
+  readonly #constants: number[] = [];
+  readonly #inputs: Float64Array[] = [];
+  readonly #known = new Map<Formula, number>();
+  readonly #result: Float64Array;
+  readonly #rows: Formula | undefined;
+
+  /** `rows` stands in for the rows' numbers. */
+  constructor(result: Float64Array, rows?: Formula) {
+    this.#result = result;
+    this.#rows = rows;
+  }
+
+  run(formula: Formula, { backend, threads }: Machine): Float64Array {
+    this.#add(formula);
+    while (this.#inputs.length < op.INPUTS) this.#inputs.push(NONE);
+    const { runFormula } = kernelsFor({ runFormula: op.runFormula }, backend);
+    const [words, constants] = [new Int32Array(this.#words), new Float64Array(this.#constants)];
+    runFormula(words, constants, threads, this.#result, ...this.#inputs);
+    return this.#result;
+  }
+
+  #add(formula: Formula): number {
+    const place = this.#known.get(formula) ?? this.#translate(formula);
+    this.#known.set(formula, place);
+    return place;
+  }
+
+  #translate(formula: Formula): number {
+    const { operation, operands, number, array } = formula;
+    const rows = formula === this.#rows ? undefined : this.#rows;
+    if (operation === op.CONSTANT) return this.#emit(operation, this.#constants.push(number) - 1);
+    if (operation === op.ROW && rows) return this.#add(rows);
+    if (operation === op.LOAD && rows)
+      return this.#add(lookUp(array, number === 0 ? rows : rows.plus(number)));
+    if (operation === op.LOAD && array === this.#result && number === 0) return this.#emit(op.OWN);
+    if (operation === op.LOAD) return this.#emit(operation, this.#input(array), number);
+    const places = operands.map((operand) => this.#add(operand));
+    if (operation === op.LOOK_UP) return this.#emit(operation, this.#input(array), places[0]);
+    return this.#emit(operation, ...places);
+  }
+
+  #input(array: Float64Array): number {
+    if (!this.#inputs.includes(array)) this.#inputs.push(array);
+    if (this.#inputs.length > op.INPUTS || array === this.#result)
+      throw new OddbeatError(
+        'INTERNAL',
+        'A formula reads too many arrays, or rows that it writes.',
+      );
+    return this.#inputs.indexOf(array);
+  }
+
+  #emit(operation: number, a = 0, b = 0, c = 0): number {
+    return this.#words.push(operation, a, b, c) / op.FIELDS - 1;
+  }
+}
