@@ -100,7 +100,8 @@ export function detectSync<Name extends string = never, Output extends RowOutput
     throw new OddbeatError('INVALID_OPTION', message);
   }
   const series = readSeries(input, rangeCheck(context.backend));
-  return detectSeries({ ...settings, series }, context) as DetectionWith<Output>;
+  const found = runIn(context, () => detectSeries({ ...settings, series }, context));
+  return found as DetectionWith<Output>;
 }
 
 /**
