@@ -1,7 +1,9 @@
+import { Random } from '../../lib/core/random.js';
 import { type NetworkShape, paddedWindow } from '../../lib/models/neural/architectures.js';
 import { ForwardPass } from '../../lib/models/neural/forward-pass.js';
-import { buildNetwork, readWeights } from '../../lib/models/neural/training/network.js';
+import { firstWeights } from '../../lib/models/neural/training/first-weights.js';
 import { loadTensorFlow, type TensorFlow } from '../../lib/models/neural/training/tensorflow.js';
+import { stockNetwork } from '../../test/neural/stock-layers.js';
 import type { Case, Contestants } from '../case.js';
 import { metric } from '../series.js';
 
@@ -10,11 +12,11 @@ let loaded: Promise<TensorFlow> | undefined;
 async function predictors(shape: NetworkShape): Promise<Contestants> {
   loaded ??= loadTensorFlow('wasm');
   const tf = await loaded;
-  let seed = 0;
-  const network = buildNetwork(tf, shape, { dropout: 0, nextSeed: () => ++seed });
+  const weights = firstWeights(shape, new Random(1));
+  const network = stockNetwork(tf, shape, weights);
   const window = metric(paddedWindow(shape)).map((value) => value / 100);
   const floats = Float32Array.from(window);
-  const pass = new ForwardPass(shape, readWeights(network), 'native');
+  const pass = new ForwardPass(shape, weights, 'native');
   function fast(): Float64Array {
     pass.state.fill(0);
     return pass.predict(window);

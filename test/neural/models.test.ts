@@ -13,7 +13,7 @@ const rootMeanSquare = (errors) => Math.hypot(...errors) / Math.sqrt(errors.leng
 test.each([...ARCHITECTURES.map((model) => ({ model })), { model: 'gru', stateful: true }])(
   '%j beats no change on a seasonal series, and continues from a snapshot',
   async (options) => {
-    const settings = { window: 12, timeSteps: 2, units: 8, epochs: 10, learningRate: 0.03 };
+    const settings = { window: 12, timeSteps: 2, units: 8, epochs: 15, learningRate: 0.03 };
     const model = await fit(values.slice(0, 120), { ...settings, ...options });
     expect(model.training).toMatchObject({ trainer: TRAINER, device: 'cpu' });
 

@@ -43,7 +43,7 @@ export interface TrainingReport {
   /** The TensorFlow.js back end that ran. */
   trainer: string;
   device: string;
-  /** The epoch whose weights were kept. */
+  /** The epoch whose weights were kept; of several members, the latest. */
   bestEpoch: number;
   epochs: EpochReport[];
 }

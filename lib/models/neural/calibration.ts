@@ -10,6 +10,7 @@ import {
 } from './forecaster.js';
 import { ForwardPass } from './forward-pass.js';
 import type { PreparedColumn } from './preparation.js';
+import { splitMembers } from './weights.js';
 
 export interface TrainedNetwork {
   readonly weights: Float32Array;
@@ -54,9 +55,12 @@ function withoutDrift(
   context: Context,
 ): Float32Array {
   const zeros = new Float64Array(paddedWindow(shape) * shape.inputs);
-  const drift = new ForwardPass(shape, weights, context.backend).predict(zeros);
-  const first = weights.length - drift.length;
-  return weights.map((weight, at) => (at < first ? weight : weight - drift[at - first]));
+  const shifted = weights.slice();
+  for (const own of splitMembers(shape, shifted)) {
+    const drift = new ForwardPass(shape, own, context.backend).predict(zeros);
+    for (const [k, size] of drift.entries()) own[own.length - drift.length + k] -= size;
+  }
+  return shifted;
 }
 
 /** `loss` is the mean squared error on the scaled rows that were trained on. */

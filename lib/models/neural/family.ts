@@ -10,7 +10,7 @@ import {
   savedPositives,
 } from '../forecasting/saved.js';
 import { type Architecture, countWeights } from './architectures.js';
-import { checkNetworkSize, FEWEST_SAMPLES, fitNetwork } from './fit.js';
+import { checkNetworkSize, FEWEST_SAMPLES, trainRecursive } from './fit.js';
 import { LONGEST_GAP, NetworkForecaster } from './forecaster.js';
 import { checkNetworkOptions, lagsOf, type NetworkOptions, networkOptions } from './options.js';
 import { spanOf } from './preparation.js';
@@ -32,9 +32,11 @@ function openNetwork(
     timeSteps: savedOption(options.timeSteps, 'timeSteps'),
     layers: savedOption(options.layers, 'layers'),
   };
-  checkNetworkSize(shape);
+  // The first release had no members.
+  const { members = 1 } = options;
+  checkNetworkSize(shape, members);
   const { weights } = saved;
-  const count = countWeights(shape);
+  const count = members * countWeights(shape);
   if (
     !types.isFloat32Array(weights) ||
     weights.length !== count ||
@@ -75,7 +77,7 @@ function network<const Name extends Architecture>(
     minLength: ({ window, timeSteps, difference }) =>
       spanOf(lagsOf(difference ?? 1)) + Math.max(window ?? timeSteps ?? 0, 4) + FEWEST_SAMPLES,
     cost: ({ epochs }, length) => epochs * length * NANOSECONDS_PER_ROW,
-    fit: (data, options, context) => fitNetwork(name, data, options, context),
+    fit: (data, options, context) => trainRecursive(name, data, options, context)(),
     open: (saved, options, shape, backend) => openNetwork(name, saved, options, shape, backend),
   });
 }

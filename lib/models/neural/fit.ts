@@ -17,6 +17,7 @@ import { lagsOf, type NetworkOptions } from './options.js';
 import { differenced, type PreparedColumn, prepareColumn, spanOf } from './preparation.js';
 import { diverged, trainNetwork } from './training/client.js';
 import type { TrainingJob } from './training/protocol.js';
+import { splitMembers } from './weights.js';
 
 /** The fewest rows that a network is trained and validated on. */
 export const FEWEST_SAMPLES = 10;
@@ -26,9 +27,9 @@ const MOST_COLUMNS = 100;
 const MOST_WEIGHTS = 20_000_000;
 const MOST_PRODUCTS_PER_EPOCH = 1e13;
 
-export function checkNetworkSize(shape: NetworkShape): void {
+export function checkNetworkSize(shape: NetworkShape, members: number): void {
   checkLimit(`${shape.model}: columns`, shape.inputs, MOST_COLUMNS);
-  checkLimit(`${shape.model}: weights`, countWeights(shape), MOST_WEIGHTS);
+  checkLimit(`${shape.model}: weights`, members * countWeights(shape), MOST_WEIGHTS);
 }
 
 /** All columns share one transform. `auto` takes logarithms if every predicted one suits them. */
@@ -68,12 +69,13 @@ function warmupRows(window: number, rows: number): number {
   return Math.min(window, Math.ceil(rows / 10));
 }
 
-export function fitNetwork(
+/** Trains the members, and gives what makes a model of all of them, or of one alone. */
+export function trainRecursive(
   model: Architecture,
   data: TrainingData,
   options: NetworkOptions,
   context: Context,
-): Estimate {
+): (member?: number) => Estimate {
   const rows = data.columns[0].length;
   const targets = [...data.outputs];
   const period = resolvePeriod(data.columns[targets[0]], options.period);
@@ -88,7 +90,7 @@ export function fitNetwork(
   const timeSteps = options.timeSteps ?? chooseTimeSteps(window);
   const layers = options.layers ?? (model === 'stacked-lstm' ? 2 : 1);
   const batchSize = options.batchSize ?? chooseBatchSize(rows);
-  const { units, stateful, epochs, learningRate, dropout, patience, seed } = options;
+  const { units, stateful, epochs, learningRate, dropout, patience, seed, members = 1 } = options;
   const shape = {
     model,
     window,
@@ -98,8 +100,8 @@ export function fitNetwork(
     inputs: data.inputs,
     outputs: targets.length,
   };
-  checkNetworkSize(shape);
-  const products = rows * countProducts(shape);
+  checkNetworkSize(shape, members);
+  const products = members * rows * countProducts(shape);
   checkLimit(`${model}: multiplications in one epoch`, products, MOST_PRODUCTS_PER_EPOCH);
 
   const warmup = warmupRows(window, rows - spanOf(lags));
@@ -113,25 +115,31 @@ export function fitNetwork(
   const prepared = columns.map((values) => prepareColumn(values, lags, trainingEnd));
   const job: TrainingJob = {
     ...{ shape, targets, stateful, epochs, batchSize, learningRate, dropout, patience, seed },
+    members,
     symmetric: lags.length > 1,
     series: interleave(prepared),
     trainingRows: samples.slice(0, split),
     validationRows: samples.slice(split),
   };
-  const { weights, training } = context.progress.stage(0, 0.95, () =>
-    trainNetwork(job, options.trainer, context),
-  );
+  const all = context.progress.stage(0, 0.95, () => trainNetwork(job, options.trainer, context));
 
   const design = { shape, lags, stateful, targets };
-  const trained = { weights, warmup, prepared, columns, samples, split };
-  const { parameters, loss } = calibrate(trained, design, context);
-  // An epoch's loss is taken before its last update, which may be the one that went wrong.
-  if (!(loss < WORST_FINAL_LOSS)) throw diverged(job, loss, training.bestEpoch);
   const difference = lags.length > 1 ? lags : (lags[0] ?? 0);
-  return {
-    parameters: { ...parameters },
-    statistics: { training },
-    transform,
-    chosen: { window, timeSteps, layers, batchSize, difference, transform, period },
+  const chosen = { window, timeSteps, layers, batchSize, difference, transform, period };
+  return (member) => {
+    const alone = member !== undefined;
+    const weights = alone ? splitMembers(shape, all.weights)[member].slice() : all.weights;
+    const training = alone ? { ...all.training, bestEpoch: all.bestEpochs[member] } : all.training;
+    const trained = { weights, warmup, prepared, columns, samples, split };
+    const { parameters, loss } = calibrate(trained, design, context);
+    // An epoch's loss is taken before its last update, which may be the one that went wrong.
+    if (!(loss < WORST_FINAL_LOSS)) throw diverged(job, loss, training.bestEpoch);
+    const own = alone ? { members: 1, seed: seed + member } : { members };
+    return {
+      parameters: { ...parameters },
+      statistics: { training },
+      transform,
+      chosen: { strategy: 'recursive', ...own, ...chosen },
+    };
   };
 }

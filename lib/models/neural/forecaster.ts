@@ -2,7 +2,7 @@ import type { BackendName } from '../../core/context.js';
 import { checkLimit } from '../../core/limits.js';
 import type { Forecaster, NetworkWeights, Projection } from '../forecasting/family.js';
 import { isCount } from '../forecasting/saved.js';
-import { countProducts, type NetworkShape, paddedWindow } from './architectures.js';
+import { countProducts, countWeights, type NetworkShape, paddedWindow } from './architectures.js';
 import { ForwardPass } from './forward-pass.js';
 import { clampScaled, pastTerms, spanOf } from './preparation.js';
 import { nameWeights, splitMembers } from './weights.js';
@@ -51,6 +51,7 @@ export class NetworkForecaster implements Forecaster {
   readonly #design: NetworkDesign;
   readonly #pass: ForwardPass;
   readonly #terms: ReturnType<typeof pastTerms>;
+  readonly #products: number;
   readonly #span: number;
   readonly #windowStart: number;
   readonly #ringStart: number;
@@ -59,8 +60,9 @@ export class NetworkForecaster implements Forecaster {
 
   constructor(parameters: NetworkParameters, design: NetworkDesign, backend: BackendName) {
     const { shape, lags, stateful } = design;
+    this.#products = (countProducts(shape) * parameters.weights.length) / countWeights(shape);
     // Limits count scalar multiplications, and these run in vectors.
-    this.stepWork = Math.ceil(countProducts(shape) / 100);
+    this.stepWork = Math.ceil(this.#products / 100);
     this.#parameters = parameters;
     this.#design = design;
     this.#pass = new ForwardPass(shape, parameters.weights, backend);
@@ -113,8 +115,8 @@ export class NetworkForecaster implements Forecaster {
 
   /** Errors add up as the network's responses to each shock do, as in a linear model. */
   project(state: Float64Array, horizon: number): Projection {
-    const { shape, targets } = this.#design;
-    const products = (horizon - 1) * (targets.length + 1) * countProducts(shape);
+    const { targets } = this.#design;
+    const products = (horizon - 1) * (targets.length + 1) * this.#products;
     checkLimit('multiplications in this forecast', products, MOST_PRODUCTS);
     const means = this.#path(state, horizon, new Float64Array(targets.length));
     const deviations = targets.map(() => new Float64Array(horizon));

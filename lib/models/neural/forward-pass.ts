@@ -4,6 +4,7 @@ import { denseRows, gruSteps, lstmSteps } from '../../kernels/ts/neural.js';
 import {
   attentionHeads,
   CONVOLUTION_WIDTH,
+  countWeights,
   layersOf,
   type NetworkShape,
   NORM_EPSILON,
@@ -224,31 +225,43 @@ function bind(binding: Binding, state: Float64Array): Step[] {
   }
 }
 
-/** Runs a trained network without TensorFlow, in double precision. */
+/** Runs trained networks without TensorFlow, in double precision, and averages their outputs. */
 export class ForwardPass {
   /** What the LSTM and GRU layers start from; a prediction leaves their final state here. */
   readonly state: Float64Array;
-  private readonly steps: Step[];
+  readonly #members: Step[][];
+  readonly #mean: Float64Array;
 
+  /** `weights` has those of each member in turn. */
   constructor(shape: NetworkShape, weights: Float32Array, backend: BackendName) {
     const kernels = kernelsFor(FALLBACK, backend);
     const layers = layersOf(shape);
-    this.state = new Float64Array(layers.reduce((sum, layer) => sum + stateSize(layer), 0));
+    const length = weights.length / countWeights(shape);
+    this.state = new Float64Array(
+      length * layers.reduce((sum, layer) => sum + stateSize(layer), 0),
+    );
     const takeWeights = cutter(weights);
     const takeState = cutter(this.state);
-    this.steps = layers.flatMap((placed) =>
-      bind(
-        { ...placed, kernels, weights: placed.weightSizes.map(takeWeights) },
-        takeState(stateSize(placed)),
+    this.#members = Array.from({ length }, () =>
+      layers.flatMap((placed) =>
+        bind(
+          { ...placed, kernels, weights: placed.weightSizes.map(takeWeights) },
+          takeState(stateSize(placed)),
+        ),
       ),
     );
+    this.#mean = new Float64Array(shape.outputs);
   }
 
   /** The result is overwritten by the next call. */
   predict(window: Float64Array): Float64Array {
-    let flow = window;
-    for (const step of this.steps) flow = step(flow);
-    return flow;
+    const mean = this.#mean.fill(0);
+    for (const steps of this.#members) {
+      let flow = window;
+      for (const step of steps) flow = step(flow);
+      for (let k = 0; k < mean.length; k++) mean[k] += flow[k] / this.#members.length;
+    }
+    return mean;
   }
 }
 

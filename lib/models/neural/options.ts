@@ -33,7 +33,7 @@ export const networkOptions = {
   }),
   members: integer({
     min: 1,
-    max: 1,
+    max: 256,
     help: 'Networks that are trained side by side, from seeds that count up, and averaged.',
     automatic: '1',
   }),

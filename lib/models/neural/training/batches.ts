@@ -21,10 +21,16 @@ export function consecutiveBatches(rows: Int32Array, batchSize: number): Int32Ar
   );
 }
 
-/** Reverses the sign of every other sample, from the first or the second. */
-export function mirrorAlternate(values: Float32Array, samples: number, first: number): void {
-  const size = values.length / samples;
-  for (let sample = first; sample < samples; sample += 2) {
+/** Reverses the sign of every other sample in each member's batch, from the first or the second. */
+export function mirrorAlternate(
+  values: Float32Array,
+  members: number,
+  batchSize: number,
+  first: number,
+): void {
+  const size = values.length / (members * batchSize);
+  for (let sample = 0; sample < members * batchSize; sample++) {
+    if ((sample % batchSize) % 2 !== first) continue;
     for (let i = sample * size; i < (sample + 1) * size; i++) values[i] = -values[i];
   }
 }

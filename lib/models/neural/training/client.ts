@@ -144,12 +144,19 @@ export function diverged(job: TrainingJob, loss: number, epoch: number): Oddbeat
   return new OddbeatError('FIT_FAILED', message);
 }
 
+export interface TrainedMembers {
+  /** Those of each member in turn. */
+  readonly weights: Float32Array;
+  readonly bestEpochs: readonly number[];
+  readonly training: TrainingReport;
+}
+
 /** Trains on the best installed package, or on `wanted`, and emits each epoch's report. */
 export function trainNetwork(
   job: TrainingJob,
   wanted: Trainer | undefined,
   context: Context,
-): { weights: Float32Array; training: TrainingReport } {
+): TrainedMembers {
   const process = openTrainer(wanted, context);
   const { trainer, device } = process;
   const epochs: EpochReport[] = [];
@@ -173,7 +180,9 @@ export function trainNetwork(
   if (message.type === 'trained') {
     // A copy, as the received array is a view into the whole message.
     const weights = message.weights.slice();
-    return { weights, training: { trainer, device, bestEpoch: message.bestEpoch, epochs } };
+    const { bestEpochs } = message;
+    const bestEpoch = Math.max(...bestEpochs);
+    return { weights, bestEpochs, training: { trainer, device, bestEpoch, epochs } };
   }
   if (message.type === 'diverged') throw diverged(job, message.loss, message.epoch);
   const reason = message.type === 'ended' ? message.reason : 'it restarted';

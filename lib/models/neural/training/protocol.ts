@@ -27,11 +27,13 @@ export interface TrainingJob {
   stateful: boolean;
   /** Whether the series with its sign reversed is as good to learn from. */
   symmetric: boolean;
+  /** Networks to train, with seeds that count up from `seed`. */
+  members: number;
   seed: number;
 }
 
 export type TrainingOutcome =
-  | { type: 'trained'; weights: Float32Array; bestEpoch: number }
+  | { type: 'trained'; weights: Float32Array; bestEpochs: number[] }
   | { type: 'diverged'; epoch: number; loss: number };
 
 /** What the training process tells its caller. The relay adds `ended` when the process is gone. */

@@ -13,24 +13,15 @@ function restoreUtilHelpers(): void {
   util.isArray = Array.isArray;
 }
 
-/** The stock gradient fails on a sequence of one step, where it is handed a tensor and no list. */
-function mendUnpackGradient(tf: TensorFlow): void {
-  tf.unregisterGradient('Unpack');
-  tf.registerGradient({
-    kernelName: 'Unpack',
-    gradFunc: (dy, _, { axis }) => ({ value: () => tf.stack([dy].flat(), axis as number) }),
-  });
-}
-
 /** Changes global state, so it belongs in a process that does nothing but train. */
 export async function loadTensorFlow(trainer: Trainer): Promise<TensorFlow> {
   restoreUtilHelpers();
+  // The core has no gradients until the package of layers registers them.
   const [core, layers] = TRAINER_PACKAGES[trainer].map(requireDependency<TensorFlow>);
   const tf: TensorFlow = { ...core, ...layers };
   const backend = trainer === 'wasm' ? 'wasm' : 'tensorflow';
   if (!(await tf.setBackend(backend))) throw new Error(`The ${backend} back end did not start.`);
   if (trainer === 'wasm') completeWasmBackend(tf);
-  mendUnpackGradient(tf);
   return tf;
 }
 

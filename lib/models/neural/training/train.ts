@@ -1,11 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Optimizer, Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
-import type { layers, Sequential } from '@tensorflow/tfjs-layers';
+import type { Tensor } from '@tensorflow/tfjs-core';
 import { Random } from '../../../core/random.js';
+import { mean } from '../../../math/statistics.js';
 import type { EpochReport } from '../../forecasting/family.js';
-import { paddedWindow } from '../architectures.js';
+import { countWeights } from '../architectures.js';
+import { Adam } from './adam.js';
 import { consecutiveBatches, cutWindows, evenBatches, mirrorAlternate } from './batches.js';
-import { buildNetwork, readWeights, runNetwork } from './network.js';
+import { firstWeights } from './first-weights.js';
+import { runNetwork } from './network.js';
 import type { TrainingJob, TrainingOutcome } from './protocol.js';
 import type { TensorFlow } from './tensorflow.js';
 
@@ -13,84 +15,126 @@ import type { TensorFlow } from './tensorflow.js';
 const DIVERGED_LOSS = 200;
 const VALIDATION_BATCH_SIZE = 1024;
 
-/** One pass over the batches, learning if given a lesson. Returns the mean loss. */
-async function sweep(
-  tf: TensorFlow,
-  network: Sequential,
-  job: TrainingJob,
-  batches: Int32Array[],
-  lesson?: { optimizer: Optimizer; epoch: number },
-): Promise<number> {
-  const { shape } = job;
-  const variables = network.trainableWeights.map((weight) => weight.read() as Variable);
-  const states = job.stateful ? new Map<layers.Layer, Tensor[]>() : undefined;
+/** It draws on nothing that another does, so it ends as it would if it were trained alone. */
+interface Member {
+  readonly random: Random;
+  /** The training rows, in the order of this epoch. */
+  readonly rows: Int32Array;
+  best: { epoch: number; loss: number };
+}
+
+interface Run {
+  readonly tf: TensorFlow;
+  readonly job: TrainingJob;
+  readonly members: readonly Member[];
+  readonly adam: Adam;
+}
+
+function dropOut({ tf, job: { dropout }, members }: Run, flow: Tensor): Tensor {
+  if (dropout === 0) return flow;
+  const mask = new Float32Array(flow.size);
+  const size = flow.size / members.length;
+  members.forEach(({ random }, k) => {
+    for (let i = k * size; i < (k + 1) * size; i++) {
+      if (random.uniform() >= dropout) mask[i] = 1 / (1 - dropout);
+    }
+  });
+  return tf.mul(flow, tf.tensor(mask, flow.shape));
+}
+
+/** One pass over each member's batches, learning if given an epoch. Returns each one's mean loss. */
+async function sweep(run: Run, batches: Int32Array[][], epoch?: number): Promise<Float64Array> {
+  const { tf, job, adam } = run;
+  const learns = epoch !== undefined;
+  const states = job.stateful ? new Map<number, Tensor[]>() : undefined;
   const heldStates = (): Tensor[] => [...(states?.values() ?? [])].flat();
-  let total = 0;
+  const drop = learns ? (flow: Tensor): Tensor => dropOut(run, flow) : undefined;
+  const totals = new Float64Array(batches.length);
   let count = 0;
-  for (const rows of batches) {
-    const { windows, answers } = cutWindows(job, rows);
-    if (lesson && job.symmetric) {
-      for (const part of [windows, answers]) mirrorAlternate(part, rows.length, lesson.epoch % 2);
+  for (const [index, { length }] of batches[0].entries()) {
+    const rows = new Int32Array(batches.length * length);
+    for (const [k, own] of batches.entries()) rows.set(own[index], k * length);
+    const samples = cutWindows(job, rows);
+    if (learns && job.symmetric) {
+      for (const part of Object.values(samples))
+        mirrorAlternate(part, batches.length, length, epoch % 2);
     }
     const previousStates = heldStates();
-    const meanLoss = tf.tidy(() => {
-      const x = tf.tensor(windows, [rows.length, paddedWindow(shape), shape.inputs]);
-      const y = tf.tensor(answers, [rows.length, 1, shape.outputs]);
-      const loss = (): Scalar => {
-        const predicted = runNetwork(tf, network, x, lesson !== undefined, states);
+    tf.tidy(() => {
+      const [windows, answers] = [samples.windows, samples.answers].map((part) =>
+        tf.tensor(part, [batches.length, length, part.length / rows.length]),
+      );
+      const loss = (weights: Tensor): Tensor => {
+        const predicted = runNetwork(tf, job.shape, weights, windows, { drop, states });
         for (const state of heldStates()) tf.keep(state);
-        return tf.mean(tf.squaredDifference(y, predicted));
+        const sums = tf.sum(tf.square(tf.sub(predicted, answers)), [1, 2]);
+        for (const [k, sum] of sums.dataSync().entries()) totals[k] += sum / job.shape.outputs;
+        return sums;
       };
-      return (lesson?.optimizer.minimize(loss, true, variables) ?? loss()).dataSync()[0];
+      if (!learns) return void loss(adam.weights);
+      const shares = tf.fill([batches.length], 1 / (length * job.shape.outputs));
+      adam.step(tf.grad(loss)(adam.weights, shares), job.learningRate);
     });
     tf.dispose(previousStates);
-    total += meanLoss * rows.length;
-    count += rows.length;
+    count += length;
     // Lets the process send its reports, and notice that its caller has gone.
     await setImmediate();
   }
   tf.dispose(heldStates());
-  return total / count;
+  return totals.map((total) => total / count);
 }
 
-/** Trains with Adam, stops early on the validation rows and returns the best epoch's weights. */
+/** Trains with Adam. Each member stops early on the validation rows, and keeps its best weights. */
 export async function train(
   tf: TensorFlow,
   job: TrainingJob,
   onEpoch: (report: EpochReport) => void,
 ): Promise<TrainingOutcome> {
-  const random = new Random(job.seed);
-  // TensorFlow.js takes a seed of 0 for no seed.
-  const nextSeed = (): number => 1 + random.below(2 ** 30);
-  const network = buildNetwork(tf, job.shape, { dropout: job.dropout, nextSeed });
-  const optimizer = tf.train.adam(job.learningRate);
-  const validationBatches = job.stateful
+  const size = countWeights(job.shape);
+  const kept = new Float32Array(job.members * size);
+  const members = Array.from({ length: job.members }, (_, k): Member => {
+    const random = new Random(job.seed + k);
+    kept.set(firstWeights(job.shape, random), k * size);
+    return { random, rows: job.trainingRows.slice(), best: { epoch: 0, loss: Infinity } };
+  });
+  const adam = new Adam(tf, tf.tensor(kept.slice(), [job.members, size]));
+  const run = { tf, job, members, adam };
+  const heldBack = job.stateful
     ? consecutiveBatches(job.validationRows, job.batchSize)
     : evenBatches(job.validationRows, VALIDATION_BATCH_SIZE);
-  const rows = job.trainingRows.slice();
+  const isLearning = ({ best }: Member, epoch: number): boolean =>
+    epoch - best.epoch <= job.patience;
   try {
-    let best = { epoch: 0, loss: Infinity, weights: readWeights(network) };
-    for (let epoch = 1; epoch <= job.epochs && epoch - best.epoch <= job.patience; epoch++) {
-      if (!job.stateful) random.shuffle(rows);
-      const batches = (job.stateful ? consecutiveBatches : evenBatches)(rows, job.batchSize);
-      const loss = await sweep(tf, network, job, batches, { optimizer, epoch });
-      if (!(loss < DIVERGED_LOSS)) return { type: 'diverged', epoch, loss };
-      if (validationBatches.length === 0) {
-        onEpoch({ epoch, loss, validationLoss: Number.NaN });
-        best = { epoch, loss, weights: readWeights(network) };
-        continue;
+    for (let epoch = 1; epoch <= job.epochs; epoch++) {
+      if (!members.some((member) => isLearning(member, epoch))) break;
+      const batches = members.map(({ random, rows }) => {
+        if (job.stateful) return consecutiveBatches(rows, job.batchSize);
+        random.shuffle(rows);
+        return evenBatches(rows, job.batchSize);
+      });
+      const losses = await sweep(run, batches, epoch);
+      const worst = Math.max(...losses);
+      if (!(worst < DIVERGED_LOSS)) return { type: 'diverged', epoch, loss: worst };
+      const checks =
+        heldBack.length > 0
+          ? await sweep(
+              run,
+              members.map(() => heldBack),
+            )
+          : undefined;
+      if (checks && !checks.every(Number.isFinite)) {
+        return { type: 'diverged', epoch, loss: Math.max(...checks) };
       }
-      const validationLoss = await sweep(tf, network, job, validationBatches);
-      if (!Number.isFinite(validationLoss))
-        return { type: 'diverged', epoch, loss: validationLoss };
-      onEpoch({ epoch, loss, validationLoss });
-      if (validationLoss < best.loss) {
-        best = { epoch, loss: validationLoss, weights: readWeights(network) };
-      }
+      onEpoch({ epoch, loss: mean(losses), validationLoss: checks ? mean(checks) : Number.NaN });
+      const weights = adam.weights.dataSync();
+      members.forEach((member, k) => {
+        if (checks && !(isLearning(member, epoch) && checks[k] < member.best.loss)) return;
+        member.best = { epoch, loss: (checks ?? losses)[k] };
+        kept.set(weights.subarray(k * size, (k + 1) * size), k * size);
+      });
     }
-    return { type: 'trained', weights: best.weights, bestEpoch: best.epoch };
+    return { type: 'trained', weights: kept, bestEpochs: members.map(({ best }) => best.epoch) };
   } finally {
-    network.dispose();
-    optimizer.dispose();
+    adam.dispose();
   }
 }

@@ -1,27 +1,82 @@
+// Faster forms of the wasm back end's kernels that training leans on.
+import type { BackendWasm } from '@tensorflow/tfjs-backend-wasm';
 import type * as Core from '@tensorflow/tfjs-core';
 import type {
   BatchMatMulAttrs,
-  Conv2DBackpropFilterAttrs,
+  ConcatAttrs,
   KernelFunc,
+  SplitVAttrs,
   Tensor,
   TensorInfo,
 } from '@tensorflow/tfjs-core';
+import { sizeOf } from '../architectures.js';
 
 type TensorFlow = typeof Core;
 type KernelCall = Parameters<KernelFunc>[0];
+
+/** Below this many multiplications, a product is not worth a call of its own. */
+const SMALL_PRODUCT = 4096;
+/** Below this many numbers, a loop copies faster than `set` on a new view. */
+const SHORT_RUN = 96;
 
 function wasmKernel(tf: TensorFlow, name: string): (call: KernelCall) => TensorInfo {
   return tf.getKernel(name, 'wasm').kernelFunc as (call: KernelCall) => TensorInfo;
 }
 
+/** Copies between a tensor and its consecutive parts along `axis`. */
+function copyParts(
+  backend: BackendWasm,
+  whole: TensorInfo,
+  parts: TensorInfo[],
+  axis: number,
+  direction: 'split' | 'join',
+): void {
+  const all = backend.typedArrayFromHeap(whole);
+  const rows = sizeOf(whole.shape.slice(0, axis));
+  const stride = all.length / rows;
+  let offset = 0;
+  for (const part of parts) {
+    const own = backend.typedArrayFromHeap(part);
+    const width = own.length / rows;
+    const [from, to] = direction === 'split' ? [all, own] : [own, all];
+    for (let row = 0; row < rows; row++) {
+      const source = direction === 'split' ? row * stride + offset : row * width;
+      const target = direction === 'split' ? row * width : row * stride + offset;
+      if (width >= SHORT_RUN) to.set(from.subarray(source, source + width), target);
+      else for (let i = 0; i < width; i++) to[target + i] = from[source + i];
+    }
+    offset += width;
+  }
+}
+
+function splitAlong(
+  backend: BackendWasm,
+  x: TensorInfo,
+  sizes: number[],
+  axis: number,
+): TensorInfo[] {
+  const parts = sizes.map((size) => backend.makeOutput(x.shape.with(axis, size), x.dtype));
+  copyParts(backend, x, parts, axis, 'split');
+  return parts;
+}
+
+function joinAlong(backend: BackendWasm, parts: TensorInfo[], axis: number): TensorInfo {
+  const length = parts.reduce((sum, { shape }) => sum + shape[axis], 0);
+  const whole = backend.makeOutput(parts[0].shape.with(axis, length), parts[0].dtype);
+  copyParts(backend, whole, parts, axis, 'join');
+  return whole;
+}
+
 /**
- * The stock kernel uses SIMD only for untransposed operands, and every gradient of a matrix
- * product transposes one. Transposing first keeps training on the fast path.
+ * The stock kernel uses SIMD only for one pair of untransposed matrices. But each member has its
+ * own, and every gradient of a product transposes one.
  */
-function transposingMatMul(tf: TensorFlow): KernelFunc {
-  const multiply = wasmKernel(tf, 'BatchMatMul');
+function matMulByMember(tf: TensorFlow, backend: BackendWasm): KernelFunc {
+  const stock = wasmKernel(tf, 'BatchMatMul');
   const transpose = wasmKernel(tf, 'Transpose');
-  return ({ inputs, backend, attrs }) => {
+  const multiply = (a: TensorInfo, b: TensorInfo): TensorInfo =>
+    stock({ inputs: { a, b }, backend, attrs: { transposeA: false, transposeB: false } });
+  return ({ inputs, attrs }) => {
     const { transposeA, transposeB } = attrs as unknown as BatchMatMulAttrs;
     const copies: TensorInfo[] = [];
     const flipped = (x: TensorInfo): TensorInfo => {
@@ -31,69 +86,45 @@ function transposingMatMul(tf: TensorFlow): KernelFunc {
       copies.push(copy);
       return copy;
     };
-    const { a, b } = inputs as { a: TensorInfo; b: TensorInfo };
-    const product = multiply({
-      inputs: { a: transposeA ? flipped(a) : a, b: transposeB ? flipped(b) : b },
-      backend,
-      attrs: { transposeA: false, transposeB: false },
-    });
-    for (const copy of copies) tf.backend().disposeData(copy.dataId);
+    const given = inputs as { a: TensorInfo; b: TensorInfo };
+    const a = transposeA ? flipped(given.a) : given.a;
+    const b = transposeB ? flipped(given.b) : given.b;
+    const byMember = (): TensorInfo => {
+      const ones = new Array<number>(a.shape[0]).fill(1);
+      const [lefts, rights] = [a, b].map((x) => splitAlong(backend, x, ones, 0));
+      const products = lefts.map((left, k) => multiply(left, rights[k]));
+      copies.push(...lefts, ...rights, ...products);
+      return joinAlong(backend, products, 0);
+    };
+    const isStack = [a, b].every(({ shape }) => shape.length === 3 && shape[0] > 1);
+    const isLarge = a.shape[1] * a.shape[2] * b.shape[2] >= SMALL_PRODUCT;
+    const product = isStack && isLarge ? byMember() : multiply(a, b);
+    for (const copy of copies) backend.disposeData(copy.dataId);
     return product;
-  };
-}
-
-/** The filter's gradient, which the wasm back end lacks: input patches times output gradients. */
-function filterGradient(tf: TensorFlow): KernelFunc {
-  const multiply = wasmKernel(tf, 'BatchMatMul');
-  const reshape = wasmKernel(tf, 'Reshape');
-  return ({ inputs, backend, attrs }) => {
-    const { x, dy } = inputs as { x: Tensor; dy: Tensor };
-    const { filterShape, strides, pad } = attrs as unknown as Conv2DBackpropFilterAttrs;
-    const inputShape = x.shape as [number, number, number, number];
-    const conv = tf.backend_util.computeConv2DInfo(inputShape, filterShape, strides, 1, pad);
-    const { batchSize, inHeight, inWidth, inChannels, outHeight, outWidth } = conv;
-    const values = tf.backend().readSync(x.dataId) as Float32Array;
-    const places = batchSize * outHeight * outWidth;
-    const taps = conv.filterHeight * conv.filterWidth;
-
-    const patches = new Float32Array(taps * inChannels * places);
-    for (let tap = 0; tap < taps; tap++) {
-      const down = Math.floor(tap / conv.filterWidth) - conv.padInfo.top;
-      const across = (tap % conv.filterWidth) - conv.padInfo.left;
-      for (let place = 0; place < places; place++) {
-        const sample = Math.floor(place / (outHeight * outWidth));
-        const row = (Math.floor(place / outWidth) % outHeight) * conv.strideHeight + down;
-        const column = (place % outWidth) * conv.strideWidth + across;
-        if (row < 0 || row >= inHeight || column < 0 || column >= inWidth) continue;
-        const source = ((sample * inHeight + row) * inWidth + column) * inChannels;
-        for (let channel = 0; channel < inChannels; channel++) {
-          patches[(tap * inChannels + channel) * places + place] = values[source + channel];
-        }
-      }
-    }
-
-    const shape = [taps * inChannels, places];
-    const dataId = tf.backend().write(patches, shape, 'float32');
-    const b = reshape({ inputs: { x: dy }, backend, attrs: { shape: [places, conv.outChannels] } });
-    const product = multiply({
-      inputs: { a: { dataId, shape, dtype: 'float32' }, b },
-      backend,
-      attrs: { transposeA: false, transposeB: false },
-    });
-    tf.backend().disposeData(dataId);
-    tf.backend().disposeData(b.dataId);
-    return { ...product, shape: filterShape };
   };
 }
 
 /** Call once, after the wasm back end has started. */
 export function completeWasmBackend(tf: TensorFlow): void {
-  const kernels = {
-    BatchMatMul: transposingMatMul(tf),
-    Conv2DBackpropFilter: filterGradient(tf),
+  const backend = tf.backend() as BackendWasm;
+  const axisOf = (axis: number, { shape }: TensorInfo): number =>
+    tf.util.parseAxisParam(axis, shape)[0];
+  const kernels: Record<string, KernelFunc> = {
+    BatchMatMul: matMulByMember(tf, backend),
+    // The stock split copies the whole tensor for each part, and both make a view for each row.
+    SplitV({ inputs, attrs }) {
+      const { numOrSizeSplits, axis } = attrs as unknown as SplitVAttrs;
+      const x = inputs.x as Tensor;
+      const sizes = tf.backend_util.prepareSplitSize(x, numOrSizeSplits, axisOf(axis, x));
+      return splitAlong(backend, x, sizes, axisOf(axis, x));
+    },
+    Concat({ inputs, attrs }) {
+      const parts = inputs as unknown as TensorInfo[];
+      return joinAlong(backend, parts, axisOf((attrs as unknown as ConcatAttrs).axis, parts[0]));
+    },
   };
   for (const [kernelName, kernelFunc] of Object.entries(kernels)) {
-    if (tf.getKernel(kernelName, 'wasm')) tf.unregisterKernel(kernelName, 'wasm');
+    tf.unregisterKernel(kernelName, 'wasm');
     tf.registerKernel({ kernelName, backendName: 'wasm', kernelFunc });
   }
 }
