@@ -23,7 +23,7 @@ for (const { name, declarations } of ENTRY_POINTS) {
         reportFileName: name,
         reportFolder: resolve('api'),
         reportTempFolder: resolve('.cache/api'),
-        // Options are typed by declarations that are not exported, and those must not drift either.
+        // A subpath's signatures use types that only the main entry point exports.
         includeForgottenExports: true,
       },
       messages: { extractorMessageReporting: silent, tsdocMessageReporting: silent },

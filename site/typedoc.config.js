@@ -7,6 +7,8 @@ export default {
   entryFileName: 'index',
   readme: 'none',
   groupOrder: ['Functions', 'Classes', '*'],
+  useCodeBlocks: true,
+  expandObjects: true,
   parametersFormat: 'table',
   interfacePropertiesFormat: 'table',
   classPropertiesFormat: 'table',
@@ -20,19 +22,4 @@ export default {
   skipErrorChecking: true,
   // So a public signature that names a type which is not exported fails the build.
   treatWarningsAsErrors: true,
-  // These derive the types of options from their declarations, which the manual lists.
-  intentionallyNotExported: [
-    'AnyModelOptions',
-    'backtestOptions',
-    'Defaulted',
-    'FAMILIES',
-    'GivenOptions',
-    'Listed',
-    'MemberOf',
-    'OptionsOf',
-    'RepairMethodOptions',
-    'sharedOptions',
-    'trainingOptions',
-    'tuneOptions',
-  ],
 };

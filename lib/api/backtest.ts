@@ -1,5 +1,5 @@
 import { mismatch } from '../core/errors.js';
-import { type GivenOptions, takeOptions } from '../core/options.js';
+import { takeOptions } from '../core/options.js';
 import {
   isList,
   type MultivariateInput,
@@ -35,8 +35,20 @@ export type {
 export type { ForecastErrors } from '../models/forecasting/forecast-metrics.js';
 
 export type BacktestOptions = ModelOptions &
-  GivenOptions<typeof backtestOptions> &
-  CallOptions & { timeZone?: string | undefined };
+  CallOptions & {
+    /** Leading rows that the first model is fitted on. Default: four fifths of them. */
+    train?: number | undefined;
+    /** Steps to forecast from each origin. Default 1. */
+    horizon?: number | undefined;
+    /** Rows from one origin to the next. Default 1. */
+    step?: number | undefined;
+    /** Rows after which the model is fitted again. Default: never. */
+    refitEvery?: number | undefined;
+    /** The share of future values that the interval should hold. Default 0.95. */
+    level?: number | undefined;
+    /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
+    timeZone?: string | undefined;
+  };
 
 /**
  * Tries a model on the past: fits it on the first `train` rows, then walks through the others,

@@ -31,13 +31,13 @@ export type {
 } from '../core/detection.js';
 export type { MethodName, MethodOptions } from '../detectors/select.js';
 
-/** @inline */
-interface TimeZoneOptions {
-  /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
-  timeZone?: string | undefined;
-  /** Dates on which the usual week does not hold, such as `'2026-12-25'`. */
-  holidays?: readonly Holiday[] | undefined;
-}
+export type DetectSyncOptions = MethodOptions &
+  SyncCallOptions & {
+    /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
+    timeZone?: string | undefined;
+    /** Dates on which the usual week does not hold, such as `'2026-12-25'`. */
+    holidays?: readonly Holiday[] | undefined;
+  };
 
 export interface OutputOptions<Output extends RowOutput> {
   /**
@@ -47,8 +47,7 @@ export interface OutputOptions<Output extends RowOutput> {
   outputs?: readonly Output[] | undefined;
 }
 
-export type DetectOptions = MethodOptions & TimeZoneOptions & CallOptions;
-export type DetectSyncOptions = MethodOptions & TimeZoneOptions & SyncCallOptions;
+export type DetectOptions = DetectSyncOptions & CallOptions;
 
 /**
  * Options whose method is known only when the program runs, such as the `params` of a result.

@@ -39,7 +39,6 @@ import { type ModelOptions, selectModel } from '../models/select.js';
 import type { BackendOptions } from '../stream/settings.js';
 import { timeZoneOption } from '../time/zone.js';
 
-export type { CombinationMember } from '../models/combination/members.js';
 export type { Band, ForecastInterval, ForecastQuantile } from '../models/forecasting/bands.js';
 export type { Bounds } from '../models/forecasting/bounds.js';
 export type {
@@ -58,6 +57,7 @@ export type {
   MultivariateForecast,
   OutlookOptions,
 } from '../models/forecasting/model.js';
+export type { CombinationMember } from '../models/option-types.js';
 export type { ModelName, ModelOptions, ModelParams, ResolvedParams } from '../models/select.js';
 
 export type FitOptions = ModelOptions &

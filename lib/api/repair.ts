@@ -1,6 +1,6 @@
 import { runIn, type Warning } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
-import { type GivenOptions, readOptions } from '../core/options.js';
+import { readOptions } from '../core/options.js';
 import {
   type MultivariateInput,
   readSeries,
@@ -16,12 +16,7 @@ import {
 import { type Autoencoder, loadNetwork, toAutoencoder } from '../models/autoencoder/saved.js';
 import { flaggedCells, type RepairDetection } from '../repair/flagged.js';
 import { pointCost } from '../repair/methods.js';
-import {
-  type autoOptions,
-  type commonOptions,
-  type networkOptions,
-  readRepairOptions,
-} from '../repair/options.js';
+import { readRepairOptions } from '../repair/options.js';
 import {
   type MultivariateRepairResult,
   type RepairRequest,
@@ -30,30 +25,56 @@ import {
   repairTask,
 } from '../repair/repair.js';
 import { trainAutoencoderTask } from '../repair/training.js';
+import type { Holiday } from '../time/holidays.js';
 import { timeZoneOption } from '../time/zone.js';
 
 export type { RepairReason } from '../repair/faults.js';
 export type { RepairChange } from '../repair/repair.js';
 export type { Autoencoder, MultivariateRepairResult, RepairDetection, RepairResult };
 
-type RepairMethodOptions = GivenOptions<typeof commonOptions> & {
+export type TrainAutoencoderOptions = CallOptions & {
+  /** Values that the network sees at once. Default 5. */
+  window?: number | undefined;
+  /** Units in the hidden layer. Default: the size from 2 to 9 that best repairs planted outliers. */
+  hidden?: number | undefined;
+  /** Leading rows that are known to be clean. Default: all rows, without their gross outliers. */
+  train?: number | undefined;
+  /** Seed of the random numbers. Default 1. */
+  seed?: number | undefined;
+  /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
+  timeZone?: string | undefined;
+};
+
+export type RepairSyncOptions = SyncCallOptions & {
+  /** The longest run of bad or missing values to replace. Default 24. */
+  maxGap?: number | undefined;
   /** A detector's result. Its flagged rows are repaired, with the missing values, and no others. */
   detection?: RepairDetection | undefined;
+  /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
+  timeZone?: string | undefined;
 } & (
-    | ({ method?: 'auto' | 'interpolate' | 'previous' | 'mask' | undefined } & GivenOptions<
-        typeof autoOptions
-      >)
-    | ({ method: 'autoencoder' } & GivenOptions<typeof networkOptions>)
+    | {
+        /** How bad values are replaced. Default `auto`. */
+        method?: 'auto' | 'interpolate' | 'previous' | 'mask' | undefined;
+        /** Rows in one season, or 1 for none. Default: found in the data. */
+        period?: number | undefined;
+        /** Standard deviations from its estimate that make a value a spike. Default: set from the data. */
+        threshold?: number | undefined;
+        /** `keep` trusts every zero and `dropout` trusts none. The default, `auto`, asks the data. */
+        zeros?: 'auto' | 'keep' | 'dropout' | undefined;
+        /** Dates on which the usual week does not hold, such as `'2026-12-25'`. */
+        holidays?: readonly Holiday[] | undefined;
+      }
+    | ({
+        method: 'autoencoder';
+        /** A trained autoencoder or its snapshot. Default: one is trained on the input. */
+        model?: Autoencoder | Uint8Array | undefined;
+        /** How a replacement is searched for. Default `genetic`. */
+        search?: 'genetic' | 'line' | undefined;
+      } & Pick<TrainAutoencoderOptions, 'window' | 'hidden' | 'train' | 'seed'>)
   );
 
-/** `method`, `maxGap` and the other options that docs/flags.md lists under `repair`. */
-export type RepairOptions = RepairMethodOptions & CallOptions;
-export type RepairSyncOptions = RepairMethodOptions & SyncCallOptions;
-export type TrainAutoencoderOptions = GivenOptions<typeof trainingOptions> &
-  CallOptions & { timeZone?: string | undefined };
-
-/** @inline */
-type AnyResult = RepairResult | MultivariateRepairResult;
+export type RepairOptions = RepairSyncOptions & CallOptions;
 
 function readRequest(
   input: unknown,
@@ -80,8 +101,14 @@ export function repair(
   input: MultivariateInput,
   options?: RepairOptions,
 ): Promise<MultivariateRepairResult>;
-export function repair(input: SeriesInput, options?: RepairOptions): Promise<AnyResult>;
-export async function repair(input: SeriesInput, options?: RepairOptions): Promise<AnyResult> {
+export function repair(
+  input: SeriesInput,
+  options?: RepairOptions,
+): Promise<RepairResult | MultivariateRepairResult>;
+export async function repair(
+  input: SeriesInput,
+  options?: RepairOptions,
+): Promise<RepairResult | MultivariateRepairResult> {
   const { executor, onProgress, rest } = openCall(options);
   const request = readRequest(input, rest);
   const { length, columns } = request.series;
@@ -100,8 +127,14 @@ export function repairSync(
   input: MultivariateInput,
   options?: RepairSyncOptions,
 ): MultivariateRepairResult;
-export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult;
-export function repairSync(input: SeriesInput, options?: RepairSyncOptions): AnyResult {
+export function repairSync(
+  input: SeriesInput,
+  options?: RepairSyncOptions,
+): RepairResult | MultivariateRepairResult;
+export function repairSync(
+  input: SeriesInput,
+  options?: RepairSyncOptions,
+): RepairResult | MultivariateRepairResult {
   const { context, rest } = openSyncCall(options);
   return runIn(context, () => repairSeries(readRequest(input, rest), context));
 }

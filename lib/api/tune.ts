@@ -1,5 +1,5 @@
 import { mismatch } from '../core/errors.js';
-import { type GivenOptions, isRecord, takeOptions } from '../core/options.js';
+import { isRecord, takeOptions } from '../core/options.js';
 import {
   type MultivariateInput,
   readSeries,
@@ -10,7 +10,7 @@ import {
 import { type CallOptions, openCall } from '../jobs/call.js';
 import { copyForTransfer } from '../jobs/transfer.js';
 import { backtestOptions } from '../models/forecasting/backtest.js';
-import type { ModelOptions } from '../models/select.js';
+import type { ModelOptions, TuneGrid } from '../models/option-types.js';
 import { readGrid } from '../models/tuning/grid.js';
 import {
   type MultivariateTrialErrors,
@@ -23,22 +23,30 @@ import { timeZoneOption } from '../time/zone.js';
 
 export type { MultivariateTrialErrors, Trial, TrialErrors, Tuning } from '../models/tuning/tune.js';
 
-type NameIn<Union> = Union extends unknown ? keyof Union : never;
-type ValueIn<Union, Name> = Union extends unknown ? Union[Name & keyof Union] : never;
-type AnyModelOptions = { [Name in NameIn<ModelOptions>]?: ValueIn<ModelOptions, Name> };
+export type { TuneGrid };
 
-/** The values to try for each option of `fit`. Every combination is tried. */
-export type TuneGrid = {
-  [Name in Exclude<keyof AnyModelOptions, 'target'>]?: readonly AnyModelOptions[Name][];
-};
-
-/** Model options outside the grid hold for all of its points. */
-export type TuneOptions = AnyModelOptions &
-  GivenOptions<typeof tuneOptions & Omit<typeof backtestOptions, 'level'>> &
-  CallOptions & {
+/** An option of a model that is given outside the grid holds for all of its points. */
+export type TuneOptions = {
+  [Name in keyof TuneGrid]?: NonNullable<TuneGrid[Name]>[number];
+} & CallOptions & {
     grid: TuneGrid | readonly TuneGrid[];
-    /** The model to report beside the grid: `sarima`, or `var` for columns, if left out. */
+    /** The one column to forecast. Default: all. */
+    target?: string | undefined;
+    /** What the points are ranked by. Default `rmse`. */
+    metric?: 'rmse' | 'mae' | 'mape' | undefined;
+    /** Seeds for each network. Default 3. */
+    repeats?: number | undefined;
+    /** The model to report beside the grid. Default: `sarima`, or `var` for columns. */
     baseline?: ModelOptions | false | undefined;
+    /** Leading rows that the first model is fitted on. Default: four fifths of them. */
+    train?: number | undefined;
+    /** Steps to forecast from each origin. Default 1. */
+    horizon?: number | undefined;
+    /** Rows from one origin to the next. Default 1. */
+    step?: number | undefined;
+    /** Rows after which the model is fitted again. Default: never. */
+    refitEvery?: number | undefined;
+    /** The zone, such as `Europe/Berlin`, whose wall clock the seasons follow. */
     timeZone?: string | undefined;
   };
 

@@ -18,13 +18,6 @@ export interface OptionSpec<Given, Read = Given> {
 
 export type OptionSpecs = Readonly<Record<string, OptionSpec<unknown>>>;
 
-/** What a caller may pass. */
-export type GivenOptions<Specs> = {
-  [Name in keyof Specs]?: Specs[Name] extends OptionSpec<infer Given, infer _Read>
-    ? Given | undefined
-    : never;
-};
-
 /** The options after checking, with defaults filled in. */
 export type ReadOptions<Specs> = {
   [Name in keyof Specs]: Specs[Name] extends { default: infer Read } ? Read : never;

@@ -27,8 +27,18 @@ const RANKED_METRICS = [
   'vusPr',
 ] as const;
 
-/** @useDeclaredType */
-export type RankedMetric = (typeof RANKED_METRICS)[number];
+export type RankedMetric =
+  | 'f1'
+  | 'precision'
+  | 'recall'
+  | 'balancedAccuracy'
+  | 'mcc'
+  | 'eventF1'
+  | 'eventPrecision'
+  | 'eventRecall'
+  | 'aucPr'
+  | 'aucRoc'
+  | 'vusPr';
 
 /** One method on one data set. */
 export interface ComparisonRow extends Metrics {

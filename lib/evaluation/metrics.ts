@@ -3,7 +3,7 @@ import { mismatch } from '../core/errors.js';
 import { integer, isRecord, type ReadOptions } from '../core/options.js';
 import { isList } from '../core/series.js';
 import { readMask, spansOf, UNLABELLED } from './labels.js';
-import { NO_RANKING, type RankingMetrics, rankingMetrics } from './ranking.js';
+import { NO_RANKING, rankingMetrics } from './ranking.js';
 
 /** The result of `detect`, or the same two lists from any other detector. */
 export interface Flagged {
@@ -13,7 +13,7 @@ export interface Flagged {
 }
 
 /** The anomaly is the positive class. A ratio with no denominator is NaN. */
-export interface Metrics extends RankingMetrics {
+export interface Metrics {
   /** Counts of rows. With `tolerance`, a flag pairs with one labelled row up to that far away. */
   tp: number;
   fp: number;
@@ -36,6 +36,11 @@ export interface Metrics extends RankingMetrics {
   delay: number;
   /** Rows from the last flag before the first labelled row to that row. */
   lead: number;
+  /** Average precision: the area under the precision-recall steps. */
+  aucPr: number;
+  aucRoc: number;
+  /** `aucPr` averaged over ever softer edges of the labelled spans (Paparrizos et al. 2022). */
+  vusPr: number;
 }
 
 export const metricSpecs = {

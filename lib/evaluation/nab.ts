@@ -1,15 +1,14 @@
 // The score of the Numenta Anomaly Benchmark (Lavin and Ahmad 2015).
 import { spansOf, UNLABELLED } from './labels.js';
 
+export type NabProfile = 'standard' | 'low-false-positives' | 'low-false-negatives';
+
 /** What a false alarm and a missed window cost, where a window found at once earns 1. */
-export const NAB_PROFILES = {
+export const NAB_PROFILES: Record<NabProfile, { falseAlarm: number; miss: number }> = {
   standard: { falseAlarm: 0.11, miss: 1 },
   'low-false-positives': { falseAlarm: 0.22, miss: 1 },
   'low-false-negatives': { falseAlarm: 0.11, miss: 2 },
-} as const;
-
-/** @useDeclaredType */
-export type NabProfile = keyof typeof NAB_PROFILES;
+};
 
 export interface NabScore {
   /** 100 for a perfect detector and 0 for a silent one; it can be negative. NaN with no windows. */

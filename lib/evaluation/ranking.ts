@@ -2,13 +2,7 @@
 import { spansOf, UNLABELLED } from './labels.js';
 import { volumeUnderPrecisionRecall } from './volume.js';
 
-export interface RankingMetrics {
-  /** Average precision: the area under the precision-recall steps. */
-  aucPr: number;
-  aucRoc: number;
-  /** `aucPr` averaged over ever softer edges of the labelled spans (Paparrizos et al. 2022). */
-  vusPr: number;
-}
+type RankingMetrics = Record<'aucPr' | 'aucRoc' | 'vusPr', number>;
 
 export const NO_RANKING: RankingMetrics = {
   aucPr: Number.NaN,

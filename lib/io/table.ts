@@ -20,8 +20,8 @@ export type FileFormat =
   | 'sar';
 export type DecimalMark = '.' | ',';
 
-/** @inline */
-interface SeriesExtras {
+/** One series, in the file's order, that `detect` and the other calls take as it is. */
+export type TableSeries = {
   /** What its rows have in the key columns, joined by `/`. Absent if the table has no key. */
   key?: string;
   /** Milliseconds since 1970, or the file's own numbers: see `layout.timeKind`. */
@@ -30,14 +30,10 @@ interface SeriesExtras {
   labels?: Uint8Array;
   /** In a keyed table, which of the table's rows these are. */
   rows?: Int32Array;
-}
-
-/** One series, in the file's order, that `detect` and the other calls take as it is. */
-export type TableSeries = SeriesExtras &
-  (
-    | { values: Float64Array; columns?: never }
-    | { columns: Record<string, Float64Array>; values?: never }
-  );
+} & (
+  | { values: Float64Array; columns?: never }
+  | { columns: Record<string, Float64Array>; values?: never }
+);
 
 /** How a file was understood. */
 export interface TableLayout {

@@ -3,8 +3,8 @@ import { deviations } from './correlation.js';
 import { normalCdf } from './distributions.js';
 import { dot, LeastSquares } from './linear-algebra.js';
 
-/** What a stationary series is allowed to vary around. @inline */
-export type Trend = 'constant' | 'linear';
+/** What a stationary series is allowed to vary around. */
+type Trend = 'constant' | 'linear';
 
 export interface TestResult {
   statistic: number;

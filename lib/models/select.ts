@@ -1,6 +1,5 @@
 import { mismatch } from '../core/errors.js';
 import {
-  type GivenOptions,
   type OptionSpecs,
   oneOf,
   optionRecord,
@@ -12,25 +11,12 @@ import { MODELS } from './catalog.js';
 import { boundsOptions, checkRange } from './forecasting/bounds.js';
 import { checkEffects, effectOptions } from './forecasting/effects.js';
 import { type Family, takesEffects } from './forecasting/family.js';
+import type { ModelOptions } from './option-types.js';
+
+export type { ModelName, ModelOptions } from './option-types.js';
 
 /** The options that are not a family's own. */
 export const sharedOptions = { ...boundsOptions, ...effectOptions };
-
-type Listed = (typeof MODELS)[number];
-
-type OptionsOf<Entry> =
-  Entry extends Family<infer Name, infer Specs>
-    ? (Name extends 'auto' ? { model?: Name | undefined } : { model: Name }) & GivenOptions<Specs>
-    : never;
-
-/** @useDeclaredType */
-export type ModelName = Listed['name'];
-/** A model and its options, which docs/methods.md lists. */
-export type ModelOptions = OptionsOf<Listed> &
-  GivenOptions<typeof sharedOptions> & {
-    /** The one column to forecast. Left out, all are. */
-    target?: string | undefined;
-  };
 
 /** A model by name with its checked options, as plain data. */
 export interface ModelSelection {

@@ -6,15 +6,12 @@ import { mismatch } from '../core/errors.js';
 import { isRecord, oneOf } from '../core/options.js';
 import { isList, type Series } from '../core/series.js';
 
-/** @inline */
-type Flags = ArrayLike<number | boolean>;
-
 /** The result of `detect` or of `pushMany`, or just flags of your own. */
 export interface RepairDetection {
   /** One for each row: 1 or true where the value is bad. */
-  flags: Flags;
+  flags: ArrayLike<number | boolean>;
   events?: readonly DetectedEvent[] | undefined;
-  columns?: Readonly<Record<string, { flags: Flags }>> | undefined;
+  columns?: Readonly<Record<string, { flags: ArrayLike<number | boolean> }>> | undefined;
 }
 
 function readFlags(holder: unknown, length: number, subject: string): Uint8Array {

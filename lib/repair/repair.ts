@@ -27,7 +27,8 @@ export interface RepairChange {
   column?: string;
 }
 
-interface Report {
+export interface RepairResult {
+  values: Float64Array;
   /** In order of `index`. */
   changes: RepairChange[];
   /** Every option as resolved. For one series, automatic choices are included. */
@@ -35,11 +36,7 @@ interface Report {
   warnings: Warning[];
 }
 
-export interface RepairResult extends Report {
-  values: Float64Array;
-}
-
-export interface MultivariateRepairResult extends Report {
+export interface MultivariateRepairResult extends Omit<RepairResult, 'values'> {
   columns: Record<string, Float64Array>;
 }
 

@@ -1,39 +1,25 @@
 // The models that a combination can hold, and those that it holds unless told otherwise.
 import { mismatch, naming } from '../../core/errors.js';
-import {
-  type GivenOptions,
-  isRecord,
-  type OptionSpec,
-  oneOf,
-  readOptions,
-  real,
-} from '../../core/options.js';
+import { isRecord, type OptionSpec, oneOf, readOptions, real } from '../../core/options.js';
 import { ar } from '../ar/family.js';
 import { ets } from '../ets/family.js';
 import type { Family } from '../forecasting/family.js';
 import { intermittent } from '../intermittent/family.js';
 import { median } from '../median/family.js';
 import { mstl } from '../mstl/family.js';
+import type { CombinationMember } from '../option-types.js';
 import { sarima } from '../sarima/family.js';
 import { theta } from '../theta/family.js';
 
-const FAMILIES = [sarima, ets, theta, mstl, ar, median, intermittent] as const;
+export const FAMILIES = [sarima, ets, theta, mstl, ar, median, intermittent] as const;
 const MOST_MEMBERS = 16;
 
-const weightOption = real({
+export const weightOption = real({
   min: 1e-6,
   max: 1e6,
   help: 'Its weight before its errors are seen.',
   automatic: '1',
 });
-
-type MemberOf<Entry> =
-  Entry extends Family<infer Name, infer Specs>
-    ? Name | ({ model: Name; weight?: number | undefined } & Omit<GivenOptions<Specs>, 'robust'>)
-    : never;
-
-/** A model in a combination: its name, or its options as `fit` takes them. */
-export type CombinationMember = MemberOf<(typeof FAMILIES)[number]>;
 
 export interface MemberParams {
   readonly model: string;

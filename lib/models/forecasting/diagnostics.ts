@@ -14,7 +14,6 @@ import {
   kpssTest,
   mostDickeyFullerLags,
   type TestResult,
-  type Trend,
 } from '../../math/stationarity.js';
 import { presentValues } from '../../math/statistics.js';
 
@@ -25,7 +24,7 @@ export interface LagOptions {
 
 export interface UnitRootOptions extends LagOptions {
   /** What a stationary series may vary around; `constant` if left out. */
-  trend?: Trend | undefined;
+  trend?: 'constant' | 'linear' | undefined;
 }
 
 export interface LjungBoxOptions extends LagOptions {

@@ -24,17 +24,15 @@ import { saveModel } from './snapshot.js';
 import { stepsTo, type TimeAxis, timesAfter } from './time-axis.js';
 import { placeUpdate } from './update.js';
 
-interface ForecastAxis {
+/** The forecast of one series, or of the `target` column. */
+export interface Forecast extends Band {
   /** The share of future values that the interval should hold. */
   level: number;
   /** The time of each step, if the input had times. */
   times?: Float64Array;
 }
 
-/** The forecast of one series, or of the `target` column. */
-export interface Forecast extends Band, ForecastAxis {}
-
-export interface MultivariateForecast extends ForecastAxis {
+export interface MultivariateForecast extends Pick<Forecast, 'level' | 'times'> {
   columns: Record<string, Band>;
 }
 

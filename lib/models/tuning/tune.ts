@@ -26,7 +26,7 @@ export const tuneOptions = {
 };
 
 /** Means over the repeats. @interface */
-export type TrialErrors = Pick<ForecastErrors, Metric>;
+export type TrialErrors = Pick<ForecastErrors, 'rmse' | 'mae' | 'mape'>;
 
 export interface MultivariateTrialErrors {
   columns: Record<string, TrialErrors>;
