@@ -1,6 +1,7 @@
 // How much noise a series has. NaN means missing.
 import { countPresent } from '../core/series.js';
 import { typicalStep } from '../math/resolution.js';
+import { Formula } from '../math/rowwise.js';
 import {
   byPhase,
   evenSample,
@@ -31,10 +32,11 @@ const ROUNDING_SHARE = 1e-4;
 const QUANTUM_SHARE = 0.3;
 
 /** A copy of enough of the values that are present to measure their spread. */
-export function sampleOf(values: Float64Array): Float64Array {
-  const sample = evenSample(values, SAMPLE_SIZE);
-  const isEnough = 2 * sample.length >= SAMPLE_SIZE || values.length <= SAMPLE_SIZE;
-  return isEnough ? sample : evenSample(presentValues(values), SAMPLE_SIZE);
+export function sampleOf(values: Float64Array | Formula): Float64Array {
+  const isFormula = values instanceof Formula;
+  const sample = isFormula ? values.sample(SAMPLE_SIZE) : evenSample(values, SAMPLE_SIZE);
+  if (2 * sample.length >= SAMPLE_SIZE || values.length <= SAMPLE_SIZE) return sample;
+  return evenSample(presentValues(isFormula ? values.compute() : values), SAMPLE_SIZE);
 }
 
 /**

@@ -1,20 +1,19 @@
 // Formulas that hold for every row of long arrays. They are written once, here in TypeScript, and
 // one kernel runs them all on vectors and threads, in a single pass.
-import type { Context } from '../core/context.js';
 import { OddbeatError } from '../core/errors.js';
-import { allocateDoubles } from '../kernels/allocate.js';
-import { kernelsFor } from '../kernels/backend.js';
+import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
 import * as op from '../kernels/ts/formula.js';
+import { evenSample, presentValues, spreadEvenly } from './statistics.js';
 
-export type Machine = Pick<Context, 'backend' | 'threads'>;
 /** An array stands for its entry in each row. */
 export type Operand = Formula | Float64Array | number;
 
+const kernels = currentKernels({ runFormula: op.runFormula });
 const NONE = new Float64Array(0);
 
 /**
  * @example
- * const sizes = rowwise(values).minus(level).abs().over(noise).compute(context);
+ * const sizes = rowwise(values).minus(level).abs().over(noise).compute();
  */
 export class Formula {
   constructor(
@@ -106,17 +105,27 @@ export class Formula {
   }
 
   /** Fills `into`, which the formula may itself read, but only in the row being written. */
-  compute(
-    machine: Machine,
-    into: Float64Array = allocateDoubles(this.length, machine.backend),
-  ): Float64Array {
-    return new Program(into).run(this, machine);
+  compute(into: Float64Array = newDoubles(this.length)): Float64Array {
+    return new Program(into).run(this);
   }
 
   /** The formula's values in the given rows alone. */
-  computeAt(rows: Float64Array, machine: Machine): Float64Array {
-    return new Program(new Float64Array(rows.length), rowwise(rows)).run(this, machine);
+  computeAt(rows: Float64Array): Float64Array {
+    return new Program(new Float64Array(rows.length), rowwise(rows)).run(this);
   }
+
+  /** What `evenSample` gives of the formula's values, most of which it need not work out. */
+  sample(size: number): Float64Array {
+    // Scattered rows cost several times as much as rows in order.
+    if (this.length <= 4 * size) return evenSample(this.compute(), size);
+    return presentValues(this.computeAt(evenRows(size, this.length)));
+  }
+}
+
+function evenRows(count: number, length: number): Float64Array {
+  const rows = new Float64Array(count);
+  for (let i = 0; i < count; i++) rows[i] = spreadEvenly(i, count, length);
+  return rows;
 }
 
 /** The entry `shift` rows further on; NaN beyond the ends. */
@@ -152,12 +161,11 @@ class Program {
     this.#rows = rows;
   }
 
-  run(formula: Formula, { backend, threads }: Machine): Float64Array {
+  run(formula: Formula): Float64Array {
     this.#add(formula);
     while (this.#inputs.length < op.INPUTS) this.#inputs.push(NONE);
-    const { runFormula } = kernelsFor({ runFormula: op.runFormula }, backend);
     const [words, constants] = [new Int32Array(this.#words), new Float64Array(this.#constants)];
-    runFormula(words, constants, threads, this.#result, ...this.#inputs);
+    kernels().runFormula(words, constants, currentThreads(), this.#result, ...this.#inputs);
     return this.#result;
   }
 

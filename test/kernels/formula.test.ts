@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { createContext, runIn } from '../../lib/core/context.js';
 import * as op from '../../lib/kernels/ts/formula.js';
 import { constant, lookUp, rowNumbers, rowwise } from '../../lib/math/rowwise.js';
+import { evenSample } from '../../lib/math/statistics.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 import { noise } from '../support/series.js';
 
@@ -60,7 +62,7 @@ describe.each(INSTRUCTION_SETS)('%s', (_, { runFormula }) => {
 });
 
 describe.each(['native', 'ts'])('formulas on %s', (backend) => {
-  const machine = { backend, threads: 1 };
+  const on = (work, threads = 1) => runIn(createContext(backend, { threads }), work);
 
   test('shift, look up, count rows, and work in place or on chosen rows', () => {
     fc.assert(
@@ -70,11 +72,12 @@ describe.each(['native', 'ts'])('formulas on %s', (backend) => {
           .orElse(lookUp(table, rowNumbers(length).over(4)))
           .plus(constant(2, length).squared());
         const expected = values.map((_, row) => (values[row + shift] ?? table[row >> 2]) + 4);
-        expect(formula.compute(machine)).toEqual(expected);
+        expect(on(() => formula.compute())).toEqual(expected);
         const rows = values.map((_, i) => (7 * i) % length).subarray(0, 50);
-        expect(formula.computeAt(rows, machine)).toEqual(rows.map((row) => expected[row]));
+        expect(on(() => formula.computeAt(rows))).toEqual(rows.map((row) => expected[row]));
+        expect(on(() => formula.sample(40))).toEqual(evenSample(expected, 40));
         const doubled = values.map((value) => 2 * value);
-        expect(rowwise(values).plus(values).compute(machine, values)).toEqual(doubled);
+        expect(on(() => rowwise(values).plus(values).compute(values))).toEqual(doubled);
       }),
       { seed: 1, numRuns: 25 },
     );
@@ -82,12 +85,12 @@ describe.each(['native', 'ts'])('formulas on %s', (backend) => {
 
   test('give the same on any number of threads', () => {
     const formula = rowwise(noise(200_001), 1).abs().log();
-    const [one, three] = [1, 3].map((threads) => formula.compute({ backend, threads }));
+    const [one, three] = [1, 3].map((threads) => on(() => formula.compute(), threads));
     expect(one.findIndex((value, row) => !Object.is(value, three[row]))).toBe(-1);
   });
 
   test('refuse to read other rows of the array that they write', () => {
     const values = noise(10);
-    expect(() => rowwise(values, 1).compute(machine, values)).toThrow(/rows that it writes/);
+    expect(() => rowwise(values, 1).compute(values)).toThrow(/rows that it writes/);
   });
 });
