@@ -42,6 +42,23 @@ test('is quiet on clean series of any length', () => {
   expect(alarms.flat().filter(Boolean).length).toBeLessThanOrEqual(2);
 });
 
+test('seldom flags the rare levels that a wandering series reaches by chance', () => {
+  const alarms = Array.from({ length: 50 }, (_, seed) => {
+    let level = 0;
+    const values = noise(1000, seed).map((x) => {
+      level = 0.9 * level + x;
+      return level;
+    });
+    return run(values).events.length;
+  });
+  expect(alarms.filter(Boolean).length).toBeLessThanOrEqual(8);
+});
+
+test('finds a fault that is one cluster of five', () => {
+  const values = noise(60).map((x, t) => x + (t >= 24 && t < 36 ? 10 : 0));
+  expect(run(values).events).toMatchObject([{ start: 24, end: 35 }]);
+});
+
 test('flags no more than its share of the samples', () => {
   expect(run(biased(1, 40), { maxAnomalies: 0.01 }).events).toEqual([]);
 });

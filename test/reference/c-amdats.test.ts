@@ -34,20 +34,30 @@ describe.each(BACKENDS)('c-amdats on %s', (backend) => {
     },
   );
 
-  test('finds the holidays in Dutch power demand', () => {
+  const holidays = [
+    ['03-26', '03-31'],
+    ['04-30', '05-13'],
+    ['12-25', '12-30'],
+  ];
+  const withSummer = [
+    ['03-26', '03-31'],
+    ['04-30', '05-19'],
+    ['06-25', '07-15'],
+    ['12-25', '12-31'],
+  ];
+
+  test.each([
+    [undefined, holidays],
+    [0.7, withSummer],
+  ])('flags the holidays in Dutch power demand at mergeFactor %s', (mergeFactor, dates) => {
     const quarters = readColumn('data/discords/dutch_power_demand.csv');
     const days = Array.from({ length: 365 }, (_, day) =>
       mean(quarters.subarray(96 * day, 96 * day + 96)),
     );
-    const options = { method: 'c-amdats', clusterSize: 7, mergeFactor: 0.7, backend };
+    const options = { method: 'c-amdats', clusterSize: 7, mergeFactor, backend };
     const { patterns, events } = detectSync(days, options);
     const date = (day) => new Date(Date.UTC(1997, 0, 1 + day)).toISOString().slice(5, 10);
-    expect(patterns[0].spans.map(({ start, end }) => [date(start), date(end)])).toEqual([
-      ['03-26', '03-31'],
-      ['04-30', '05-19'],
-      ['06-25', '07-15'],
-      ['12-25', '12-31'],
-    ]);
+    expect(patterns[0].spans.map(({ start, end }) => [date(start), date(end)])).toEqual(dates);
     expect(spansOf(events)).toEqual(patterns[0].spans);
   });
 });

@@ -7,12 +7,8 @@ import { allocateDoubles } from '../../kernels/allocate.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { clusterSamples } from '../../kernels/ts/c-amdats.js';
 import { periodOf } from '../../math/period.js';
-import {
-  type Clustering,
-  type Group,
-  isWithin,
-  mergeClusters,
-} from '../../models/c-amdats/patterns.js';
+import { Contrast } from '../../models/c-amdats/contrast.js';
+import { type Clustering, type Group, mergeClusters } from '../../models/c-amdats/patterns.js';
 import { type Samples, toSamples } from '../../models/c-amdats/samples.js';
 import { blame } from '../engine/blame.js';
 import { defineMethod, type Finding, type Findings, type Observations } from '../method.js';
@@ -154,6 +150,7 @@ function findPatterns(
   const clustering = cluster(samples, clusterSize, given, context);
   const groups = mergeClusters(samples, clustering, given.mergeFactor, context);
   const usual = groups[groups.length - 1];
+  const contrast = new Contrast(clustering, usual, given.mergeFactor);
 
   const { length } = columns[0];
   const scores = allocateDoubles(length, context.backend);
@@ -162,9 +159,9 @@ function findPatterns(
   let allowance = given.maxAnomalies * count;
   for (const group of groups) {
     const score = count / group.size;
-    // The order of merging can split the usual level in two, and the last cluster can be tiny.
-    const isApart = !isWithin(group.level, usual.level, given.mergeFactor);
-    const isAnomalous = isApart && 2 * group.size >= clusterSize && group.size <= allowance;
+    // The last cluster can be tiny.
+    const isRare = 2 * group.size >= clusterSize && group.size <= allowance;
+    const isAnomalous = isRare && contrast.standsOut(group);
     if (isAnomalous) allowance -= group.size;
     for (const { start, end } of group.spans) {
       scores.fill(score, start, end + 1);
@@ -187,10 +184,12 @@ function findPatterns(
  * of similar level into `patterns`. A sample's score is the length of the series over the size of
  * its pattern. It passes over lone spikes, and reads a trend as a row of levels.
  *
- * The source leaves some choices open. Here the rarest patterns are flagged, if each has half a
- * cluster of samples and lies over `mergeFactor` deviations from the commonest. Empty clusters are
- * dropped, the earlier cluster wins a tie, and the search stops after 300 rounds. With `joint`,
- * which takes up to 32 columns, levels must be close in every column to merge.
+ * The source leaves some choices open. Here a rare pattern is flagged if it has half a cluster of
+ * samples, one of its clusters lies over `mergeFactor` deviations from the commonest pattern, and it
+ * stands out from the usual clusters around it by more than the steps between clusters explain, at
+ * the 5% level for the whole series. Empty clusters are dropped, the earlier cluster wins a tie, and
+ * the search stops after 300 rounds. With `joint`, which takes up to 32 columns, levels must be
+ * close in every column to merge.
  */
 export const cAmdats = defineMethod({
   name: 'c-amdats',

@@ -13,6 +13,8 @@ export interface Group {
   /** The mean of its samples. */
   readonly level: Float64Array;
   size: number;
+  /** In order of time. */
+  readonly clusters: number[];
   readonly spans: Span[];
 }
 
@@ -23,7 +25,7 @@ export interface Clustering {
   readonly summaries: Float64Array;
 }
 
-export function isWithin(left: Float64Array, right: Float64Array, distance: number): boolean {
+function isWithin(left: Float64Array, right: Float64Array, distance: number): boolean {
   for (let i = 0; i < left.length; i++) if (Math.abs(left[i] - right[i]) > distance) return false;
   return true;
 }
@@ -36,7 +38,13 @@ function groupFor(groups: Group[], level: Float64Array, mergeFactor: number): nu
     const message = `c-amdats found over ${MOST_PATTERNS} patterns. Raise mergeFactor, or join fewer columns.`;
     throw new OddbeatError('LIMIT_EXCEEDED', message);
   }
-  const group = { founder: level.slice(), level: level.map(() => 0), size: 0, spans: [] };
+  const group = {
+    founder: level.slice(),
+    level: level.map(() => 0),
+    size: 0,
+    clusters: [],
+    spans: [],
+  };
   return groups.push(group) - 1;
 }
 
@@ -65,6 +73,7 @@ export function mergeClusters(
     for (let i = 0; i < level.length; i++) level[i] = summaries[at + 1 + i];
     groupOf[cluster] = groupFor(groups, level, mergeFactor);
     const group = groups[groupOf[cluster]];
+    group.clusters.push(cluster);
     group.size += size;
     for (let i = 0; i < level.length; i++) {
       group.level[i] += ((level[i] - group.level[i]) * size) / group.size;
