@@ -7,7 +7,7 @@ export function dataPath(...parts: string[]): string {
   const path = resolve(process.env.ODDBEAT_DATA ?? '../shared', ...parts);
   if (!existsSync(path))
     throw new Error(
-      `${path} is missing. Set ODDBEAT_DATA to the folder of public data sets, which docs/datasets.md describes.`,
+      `${path} is missing. Set ODDBEAT_DATA to the folder of public data sets, which bench/datasets.md describes.`,
     );
   return path;
 }

@@ -12,7 +12,7 @@ if (!existsSync('site/node_modules')) run('npm ci --ignore-scripts --no-audit --
 
 // The copies keep their places, so that their relative links hold.
 rmSync(PAGES, { recursive: true, force: true });
-for (const path of ['docs', 'CONTRIBUTING.md', 'SECURITY.md']) {
+for (const path of ['docs', 'CONTRIBUTING.md', 'SECURITY.md', 'bench/datasets.md']) {
   cpSync(path, `${PAGES}/${path}`, { recursive: true });
 }
 writeFileSync(`${PAGES}/index.md`, readFileSync('README.md'));

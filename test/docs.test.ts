@@ -24,7 +24,13 @@ const filesOf = (folder, ending) =>
     .filter((file) => file.endsWith(ending))
     .map((file) => join(folder, file));
 
-const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...filesOf('docs', '.md')];
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
+  join('bench', 'datasets.md'),
+  ...filesOf('docs', '.md'),
+];
 
 function blocksOf(page, language) {
   const blocks = read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'));
@@ -124,10 +130,8 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test('the README or the list of methods leads to every page', () => {
-  const linked = ['README.md', 'docs/methods.md'].flatMap((page) =>
-    linksOf(page).map(([, path]) => join(dirname(page), path)),
-  );
+test('the README leads to every page', () => {
+  const linked = linksOf('README.md').map(([, path]) => join(path));
   expect(pages.filter((page) => !linked.includes(page))).toEqual(['README.md']);
 });
 
@@ -137,7 +141,7 @@ test('the page of errors and warnings has exactly the codes of the source', () =
   const source = filesOf('lib', '.ts').map(read).join('\n');
   // A warning's code is an argument of a call that warns, or the value of a field.
   const warnings = codesIn(source, /(?:warn\w*\([^;]*?|\w: )'([A-Z]+_[A-Z_]+)'/g);
-  const rows = read('docs/errors.md').match(/^\| `[^|]*/gm);
+  const rows = read('docs/errors.md').match(/^- `[^:]*/gm);
   const listed = codesIn(rows.join(), /`(\w+)`/g);
   expect(listed.sort()).toEqual([...new Set([...errors, ...warnings])].sort());
 });

@@ -22,7 +22,7 @@ const modules = readdirSync('pages/api', { recursive: true })
 function unlinkSources(markdown) {
   markdown.core.ruler.after('normalize', 'unlink-sources', (state) => {
     state.src = state.src.replace(
-      /\[([^\]]*)\]\((?:\.\.\/)+(?:lib|examples|native|test|bench)\/.*?\)/g,
+      /\[([^\]]*)\]\((?:\.\.\/)+(?:lib|examples|native|test|bench)\/[^)]*(?<!\.md)\)/g,
       '$1',
     );
   });
