@@ -86,6 +86,18 @@ export const WORK = {
   peltSearch: ARRAYS,
   describeSegments: ARRAYS,
   armaLikelihoods: operations('6 per value, state and set of coefficients', armaWork),
+  etsLikelihoods: operations(
+    '16 per value and set of weights',
+    (...args: List[]) => 16 * args[0].length * (args[4].length / 3),
+  ),
+  runAutoregression: operations(
+    '2 per prediction and lag',
+    (...args: List[]) => 2 * args[0].length * args[4].length,
+  ),
+  removeComponents: operations(
+    '4 per entry and direction',
+    (_basis: List, count: number, vector: List) => (4 * count + 2) * vector.length,
+  ),
   arimaFilter: operations(
     '4 per value and pair of states',
     (...args: List[]) => 4 * args[5].length * (args[3].length - 1) ** 2,

@@ -88,6 +88,11 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
     detection(() => sales(156), { method: 'prediction-error', forecaster: sarima, train: 144 }),
   ],
   [
+    'the default forecaster, 960 hours',
+    ['etsLikelihoods', 'runAutoregression', 'removeComponents'],
+    detection(() => metric(984), { method: 'prediction-error', train: 960 }),
+  ],
+  [
     'auto stream, 20,000 points',
     ['nearestWindow'],
     withValues(

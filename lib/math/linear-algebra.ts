@@ -1,9 +1,13 @@
 // Small dense problems. A square matrix is a Float64Array in row-major order.
+import { currentKernels } from '../kernels/current.js';
+import { removeComponents } from '../kernels/ts/gram-schmidt.js';
 
 /** A pivot below this share of its diagonal entry means that the matrix is singular. */
 const SINGULAR = 1e-12;
 /** A column that keeps less than this share of its norm depends on those before it. */
 const DEPENDENT = 1e-9;
+
+const kernels = currentKernels({ removeComponents });
 
 export function dot(left: Float64Array, right: Float64Array): number {
   let sum = 0;
@@ -78,50 +82,54 @@ export interface Regression {
   effects: Float64Array;
 }
 
-function removeComponent(vector: Float64Array, direction: Float64Array): number {
-  const component = dot(direction, vector);
-  for (let i = 0; i < vector.length; i++) vector[i] -= component * direction[i];
-  return component;
-}
-
 /**
  * Least squares by modified Gram–Schmidt: factorised once, for any number of targets. A regressor
  * that is, to rounding, a combination of earlier ones is left out.
  */
 export class LeastSquares {
-  readonly #basis: (Float64Array | undefined)[] = [];
+  readonly #size: number;
+  /** Unit directions end to end; zeros for a regressor that is left out. */
+  readonly #basis: Float64Array;
+  /** By column. The diagonal is 0 for a regressor that is left out. */
   readonly #triangle: Float64Array;
 
   /** Each regressor has one entry per observation and no NaN. `onColumn` may throw to cancel. */
   constructor(regressors: readonly Float64Array[], onColumn?: () => void) {
     const size = regressors.length;
-    this.#triangle = new Float64Array(size * size);
-    regressors.forEach((regressor, j) => {
+    const rows = regressors[0]?.length ?? 0;
+    const basis = new Float64Array(size * rows);
+    const triangle = new Float64Array(size * size);
+    const remove = kernels().removeComponents;
+    const rest = new Float64Array(rows);
+    for (let j = 0; j < size; j++) {
       onColumn?.();
-      const rest = regressor.slice();
-      this.#basis.forEach((direction, i) => {
-        if (direction) this.#triangle[i * size + j] = removeComponent(rest, direction);
-      });
-      const norm = Math.sqrt(dot(rest, rest));
-      const independent = norm > DEPENDENT * Math.sqrt(dot(regressor, regressor));
-      for (let i = 0; i < rest.length; i++) rest[i] /= norm;
-      this.#triangle[j * size + j] = norm;
-      this.#basis.push(independent ? rest : undefined);
-    });
+      const components = triangle.subarray(j * size, j * size + j);
+      rest.set(regressors[j]);
+      const squares = remove(basis, j, rest, components);
+      const norm = Math.sqrt(squares);
+      if (!(norm > DEPENDENT * Math.sqrt(squares + dot(components, components)))) continue;
+      for (let i = 0; i < rows; i++) basis[j * rows + i] = rest[i] / norm;
+      triangle[j * size + j] = norm;
+    }
+    this.#size = size;
+    this.#basis = basis;
+    this.#triangle = triangle;
   }
 
   fit(target: Float64Array): Regression {
-    const size = this.#basis.length;
+    const size = this.#size;
+    const triangle = this.#triangle;
     const residuals = target.slice();
-    const effects = Float64Array.from(this.#basis, (direction) =>
-      direction ? removeComponent(residuals, direction) : 0,
-    );
+    const effects = new Float64Array(size);
+    kernels().removeComponents(this.#basis, size, residuals, effects);
     const coefficients = new Float64Array(size);
     for (let i = size - 1; i >= 0; i--) {
-      if (!this.#basis[i]) continue;
+      if (triangle[i * size + i] === 0) continue;
       let rest = effects[i];
-      for (let j = i + 1; j < size; j++) rest -= this.#triangle[i * size + j] * coefficients[j];
-      coefficients[i] = rest / this.#triangle[i * size + i];
+      for (let j = i + 1; j < size; j++) {
+        if (coefficients[j] !== 0) rest -= triangle[j * size + i] * coefficients[j];
+      }
+      coefficients[i] = rest / triangle[i * size + i];
     }
     return { coefficients, residuals, effects };
   }

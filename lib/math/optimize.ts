@@ -5,6 +5,8 @@ export interface Objective {
   value(point: Float64Array): number;
   /** Writes the gradient at a point whose value has just been asked for. Left out, it is estimated. */
   gradient?(point: Float64Array, gradient: Float64Array): void;
+  /** The step of that estimate. A value that holds much rounding needs a longer one. */
+  readonly differenceStep?: number | undefined;
 }
 
 export interface MinimizeOptions {
@@ -35,7 +37,7 @@ const MOST_BACKTRACKS = 30;
 function estimateGradient(objective: Objective, at: Float64Array, value: number): Float64Array {
   const point = at.slice();
   return at.map((centre, i) => {
-    const step = DIFFERENCE_STEP * Math.max(1, Math.abs(centre));
+    const step = (objective.differenceStep ?? DIFFERENCE_STEP) * Math.max(1, Math.abs(centre));
     point[i] = centre + step;
     const rise = (objective.value(point) - value) / step;
     point[i] = centre - step;
@@ -92,7 +94,7 @@ export function minimize(
   const { maxIterations = 200, tolerance = 1e-10, gradientTolerance = 1e-6 } = options;
   const { longestStep = 2 } = options;
   const size = start.length;
-  const point = Float64Array.from(start);
+  const point = new Float64Array(start);
   // One allocation: a typed array of its own costs more than a small problem's iteration.
   const memory = new Float64Array(6 * size);
   const [gradient, next, trial, step, change, image] = [0, 1, 2, 3, 4, 5].map((slot) =>

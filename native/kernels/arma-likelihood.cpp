@@ -80,6 +80,7 @@ class Workspace {
         if (lag + shift <= ma_part_.degree()) weight += ma[lag] * ma[lag + shift];
       }
       if (shift == 0) weight *= 0.5;
+      if (shift > 0 && lane_bits(weight == 0) == kAllLanes) continue;
       for (size_t k = 0; k <= size_; ++k) {
         covariances[k] += weight * (pure[k + shift] + pure[k > shift ? k - shift : shift - k]);
       }

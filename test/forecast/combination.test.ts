@@ -1,7 +1,7 @@
 // The combination, and what its members have in common.
 import { fit, forecast, forecastErrors, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
-import { impulseResponse, stabilized } from '../../lib/models/ar/recursion.js';
+import { impulseResponse, stabilized, undifferenced } from '../../lib/models/ar/recursion.js';
 import { expectClose } from '../support/expect.js';
 import { noise, seasonal } from '../support/series.js';
 import { autoregressive, expectRejection, growing } from './support.js';
@@ -176,9 +176,9 @@ test('median is not moved by odd values, in an update either', async () => {
 
 test('an autoregression that explodes is shrunk, and one that does not is kept', () => {
   const walk = { lags: [1, 24], weights: Float64Array.of(0.5, 0.5) };
-  expect(stabilized(walk)).toEqual(walk);
-  const tamed = stabilized({ lags: [1, 24], weights: Float64Array.of(1.2, 0.3) });
-  expect(Math.max(...impulseResponse(tamed, 3000))).toBeLessThan(10);
+  expect(stabilized(walk, 'native')).toEqual(walk);
+  const tamed = stabilized({ lags: [1, 24], weights: Float64Array.of(1.2, 0.3) }, 'native');
+  expect(Math.max(...impulseResponse(undifferenced(tamed, 0), 3000, 'ts'))).toBeLessThan(10);
 });
 
 test.each([

@@ -73,6 +73,7 @@ export class ArmaWorkspace {
       for (const lag of this.maLags)
         if (lag + shift < ma.length) weight += ma[lag] * ma[lag + shift];
       if (shift === 0) weight *= 0.5;
+      else if (weight === 0) continue;
       for (let k = 0; k <= size; k++) {
         covariances[k] += weight * (pure[k + shift] + pure[k > shift ? k - shift : shift - k]);
       }

@@ -3,7 +3,7 @@ import { tooShort } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { integer, integers, type ReadOptions } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
-import { LeastSquares } from '../../math/linear-algebra.js';
+import { dot, LeastSquares } from '../../math/linear-algebra.js';
 import { mean } from '../../math/statistics.js';
 import { rememberedValues } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
@@ -63,6 +63,10 @@ function chooseLags(values: Float64Array, { period, difference }: Options): numb
   return lags;
 }
 
+function subtractMultiple(values: Float64Array, weight: number, other: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] -= weight * other[i];
+}
+
 function fit({ columns: [all] }: TrainingData, settings: Options, context: Context): Estimate {
   const { difference } = settings;
   const terms = settings.terms ?? chooseLags(all, settings);
@@ -77,8 +81,10 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   const from = startOfLast(kept, rememberedValues(longest + difference));
   const { standard, ...scaling } = standardize(transformed(transform, kept.subarray(from)));
   const filled = withGapsFilled(standard, period, context);
-  const changes =
-    difference > 0 ? filled.map((value, t) => value - filled[t - difference]) : filled;
+  const changes = filled.slice();
+  if (difference > 0) {
+    for (let t = difference; t < changes.length; t++) changes[t] -= filled[t - difference];
+  }
   const rows: number[] = [];
   for (let t = longest + difference; t < standard.length; t++)
     if (!Number.isNaN(standard[t])) rows.push(t);
@@ -86,6 +92,7 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
     throw tooShort('ar, after its longest lag', terms.length + 2, rows.length);
 
   function lagged(lag: number): Float64Array {
+    if (filled === standard) return changes.subarray(rows[0] - lag, changes.length - lag);
     const column = new Float64Array(rows.length);
     for (let i = 0; i < rows.length; i++) column[i] = changes[rows[i] - lag];
     return column;
@@ -94,20 +101,22 @@ function fit({ columns: [all] }: TrainingData, settings: Options, context: Conte
   const ones = difference > 0 ? [] : [new Float64Array(rows.length).fill(1)];
   // Changes that are all rounding have nothing to fit.
   const floor = leastDeviation(scaling);
-  const errors = lagged(0);
+  const errors = lagged(0).slice();
   const flat = errors.every((change) => Math.abs(change) <= floor);
   const { coefficients } = new LeastSquares([...ones, ...columns], () =>
     context.progress.check(),
   ).fit(errors);
-  const { weights } = stabilized({
-    lags: terms,
-    weights: coefficients.slice(ones.length).map((weight) => (flat ? 0 : weight)),
-  });
-  columns.forEach((column, k) => {
-    for (let i = 0; i < errors.length; i++) errors[i] -= weights[k] * column[i];
-  });
+  const { weights } = stabilized(
+    {
+      lags: terms,
+      weights: coefficients.slice(ones.length).map((weight) => (flat ? 0 : weight)),
+    },
+    context.backend,
+  );
+  for (let k = 0; k < columns.length; k++) subtractMultiple(errors, weights[k], columns[k]);
   const constant = difference > 0 ? 0 : mean(errors);
-  const variance = mean(errors.map((error) => (error - constant) ** 2)) + floor * floor;
+  for (let i = 0; i < errors.length; i++) errors[i] -= constant;
+  const variance = dot(errors, errors) / errors.length + floor * floor;
   const [count, estimated] = [rows.length, terms.length + ones.length];
   const logLikelihood = gaussianLikelihood(Math.log(variance) + 2 * Math.log(scaling.scale), count);
   const freedom = freedomLeft(count, estimated);
@@ -140,7 +149,7 @@ export const ar = defineFamily({
   minLength,
   cost: (_, length) => 1e6 + 5e3 * length,
   fit,
-  open(saved, { terms, difference }) {
+  open(saved, { terms, difference }, _, backend) {
     const lags = savedOption(terms, 'terms');
     const parameters = {
       origin: savedNumber(saved.origin, 'origin'),
@@ -150,6 +159,6 @@ export const ar = defineFamily({
       constant: savedNumber(saved.constant, 'constant'),
       variance: savedPositive(saved.variance, 'variance'),
     };
-    return arForecaster(parameters, difference);
+    return arForecaster(parameters, difference, backend);
   },
 });

@@ -2,13 +2,14 @@
 import type { Context } from '../../core/context.js';
 import { OddbeatError, tooShort } from '../../core/errors.js';
 import { countPresent } from '../../core/series.js';
-import { mean, quantiles } from '../../math/statistics.js';
+import { quantiles } from '../../math/statistics.js';
 import { criteria, gaussianLikelihood, optimismOf, sizeOf } from '../forecasting/criteria.js';
 import {
   type Estimate,
   type Family,
   type Forecaster,
   ONE_SERIES,
+  type Projection,
   type Transform,
 } from '../forecasting/family.js';
 import { LEAST_FREEDOM } from '../forecasting/intervals.js';
@@ -19,8 +20,8 @@ import {
   type RollingPlan,
   rollForward,
 } from '../forecasting/rolling.js';
-import { transformed } from '../forecasting/running.js';
-import { blend, rescaled } from './forecaster.js';
+import { emptyPath, rescaled, transformed } from '../forecasting/running.js';
+import { blendOf } from './blend.js';
 import { type MemberParams, memberParams, selectMember } from './members.js';
 import { weighMembers } from './weights.js';
 
@@ -91,12 +92,34 @@ function roll(
     { ...plan, origins },
     context.progress,
   );
+  if (from === 0) return { next, ahead };
   const padded = (path: Float64Array): Float64Array => {
     const whole = new Float64Array(values.length).fill(Number.NaN);
     whole.set(path, from);
     return whole;
   };
   return { ahead, next: { mean: padded(next.mean), deviation: padded(next.deviation) } };
+}
+
+/** The logarithms of the usual deviation that was claimed, and of the variance that the errors show. */
+function sizeOfErrors(
+  values: Float64Array,
+  { mean, deviation }: Projection[number],
+): { count: number; logDeviation: number; logVariance: number } {
+  let count = 0;
+  let squares = 0;
+  let logs = 0;
+  for (let t = 0; t < values.length; t++) {
+    const error = (values[t] - mean[t]) / deviation[t];
+    if (Number.isNaN(error)) continue;
+    count++;
+    squares += error * error;
+    logs += Math.log(deviation[t]);
+  }
+  const logDeviation = logs / count;
+  // Errors far below the members' own deviations are rounding.
+  const logVariance = Math.log(Math.max(squares / count, 0.01)) + 2 * logDeviation;
+  return { count, logDeviation, logVariance };
 }
 
 /** `period` sets how far ahead the members are judged. */
@@ -134,26 +157,16 @@ export function estimateCombination(
   const other = preferred === 'log' ? 'none' : 'log';
   const transform = say >= LEAST_SAY ? preferred : other;
   const least = transform === 'log' ? LEAST_SHARE * quantiles(values, [0])[0] : 0;
-  const next = {
-    mean: new Float64Array(values.length),
-    deviation: new Float64Array(values.length),
-  };
-  blend(
+  const next = emptyPath(values.length);
+  blendOf(
     kept,
+    transform,
+    least,
+  )(
     kept.map((member) => member.next),
-    { transform, least },
     next,
   );
-  const errors = transformed(transform, values).map(
-    (value, t) => (value - next.mean[t]) / next.deviation[t],
-  );
-  const logDeviation = mean(
-    next.deviation.map((deviation, t) => Math.log(deviation) + 0 * errors[t]),
-  );
-  // Errors far below the members' own deviations are rounding.
-  const logVariance =
-    Math.log(Math.max(mean(errors.map((error) => error * error)), 0.01)) + 2 * logDeviation;
-  const count = countPresent(errors);
+  const { count, logDeviation, logVariance } = sizeOfErrors(transformed(transform, values), next);
   return {
     parameters: {
       members: kept.map(({ family, estimate, weight, from }) => ({

@@ -1,70 +1,22 @@
 import type { Forecaster, Projection, Transform } from '../forecasting/family.js';
-import { filterValues, fromModelScale, toModelScale } from '../forecasting/running.js';
+import {
+  emptyPath,
+  filterValues,
+  fromModelScale,
+  rescaled,
+  toModelScale,
+} from '../forecasting/running.js';
 import { isCount } from '../forecasting/saved.js';
+import { scratchSpace } from '../forecasting/scratch.js';
+import { blendOf, type Voice } from './blend.js';
 
-export interface Member {
+export interface Member extends Voice {
   readonly forecaster: Forecaster;
-  readonly transform: Transform;
-  readonly weight: number;
   /** The first row that it is fed. */
   readonly from: number;
 }
 
-type Path = Projection[number];
-
-/**
- * Writes the weighted mean of the members' `paths`, taken in the data's unit. Each counts as at most
- * one deviation from their median, so that a wild one does no harm. The deviation is that of the
- * members on the combination's own scale. Under logarithms, the mean stops at `least`.
- */
-export function blend(
-  members: readonly Pick<Member, 'transform' | 'weight'>[],
-  paths: readonly Path[],
-  { transform, least }: { transform: Transform; least: number },
-  into: Path,
-): void {
-  const count = members.length;
-  const values = new Float64Array(count);
-  for (let t = 0; t < into.mean.length; t++) {
-    let [spread, alike, total] = [0, 0, 0];
-    for (let k = 0; k < count; k++) {
-      const { weight } = members[k];
-      values[k] = fromModelScale(members[k].transform, paths[k].mean[t]);
-      if (Number.isNaN(values[k])) continue;
-      total += weight;
-      if (members[k].transform !== transform) continue;
-      spread += weight * paths[k].deviation[t];
-      alike += weight;
-    }
-    const deviation = spread / alike;
-    // The weighted median is the value that is nearest to the others.
-    let [middle, nearest] = [Number.NaN, Infinity];
-    for (let k = 0; k < count; k++) {
-      let distance = 0 * values[k];
-      for (let j = 0; j < count; j++)
-        distance += members[j].weight * (Math.abs(values[j] - values[k]) || 0);
-      if (distance < nearest * (1 - 1e-9)) [middle, nearest] = [values[k], distance];
-    }
-    const radius = deviation * (transform === 'log' ? Math.max(middle, least) : 1);
-    let shift = 0;
-    for (let k = 0; k < count; k++) {
-      shift += members[k].weight * (Math.min(Math.max(values[k] - middle, -radius), radius) || 0);
-    }
-    const mean = middle + shift / total + 0 * deviation;
-    into.mean[t] = transform === 'log' ? Math.log(Math.max(mean, least)) : mean;
-    into.deviation[t] = deviation;
-  }
-}
-
-function emptyPath(length: number): Path {
-  return { mean: new Float64Array(length), deviation: new Float64Array(length) };
-}
-
-export function rescaled(values: Float64Array, from: Transform, to: Transform): Float64Array {
-  return from === to
-    ? values
-    : values.map((value) => toModelScale(to, fromModelScale(from, value)));
-}
+const pathRoom = scratchSpace();
 
 /** Its state is the number of rows seen, then that of each member. */
 export function combinedForecaster(
@@ -75,8 +27,16 @@ export function combinedForecaster(
   const starts = [1];
   for (const { forecaster } of members)
     starts.push(starts[starts.length - 1] + forecaster.stateSize);
-  const own = (state: Float64Array, k: number): Float64Array =>
-    state.subarray(starts[k], starts[k + 1]);
+  // Nearly every call is with the same state as the one before.
+  let viewed: Float64Array | undefined;
+  let views: Float64Array[] = [];
+  function own(state: Float64Array, k: number): Float64Array {
+    if (state !== viewed) views = members.map((_, i) => state.subarray(starts[i], starts[i + 1]));
+    viewed = state;
+    return views[k];
+  }
+  const blend = blendOf(members, scale.transform, scale.least);
+  const other = members.find(({ transform }) => transform !== scale.transform)?.transform;
   const named = members.flatMap(({ forecaster }, k) =>
     Object.entries(forecaster.fields).map(([name, length]) => [`member${k}.${name}`, length]),
   );
@@ -95,7 +55,7 @@ export function combinedForecaster(
         if (state[0] < from) nextPaths[k].mean[0] = Number.NaN;
         else forecaster.predict(own(state, k), nextPaths[k].mean, nextPaths[k].deviation);
       });
-      blend(members, nextPaths, scale, { mean, deviation });
+      blend(nextPaths, { mean, deviation });
     },
     advance(state, row): void {
       members.forEach(({ forecaster, from, transform }, k) => {
@@ -106,29 +66,32 @@ export function combinedForecaster(
       state[0]++;
     },
     filter(state, values, mean, deviation): void {
+      const { length } = values;
+      const room = pathRoom(2 * members.length * length);
+      const converted = rescaled(values, scale.transform, other ?? scale.transform);
       const paths = members.map(({ forecaster, from, transform }, k) => {
-        const path = emptyPath(values.length);
+        const at = 2 * k * length;
+        const path = {
+          mean: room.subarray(at, at + length),
+          deviation: room.subarray(at + length, at + 2 * length),
+        };
+        const fed = transform === other ? converted : values;
         const skipped = Math.max(from - state[0], 0);
-        const fed = rescaled(values.subarray(skipped), scale.transform, transform);
+        const rest = (all: Float64Array): Float64Array =>
+          skipped > 0 ? all.subarray(skipped) : all;
         path.mean.fill(Number.NaN, 0, skipped);
-        filterValues(
-          forecaster,
-          own(state, k),
-          fed,
-          path.mean.subarray(skipped),
-          path.deviation.subarray(skipped),
-        );
+        filterValues(forecaster, own(state, k), rest(fed), rest(path.mean), rest(path.deviation));
         return path;
       });
       state[0] += values.length;
-      blend(members, paths, scale, { mean, deviation });
+      blend(paths, { mean, deviation });
     },
     project(state, horizon): Projection {
       const path = emptyPath(horizon);
       const paths = members.map(
         ({ forecaster }, k) => forecaster.project(own(state, k), horizon)[0],
       );
-      blend(members, paths, scale, path);
+      blend(paths, path);
       return [path];
     },
     accepts: (state) =>

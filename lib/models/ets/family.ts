@@ -1,5 +1,6 @@
 import type { Context } from '../../core/context.js';
 import { choice, type ReadOptions } from '../../core/options.js';
+import { SEASON, SLOPE, smooth } from '../../kernels/ts/ets.js';
 import { quantiles } from '../../math/statistics.js';
 import { criteria, type Likelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
@@ -21,7 +22,6 @@ import { resolveTransform, transformOption } from '../forecasting/transform.js';
 import { type EtsFit, estimateEts } from './estimate.js';
 import { etsForecaster } from './forecaster.js';
 import { longSeason } from './long-season.js';
-import { SEASON, SLOPE, smooth } from './smoother.js';
 
 const TRENDS = ['none', 'damped', 'linear'] as const;
 

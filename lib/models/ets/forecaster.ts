@@ -1,6 +1,3 @@
-import type { Forecaster, Projection } from '../forecasting/family.js';
-import { isCount } from '../forecasting/saved.js';
-import type { Scaling } from '../forecasting/scaling.js';
 import {
   EXCESS,
   GAP,
@@ -11,7 +8,11 @@ import {
   type Smoothing,
   smooth,
   stateFields,
-} from './smoother.js';
+} from '../../kernels/ts/ets.js';
+import type { Forecaster } from '../forecasting/family.js';
+import { projectBlindly } from '../forecasting/running.js';
+import { allFinite, isCount } from '../forecasting/saved.js';
+import type { Scaling } from '../forecasting/scaling.js';
 
 /** All in standard units. */
 export interface EtsParameters extends Scaling, Smoothing {
@@ -35,15 +36,15 @@ export function etsForecaster(parameters: EtsParameters, multiplicative: boolean
     mean: Float64Array,
     deviation: Float64Array,
   ): void {
-    const standard = values.map((value) => (value - origin) / scale);
-    smooth(state, smoothing, multiplicative, standard, mean, deviation);
+    for (let t = 0; t < values.length; t++) mean[t] = (values[t] - origin) / scale;
+    smooth(state, smoothing, multiplicative, mean, mean, deviation);
     for (let t = 0; t < values.length; t++) {
       mean[t] = origin + scale * mean[t];
       deviation[t] = shockAt(mean[t]) * Math.sqrt(deviation[t]);
     }
   }
 
-  return {
+  const forecaster: Forecaster = {
     stateSize: start.length,
     fields: stateFields(start.length - SEASON),
     coefficients: { ...smoothing, sigma },
@@ -57,15 +58,12 @@ export function etsForecaster(parameters: EtsParameters, multiplicative: boolean
       smooth(state, smoothing, multiplicative, one, oneMean, oneVariance);
     },
     filter,
-    project(state, horizon): Projection {
-      const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
-      filter(state.slice(), new Float64Array(horizon).fill(Number.NaN), mean, deviation);
-      return [{ mean, deviation }];
-    },
+    project: (state, horizon) => projectBlindly(forecaster, state, horizon),
     accepts: (state) =>
       isCount(state[PHASE], start.length - SEASON - 1) &&
       isCount(state[GAP]) &&
       state[EXCESS] >= 0 &&
-      state.every(Number.isFinite),
+      allFinite(state),
   };
+  return forecaster;
 }

@@ -118,7 +118,9 @@ export function fitEffects(
   options: Options,
   context: Context,
 ): FittedEffects | undefined {
-  if (!clock && regressors.length === 0) return undefined;
+  // Steps of months have no special days, and their year is a season.
+  const hasDays = clock !== undefined && clock.axis.unit !== 'month';
+  if (!hasDays && regressors.length === 0) return undefined;
   const given = options.period as number | undefined;
   const period = clock?.periods[0] ?? resolvePeriod(values, given);
   const scale = scaleOf(values, options, period);

@@ -1,7 +1,7 @@
 // Forecasts from origins inside the training values, to be set against what came next.
 import type { Progress } from '../../core/progress.js';
 import type { Forecaster, Projection } from './family.js';
-import { replay } from './running.js';
+import { emptyPath, feedBetween } from './running.js';
 
 const MOST_ORIGINS = 24;
 /** The reach is two seasons and at least so many steps, but no more than a share of the values. */
@@ -53,21 +53,10 @@ export function rollForward(
   { origins, reach }: RollingPlan,
   progress: Progress,
 ): RollingForecasts {
-  const next = {
-    mean: new Float64Array(values.length),
-    deviation: new Float64Array(values.length),
-  };
+  const next = emptyPath(values.length);
   let done = 0;
   function feedUntil(row: number): void {
-    const [{ mean, deviation }] = replay(
-      forecaster,
-      state,
-      [values.subarray(done, row)],
-      1,
-      progress,
-    );
-    next.mean.set(mean, done);
-    next.deviation.set(deviation, done);
+    feedBetween(forecaster, state, values, done, row, next, progress);
     done = row;
   }
   const ahead = origins.map((origin) => {

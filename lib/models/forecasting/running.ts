@@ -2,8 +2,11 @@
 
 import type { Progress } from '../../core/progress.js';
 import type { Forecaster, Projection, Transform } from './family.js';
+import { scratchSpace } from './scratch.js';
 
-const FILTER_CHUNK = 128;
+/** The rows between checks for cancellation, where a step takes up to so many multiplications and where more. */
+const CHEAP_STEP = 1000;
+const CHUNK = { cheap: 1024, costly: 128 };
 
 /** A value that has no logarithm becomes NaN. */
 export function toModelScale(transform: Transform, value: number): number {
@@ -16,7 +19,39 @@ export function fromModelScale(transform: Transform, value: number): number {
 }
 
 export function transformed(transform: Transform, values: Float64Array): Float64Array {
-  return transform === 'none' ? values : values.map((value) => toModelScale(transform, value));
+  return rescaled(values, 'none', transform);
+}
+
+/** The values themselves, if the two scales are the same. */
+export function rescaled(values: Float64Array, from: Transform, to: Transform): Float64Array {
+  if (from === to) return values;
+  const result = new Float64Array(values.length);
+  for (let t = 0; t < values.length; t++)
+    result[t] = toModelScale(to, fromModelScale(from, values[t]));
+  return result;
+}
+
+export function emptyPath(length: number): Projection[number] {
+  return { mean: new Float64Array(length), deviation: new Float64Array(length) };
+}
+
+/** Feeds a forecaster of one series the values from `from` up to `to`, and writes those rows of `into`. */
+export function feedBetween(
+  forecaster: Forecaster,
+  state: Float64Array,
+  values: Float64Array,
+  from: number,
+  to: number,
+  into: Projection[number],
+  progress: Progress,
+): void {
+  const chunk = (forecaster.stepWork ?? 1) > CHEAP_STEP ? CHUNK.costly : CHUNK.cheap;
+  for (let start = from; start < to; start += chunk) {
+    const end = Math.min(start + chunk, to);
+    const [mean, deviation] = [into.mean.subarray(start, end), into.deviation.subarray(start, end)];
+    filterValues(forecaster, state, values.subarray(start, end), mean, deviation);
+    progress.check();
+  }
 }
 
 /** Feeds every row to a forecaster, and gives what it predicted for each beforehand. */
@@ -28,17 +63,9 @@ export function replay(
   progress: Progress,
 ): Projection {
   const { length } = columns[0];
-  const predicted = Array.from({ length: outputs }, () => ({
-    mean: new Float64Array(length),
-    deviation: new Float64Array(length),
-  }));
+  const predicted = Array.from({ length: outputs }, () => emptyPath(length));
   if (forecaster.filter) {
-    const [{ mean, deviation }] = predicted;
-    for (let from = 0; from < length; from += FILTER_CHUNK) {
-      const cut = (all: Float64Array): Float64Array => all.subarray(from, from + FILTER_CHUNK);
-      forecaster.filter(state, cut(columns[0]), cut(mean), cut(deviation));
-      progress.check();
-    }
+    feedBetween(forecaster, state, columns[0], 0, length, predicted[0], progress);
     return predicted;
   }
   const row = new Float64Array(columns.length);
@@ -78,19 +105,17 @@ export function filterValues(
   }
 }
 
+const [stateRoom, blankRoom] = [scratchSpace(), scratchSpace()];
+
 /** `project` for a model of one series that takes a step ahead as a missing value. */
 export function projectBlindly(
   forecaster: Forecaster,
   state: Float64Array,
   horizon: number,
 ): Projection {
-  const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
-  filterValues(
-    forecaster,
-    state.slice(),
-    new Float64Array(horizon).fill(Number.NaN),
-    mean,
-    deviation,
-  );
-  return [{ mean, deviation }];
+  const path = emptyPath(horizon);
+  const copy = stateRoom(state.length);
+  copy.set(state);
+  filterValues(forecaster, copy, blankRoom(horizon).fill(Number.NaN), path.mean, path.deviation);
+  return [path];
 }

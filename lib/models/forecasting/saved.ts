@@ -20,7 +20,7 @@ export function savedShare(value: unknown, field: string): number {
 
 export function savedFinite(value: unknown, field: string, length?: number): Float64Array {
   const doubles = savedDoubles(value, field, length);
-  if (doubles.every(Number.isFinite)) return doubles;
+  if (allFinite(doubles)) return doubles;
   throw damagedSnapshot(`${field} holds a number that is not finite`);
 }
 
@@ -52,4 +52,9 @@ export function savedOption<Value>(value: Value | undefined, name: string): Valu
 
 export function isCount(value: number, most = Number.MAX_SAFE_INTEGER): boolean {
   return Number.isInteger(value) && value >= 0 && value <= most;
+}
+
+export function allFinite(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
+  return true;
 }

@@ -56,7 +56,7 @@ function dateIn(month: number, day: number): number {
 }
 
 function onDay(month: number, day: number): number {
-  return Math.min(dateIn(month, day), dateIn(month + 1, 0));
+  return day <= 28 ? dateIn(month, day) : Math.min(dateIn(month, day), dateIn(month + 1, 0));
 }
 
 function midnight(wall: number): number {
@@ -67,14 +67,19 @@ function monthlyStep(walls: Float64Array, size: number): { size: number; day: nu
   const months = Math.round(size / (30.4375 * DAY));
   const plausible = months > 0 && Math.abs(size - months * 30.4375 * DAY) < 4 * DAY;
   if (!plausible || walls.some((wall) => Math.abs(wall) > LAST_DATE)) return undefined;
-  const share = (day: number): number =>
-    walls.filter((wall) => onDay(monthOf(wall), day) === midnight(wall)).length / walls.length;
+  const ownMonths = walls.map(monthOf);
+  const hits = (day: number): number =>
+    walls.filter((wall, i) => onDay(ownMonths[i], day) === midnight(wall)).length;
   // Month ends come first, as the 30th of June and of September are ends too.
-  const days = [31, ...Array.from(walls.slice(-3), (wall) => new Date(wall).getUTCDate())];
-  const day = days.reduce((best, next) => (share(next) > share(best) ? next : best));
+  const days = [
+    ...new Set([31, ...Array.from(walls.slice(-3), (wall) => new Date(wall).getUTCDate())]),
+  ];
+  const counts = days.map(hits);
+  const most = Math.max(...counts);
+  const day = days[counts.indexOf(most)];
   // Steps of exactly 28 or 30 days drift through the month; first and last working days do not.
   const drifts = walls.every((wall, i) => i === 0 || (wall - walls[i - 1]) % size === 0);
-  return drifts && share(day) < 1 ? undefined : { size: months, day };
+  return drifts && most < walls.length ? undefined : { size: months, day };
 }
 
 /** Undefined if there are no two different times. `even` says whether they keep to one step. */

@@ -2,7 +2,7 @@
 import { middleOf } from '../../kernels/ts/select.js';
 import type { Forecaster } from '../forecasting/family.js';
 import { projectBlindly } from '../forecasting/running.js';
-import { isCount } from '../forecasting/saved.js';
+import { allFinite, isCount } from '../forecasting/saved.js';
 import type { Scaling } from '../forecasting/scaling.js';
 
 export interface Windows {
@@ -89,10 +89,7 @@ export function medianForecaster(
     },
     project: (state, horizon) => projectBlindly(forecaster, state, horizon),
     accepts: (state) =>
-      isCount(state[SEEN]) &&
-      state[SEEN] >= 2 * period &&
-      isCount(state[GAP]) &&
-      state.every(Number.isFinite),
+      isCount(state[SEEN]) && state[SEEN] >= 2 * period && isCount(state[GAP]) && allFinite(state),
   };
   return forecaster;
 }

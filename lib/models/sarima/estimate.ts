@@ -8,7 +8,7 @@ import {
   gaussianLikelihood,
 } from '../forecasting/criteria.js';
 import { completeLikelihood, gappyLikelihood, type Likelihood } from './likelihood.js';
-import { armaCount, blockSizes, blocksOf, type Orders } from './orders.js';
+import { armaCount, blockSizes, type Orders } from './orders.js';
 import type { SarimaSample } from './sample.js';
 
 export interface SarimaFit extends Criteria {
@@ -40,20 +40,32 @@ const CANCELLING = [
   { lag: 2, weight: 0.8 },
 ];
 
+/** Whether 1 + Σ weights·B^lag has all its roots outside the unit circle, by Levinson's recursion downwards. */
+function isInvertible(weights: readonly number[]): boolean {
+  if (weights.length === 0) return true;
+  const order = weights.length - 1;
+  const last = weights[order];
+  if (!(Math.abs(last) < 1)) return false;
+  const lower: number[] = [];
+  for (let i = 0; i < order; i++)
+    lower.push((weights[i] - last * weights[order - 1 - i]) / (1 - last * last));
+  return isInvertible(lower);
+}
+
 /** Moves the roots of each ma block out of the unit circle, which leaves the likelihood as it is. */
 function makeInvertible(point: Float64Array, orders: Orders): boolean {
-  const [, ma, , seasonalMa] = blocksOf(point, orders);
   let moved = false;
-  for (const [block, at] of [
-    [ma, orders.p],
-    [seasonalMa, armaCount(orders) - orders.seasonalQ],
-  ] as const) {
-    if (block.reduce((sum, weight) => sum + Math.abs(weight), 0) <= 1) continue;
+  for (let k = 0; k < 2; k++) {
+    const order = k === 0 ? orders.q : orders.seasonalQ;
+    const at = k === 0 ? orders.p : armaCount(orders) - order;
+    const block: number[] = [];
+    for (let i = 0; i < order; i++) block.push(point[at + i]);
+    if (isInvertible(block)) continue;
     const roots = inverseRoots(block);
     const sizes = roots.map(({ re, im }) => Math.hypot(re, im));
     if (sizes.every((size) => size <= 1)) continue;
     point.set(
-      fromInverseRoots(roots.map((root, k) => (sizes[k] > 1 ? reciprocal(root) : root))),
+      fromInverseRoots(roots.map((root, i) => (sizes[i] > 1 ? reciprocal(root) : root))),
       at,
     );
     moved ||= sizes.some((size) => size > 1.05);
@@ -68,11 +80,17 @@ function climb(
   orders: Orders,
   tolerance: number,
 ): Minimum {
-  const settings = { tolerance, gradientTolerance: 1e-7, longestStep: 0.5 };
-  let found = minimize(likelihood, start, { ...settings, maxIterations: ITERATIONS_PER_ROUND });
+  const search = (from: Float64Array, maxIterations: number): Minimum =>
+    minimize(likelihood, from, {
+      tolerance,
+      gradientTolerance: 1e-7,
+      longestStep: 0.5,
+      maxIterations,
+    });
+  let found = search(start, ITERATIONS_PER_ROUND);
   for (let round = 0; round < 3; round++) {
     if (!makeInvertible(found.point, orders) && found.converged) break;
-    found = minimize(likelihood, found.point, { ...settings, maxIterations: MOST_ITERATIONS });
+    found = search(found.point, MOST_ITERATIONS);
   }
   makeInvertible(found.point, orders);
   return found;
@@ -80,12 +98,13 @@ function climb(
 
 /** The point of another model, cut or padded with zeros. */
 function carriedOver({ point, orders: from }: SarimaFit, orders: Orders): Float64Array {
-  const sizes = blockSizes(orders);
-  const blocks = blocksOf(point, from).flatMap((block, index) =>
-    Array.from({ length: sizes[index] }, (_, k) => block[k] ?? 0),
-  );
-  const mean = from.constant ? point[point.length - 1] : 0;
-  return new Float64Array(orders.constant ? [...blocks, mean] : blocks);
+  const carried = new Float64Array(armaCount(orders) + Number(orders.constant));
+  const [had, sizes] = [blockSizes(from), blockSizes(orders)];
+  for (let k = 0, source = 0, at = 0; k < sizes.length; source += had[k], at += sizes[k++]) {
+    for (let i = 0; i < Math.min(had[k], sizes[k]); i++) carried[at + i] = point[source + i];
+  }
+  if (orders.constant && from.constant) carried[carried.length - 1] = point[point.length - 1];
+  return carried;
 }
 
 function isMixed({ p, q }: Orders): boolean {
@@ -97,8 +116,9 @@ function isMixed({ p, q }: Orders): boolean {
  * and an ma root nearly cancel. So further starts have one factor on both sides.
  */
 function startsFor(orders: Orders, { rough, near }: Effort): Float64Array[] {
-  const zeros = new Float64Array(armaCount(orders) + Number(orders.constant));
-  const first = near ? carriedOver(near, orders) : zeros;
+  const first = near
+    ? carriedOver(near, orders)
+    : new Float64Array(armaCount(orders) + Number(orders.constant));
   if (!isMixed(orders) || (near && isMixed(near.orders))) return [first];
   const pairs = rough ? CANCELLING.slice(0, 1) : CANCELLING;
   const paired = pairs
@@ -123,16 +143,18 @@ export function estimateSarima(
   context: Context,
   { rough = false, guessGaps = false, near }: Effort = {},
 ): SarimaFit {
-  const complete = completeLikelihood(sample, orders, context);
+  const quick = completeLikelihood(sample, orders, 'forward', context);
   const gappy = guessGaps ? undefined : sample.gappy;
-  const likelihood = gappy ? gappyLikelihood(sample, gappy, orders, context) : complete;
+  let likelihood = quick;
+  if (gappy) likelihood = gappyLikelihood(sample, gappy, orders, context);
+  else if (!rough) likelihood = completeLikelihood(sample, orders, 'central', context);
   const tolerance = (effort: keyof typeof TOLERANCE): number =>
     TOLERANCE[effort] / sample.changes.length;
   const starts = startsFor(orders, { rough, near });
 
   let found: Pick<Minimum, 'point' | 'converged'> = { point: starts[0], converged: true };
   if (!sample.noiseless && starts[0].length > 0) {
-    found = bestOf(starts.map((start) => climb(complete, start, orders, tolerance('rough'))));
+    found = bestOf(starts.map((start) => climb(quick, start, orders, tolerance('rough'))));
     if (gappy || !rough) {
       found = climb(likelihood, found.point, orders, tolerance(rough ? 'rough' : 'fine'));
     }
@@ -141,7 +163,7 @@ export function estimateSarima(
   const { point, converged } = found;
   const logScale = Math.log(sample.spread) + Math.log(sample.scaling.scale);
   const logVariance = 2 * (likelihood.value(point) + logScale);
-  const { count, variance } = likelihood.last;
+  const { count, variance } = likelihood.last();
   const fit = criteria(gaussianLikelihood(logVariance, count), point.length + 1, count);
-  return { ...fit, orders, point, converged, variance: variance * sample.spread ** 2 };
+  return Object.assign(fit, { orders, point, converged, variance: variance * sample.spread ** 2 });
 }

@@ -3,9 +3,10 @@ import { damagedSnapshot } from '../../core/snapshot.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { arimaFilter, FORECASTS_AT, filterStateSize } from '../../kernels/ts/arima-filter.js';
 import type { Forecaster, Projection } from '../forecasting/family.js';
-
-import { isCount } from '../forecasting/saved.js';
+import { emptyPath } from '../forecasting/running.js';
+import { allFinite, isCount } from '../forecasting/saved.js';
 import type { Scaling } from '../forecasting/scaling.js';
+import { scratchSpace } from '../forecasting/scratch.js';
 import { blocksOf, type Orders } from './orders.js';
 import type { Head } from './sample.js';
 import { StateSpace, vagueVariance } from './state-space.js';
@@ -21,6 +22,8 @@ export interface SarimaParameters extends Scaling {
 
 /** Below this many states, one step costs less than crossing into the addon. */
 const FEWEST_NATIVE_STATES = 16;
+
+const [stateRoom, valueRoom] = [scratchSpace(), scratchSpace()];
 
 /** Its state is the filter's, then the number of values of the head that are still to come. */
 export function sarimaForecaster(
@@ -80,9 +83,11 @@ export function sarimaForecaster(
     filter(state, values, mean, deviation): void {
       const skipped = Math.min(state[waitAt], values.length);
       state[waitAt] -= skipped;
-      const standard = values.slice(skipped);
-      for (let t = 0; t < standard.length; t++) standard[t] = (standard[t] - origin) / scale;
-      run(state, standard, mean.subarray(skipped), deviation.subarray(skipped));
+      const standard = valueRoom(values.length - skipped);
+      for (let t = 0; t < standard.length; t++)
+        standard[t] = (values[skipped + t] - origin) / scale;
+      if (skipped === 0) run(state, standard, mean, deviation);
+      else run(state, standard, mean.subarray(skipped), deviation.subarray(skipped));
       for (let t = 0; t < values.length; t++) {
         const known = t >= skipped && deviation[t] <= vague;
         mean[t] = known ? origin + scale * mean[t] : Number.NaN;
@@ -90,14 +95,16 @@ export function sarimaForecaster(
       }
     },
     project(state, horizon): Projection {
-      const [mean, deviation] = [new Float64Array(horizon), new Float64Array(horizon)];
-      run(state.slice(), new Float64Array(horizon).fill(Number.NaN), mean, deviation);
+      const { mean, deviation } = emptyPath(horizon);
+      const copy = stateRoom(state.length);
+      copy.set(state);
+      run(copy, valueRoom(horizon).fill(Number.NaN), mean, deviation);
       for (let step = 0; step < horizon; step++) {
         mean[step] = origin + scale * mean[step];
         deviation[step] = sigma * Math.sqrt(deviation[step]);
       }
       return [{ mean, deviation }];
     },
-    accepts: (state) => isCount(state[0], 1) && state[waitAt] === 0 && state.every(Number.isFinite),
+    accepts: (state) => isCount(state[0], 1) && state[waitAt] === 0 && allFinite(state),
   };
 }

@@ -1,24 +1,27 @@
 // The likelihood as a function that an optimiser can take. A point has the blocks ar, ma, seasonal
 // ar and seasonal ma, then the mean if there is one. An ar block holds the inverse hyperbolic
 // tangents of its partial autocorrelations, so that every point is stationary (Jones 1980).
+
 import type { Context } from '../../core/context.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { arimaFilter, filterStateSize } from '../../kernels/ts/arima-filter.js';
-import { armaLikelihoods, LIKELIHOOD_SLOTS, RESCALE } from '../../kernels/ts/arma-likelihood.js';
+import { armaLikelihoods, RESCALE } from '../../kernels/ts/arma-likelihood.js';
 import { addPartial } from '../../math/correlation.js';
 import type { Objective } from '../../math/optimize.js';
+import { batchedObjective, type Differences } from '../forecasting/batched-objective.js';
 import { armaCount, kernelOrders, type Orders, stateCount } from './orders.js';
 import type { SarimaSample } from './sample.js';
 import { StateSpace, vagueVariance } from './state-space.js';
 
-const STEP = 1e-5;
 /** The filter is given this many cells of its matrix to update between checks for cancellation. */
 const CHUNK_WORK = 2e7;
+/** The large variance that stands for an unknown first value costs the likelihood half its digits. */
+const VAGUE_STEP = 1e-3;
 
 /** `value` is minus the log-likelihood per observation, but for a constant, in units of `spread`. */
 export interface Likelihood extends Objective {
   /** The observations and the variance of a shock, at the last point whose value was asked for. */
-  readonly last: { count: number; variance: number };
+  last(): { count: number; variance: number };
 }
 
 function writePartials(
@@ -64,50 +67,29 @@ export function coefficientsAt(
 export function completeLikelihood(
   sample: SarimaSample,
   orders: Orders,
+  differences: Differences,
   { backend, progress }: Context,
 ): Likelihood {
   const { changes, centre } = sample;
   const kernel = kernelsFor({ armaLikelihoods }, backend).armaLikelihoods;
   const lags = kernelOrders(orders);
-  const width = armaCount(orders) + 1;
-  const size = width - 1 + Number(orders.constant);
-  const most = Math.max(2 * size, 1);
-  const memory = new Float64Array(most * (width + LIKELIHOOD_SLOTS));
-  const [points, results] = [memory.subarray(0, most * width), memory.subarray(most * width)];
-  const [onePoint, oneResult] = [points.subarray(0, width), results.subarray(0, LIKELIHOOD_SLOTS)];
-  const floor = (sample.floor / sample.spread) ** 2;
-  const last = { count: changes.length, variance: Number.NaN };
-
-  function valueAt(index: number): number {
-    const at = index * LIKELIHOOD_SLOTS;
-    const logVariances = Math.log(results[at + 1]) + results[at + 2] * Math.log(RESCALE);
-    return 0.5 * (Math.log(results[at] / last.count + floor) + logVariances / last.count);
-  }
-
-  return {
-    last,
-    value(point): number {
-      writeCoefficients(point, orders, centre, points, 0);
-      kernel(changes, lags, onePoint, oneResult, progress.cells);
-      progress.check();
-      last.variance = results[0] / last.count + floor;
-      return valueAt(0);
+  const { value, gradient, variance } = batchedObjective(
+    {
+      size: armaCount(orders) + Number(orders.constant),
+      width: armaCount(orders) + 1,
+      count: changes.length,
+      floor: (sample.floor / sample.spread) ** 2,
+      weight: 0.5,
+      write: (point, points, at) => writeCoefficients(point, orders, centre, points, at),
+      evaluate(points, results): void {
+        kernel(changes, lags, points, results, progress.cells);
+        progress.check();
+      },
     },
-    gradient(point, gradient): void {
-      for (let i = 0; i < size; i++) {
-        const middle = point[i];
-        point[i] = middle + STEP;
-        writeCoefficients(point, orders, centre, points, 2 * i * width);
-        point[i] = middle - STEP;
-        writeCoefficients(point, orders, centre, points, (2 * i + 1) * width);
-        point[i] = middle;
-      }
-      kernel(changes, lags, points, results, progress.cells);
-      for (let i = 0; i < size; i++) {
-        gradient[i] = (valueAt(2 * i) - valueAt(2 * i + 1)) / (2 * STEP) || 0;
-      }
-    },
-  };
+    differences,
+    backend,
+  );
+  return { value, gradient, last: () => ({ count: changes.length, variance: variance() }) };
 }
 
 /** On the values as they are, by the Kalman filter. */
@@ -126,7 +108,8 @@ export function gappyLikelihood(
   const vague = vagueVariance(sample.head);
   const last = { count: 0, variance: Number.NaN };
   return {
-    last,
+    last: () => last,
+    differenceStep: vague < Infinity ? VAGUE_STEP : undefined,
     value(point): number {
       const space = new StateSpace(orders, coefficientsAt(point, orders, sample));
       if (!space.isStationary) return Number.NaN;

@@ -41,8 +41,9 @@ export function armaCount({ p, q, seasonalP, seasonalQ }: Orders): number {
 export function blocksOf(vector: Float64Array, orders: Orders): number[][] {
   let end = 0;
   return blockSizes(orders).map((size) => {
-    end += size;
-    return Array.from(vector.subarray(end - size, end));
+    const block: number[] = [];
+    while (block.length < size) block.push(vector[end++]);
+    return block;
   });
 }
 

@@ -112,6 +112,12 @@ const PAIR_MOVES = [
   [1, -1],
   [1, 1],
 ];
+const MOVES = [
+  ...PAIR_MOVES.map((move) => [0, 0, ...move]),
+  ...PAIR_MOVES.map((move) => [...move, 0, 0]),
+];
+/** Above any order, so that four of them make one number. */
+const ORDER_BASE = 64;
 const FIRST_MODELS = [
   [0, 0, 0, 0],
   [1, 0, 1, 0],
@@ -123,7 +129,7 @@ const FIRST_MODELS = [
 class Search {
   best: SarimaFit | undefined;
   #bestScore = Infinity;
-  readonly #tried = new Set<string>();
+  readonly #tried = new Set<number>();
   readonly #sample: SarimaSample;
   readonly #differencing: Differencing;
   readonly #ranges: number[][];
@@ -172,25 +178,24 @@ class Search {
   /** Tells whether a neighbour of `from` is better. */
   #stepFrom(from: SarimaFit): boolean {
     const sizes = blockSizes(from.orders);
-    const moves = [
-      ...PAIR_MOVES.map((move) => [0, 0, ...move]),
-      ...PAIR_MOVES.map((move) => [...move, 0, 0]),
-    ];
     const moved = (move: number[]): number[] => sizes.map((size, i) => size + move[i]);
     return (
       this.#constants.some((constant) => this.#consider(sizes, constant, from)) ||
-      moves.some((move) => this.#consider(moved(move), from.orders.constant, from))
+      MOVES.some((move) => this.#consider(moved(move), from.orders.constant, from))
     );
   }
 
   /** Tells whether this model is the best so far. */
   #consider(sizes: number[], constant: boolean, near?: SarimaFit): boolean {
-    const key = `${sizes} ${constant}`;
+    if (!this.#ranges.every((range, i) => sizes[i] >= range[0] && sizes[i] <= range[1]))
+      return false;
+    const key = sizes.reduce((sum, size) => ORDER_BASE * sum + size, Number(constant));
+    if (this.#tried.has(key)) return false;
     const [p, q, seasonalP, seasonalQ] = sizes;
-    const orders: Orders = { ...this.#differencing, p, q, seasonalP, seasonalQ, constant };
-    const inRange = this.#ranges.every(([low, high], i) => sizes[i] >= low && sizes[i] <= high);
+    const { d, seasonalD, period } = this.#differencing;
+    const orders: Orders = { p, d, q, seasonalP, seasonalD, seasonalQ, period, constant };
     const modest = stateCount(orders) <= MOST_STATES && 5 * armaCount(orders) <= this.#count;
-    if (this.#tried.has(key) || !inRange || (this.best && !modest)) return false;
+    if (this.best && !modest) return false;
     this.#tried.add(key);
     const effort = { rough: true, guessGaps: this.#guessGaps, near };
     const fit = estimateSarima(this.#sample, orders, this.#context, effort);

@@ -1,7 +1,7 @@
 import type { Context } from '../../core/context.js';
 import { type ReadOptions, real } from '../../core/options.js';
+import { countPresent } from '../../core/series.js';
 import { bridgeGaps } from '../../math/gaps.js';
-import { mean } from '../../math/statistics.js';
 import { rememberedValues, seasonalMinLength } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
@@ -44,6 +44,19 @@ const options = {
 };
 type Options = ReadOptions<typeof options>;
 
+/** Over the values whose errors count. */
+function meanLogFactor(values: Float64Array, season: Float64Array): number {
+  const logs = season.map(Math.log);
+  let sum = 0;
+  let count = 0;
+  for (let t = START_UP; t < values.length; t++) {
+    if (Number.isNaN(values[t])) continue;
+    sum += logs[t % season.length];
+    count++;
+  }
+  return sum / count;
+}
+
 /** With `optional`, the season is dropped unless a test shows it. */
 export function fitTheta(
   raw: Float64Array,
@@ -61,23 +74,23 @@ export function fitTheta(
   const seasonality = settings.seasonality ?? (proportional ? 'multiplicative' : 'additive');
   const additive = seasonality === 'additive';
   if (!additive) checkPositive(values);
-  const filled = additive
-    ? withGapsFilled(values, period, context)
-    : withGapsFilled(values.map(Math.log), period, context).map(Math.exp);
+  const filled =
+    additive || countPresent(values) === values.length
+      ? withGapsFilled(values, period, context)
+      : withGapsFilled(values.map(Math.log), period, context).map(Math.exp);
   const season = classicalSeason(filled, period, seasonality);
-  const { standard, ...scaling } = standardize(
-    values.map((value, t) => (additive ? value - season[t % period] : value / season[t % period])),
-  );
+  const adjusted = new Float64Array(values.length);
+  for (let t = 0; t < values.length; t++) {
+    adjusted[t] = additive ? values[t] - season[t % period] : values[t] / season[t % period];
+  }
+  const { standard, ...scaling } = standardize(adjusted);
   const share = settings.theta && 1 - 1 / settings.theta;
   const { count, ...found } = estimateTheta(standard, bridgeGaps(standard.slice()), share);
 
   const weights = settings.theta ? 2 : 3;
   const estimated = weights + period - 1;
   const variance = found.variance + leastDeviation(scaling) ** 2;
-  const factors = values
-    .subarray(START_UP)
-    .map((value, t) => 0 * value + Math.log(season[(t + START_UP) % period]));
-  const logScale = Math.log(scaling.scale) + (additive ? 0 : mean(factors));
+  const logScale = Math.log(scaling.scale) + (additive ? 0 : meanLogFactor(values, season));
   const logLikelihood = gaussianLikelihood(Math.log(variance) + 2 * logScale, count);
   const freedom = freedomLeft(count, estimated);
   return {

@@ -1,6 +1,6 @@
 import type { Forecaster } from '../forecasting/family.js';
 import { projectBlindly } from '../forecasting/running.js';
-import { isCount } from '../forecasting/saved.js';
+import { allFinite, isCount } from '../forecasting/saved.js';
 import type { Scaling } from '../forecasting/scaling.js';
 import type { Seasonality } from '../forecasting/seasonality.js';
 import { START_UP } from './estimate.js';
@@ -26,7 +26,44 @@ export interface ThetaParameters extends Scaling, ThetaWeights {
 export function thetaForecaster(parameters: ThetaParameters, form: Seasonality): Forecaster {
   const { origin, scale, alpha, share, season } = parameters;
   const sigma = scale * Math.sqrt(parameters.variance);
+  const weights = { alpha, share };
   const additive = form === 'additive';
+
+  function predictAt(
+    state: Float64Array,
+    index: number,
+    expected: number,
+    mean: Float64Array,
+    deviation: Float64Array,
+    t: number,
+  ): void {
+    const adjusted = state[SEEN] < START_UP ? Number.NaN : origin + scale * expected;
+    mean[t] = additive ? adjusted + index : adjusted * index;
+    deviation[t] =
+      0 * adjusted + sigma * (additive ? 1 : index) * Math.sqrt(1 + state[GAP] * alpha * alpha);
+  }
+
+  function filter(
+    state: Float64Array,
+    values: Float64Array,
+    mean: Float64Array,
+    deviation: Float64Array,
+  ): void {
+    let phase = (state[SEEN] % season.length) | 0;
+    for (let t = 0; t < values.length; t++) {
+      const index = season[phase];
+      // The first value is 0 in standard units, and stands in for one missing in the start-up.
+      const expected = state[SEEN] < START_UP ? 0 : nextValue(state, weights);
+      predictAt(state, index, expected, mean, deviation, t);
+      const value = ((additive ? values[t] - index : values[t] / index) - origin) / scale;
+      const missing = Number.isNaN(value);
+      state[GAP] = missing ? state[GAP] + 1 : 0;
+      takeValue(state, alpha, missing ? expected : value);
+      if (++phase === season.length) phase = 0;
+    }
+  }
+
+  const [oneMean, oneDeviation] = [new Float64Array(1), new Float64Array(1)];
   const forecaster: Forecaster = {
     stateSize: STATE_SIZE,
     fields: FIELDS,
@@ -34,27 +71,13 @@ export function thetaForecaster(parameters: ThetaParameters, form: Seasonality):
     start: (state) => startState(state, parameters.level),
     predict(state, mean, deviation): void {
       const index = season[state[SEEN] % season.length];
-      const adjusted =
-        state[SEEN] < START_UP ? Number.NaN : origin + scale * nextValue(state, parameters);
-      mean[0] = additive ? adjusted + index : adjusted * index;
-      deviation[0] =
-        0 * adjusted + sigma * (additive ? 1 : index) * Math.sqrt(1 + state[GAP] * alpha * alpha);
+      predictAt(state, index, nextValue(state, weights), mean, deviation, 0);
     },
-    advance(state, row): void {
-      const index = season[state[SEEN] % season.length];
-      const value = ((additive ? row[0] - index : row[0] / index) - origin) / scale;
-      const missing = Number.isNaN(value);
-      state[GAP] = missing ? state[GAP] + 1 : 0;
-      // The first value is 0 in standard units, and stands in for one missing in the start-up.
-      const expected = state[SEEN] < START_UP ? 0 : nextValue(state, parameters);
-      takeValue(state, alpha, missing ? expected : value);
-    },
+    advance: (state, row) => filter(state, row, oneMean, oneDeviation),
+    filter,
     project: (state, horizon) => projectBlindly(forecaster, state, horizon),
     accepts: (state) =>
-      isCount(state[SEEN]) &&
-      state[SEEN] >= START_UP &&
-      isCount(state[GAP]) &&
-      state.every(Number.isFinite),
+      isCount(state[SEEN]) && state[SEEN] >= START_UP && isCount(state[GAP]) && allFinite(state),
   };
   return forecaster;
 }

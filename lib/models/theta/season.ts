@@ -40,21 +40,21 @@ export function classicalSeason(
   period: number,
   form: Seasonality,
 ): Float64Array {
-  const trend = centredMeans(filled, period);
-  const detrended = filled.map((value, t) =>
-    form === 'additive' ? value - trend[t] : value / trend[t],
-  );
+  const detrended = centredMeans(filled, period);
   const [sums, counts] = [new Float64Array(period), new Float64Array(period)];
-  detrended.forEach((value, t) => {
-    if (Number.isNaN(value)) return;
-    sums[t % period] += value;
+  for (let t = 0; t < filled.length; t++) {
+    detrended[t] = form === 'additive' ? filled[t] - detrended[t] : filled[t] / detrended[t];
+    if (Number.isNaN(detrended[t])) continue;
+    sums[t % period] += detrended[t];
     counts[t % period]++;
-  });
+  }
   const raw = sums.map((sum, phase) => sum / counts[phase]);
   const centre = mean(raw);
   const unit = raw.reduce((most, value) => Math.max(most, Math.abs(value - centre)), 0) || 1;
   const cycles = mean(counts);
-  const scatter = mean(detrended.map((value, t) => ((value - raw[t % period]) / unit) ** 2));
+  for (let t = 0; t < filled.length; t++)
+    detrended[t] = ((detrended[t] - raw[t % period]) / unit) ** 2;
+  const scatter = mean(detrended);
   const noise = cycles > 1 ? scatter / (cycles - 1) : 0;
   const spread = mean(raw.map((value) => ((value - centre) / unit) ** 2));
   const kept = Math.max(1 - ((Math.max(period - 3, 0) / period) * noise) / spread, 0) || 0;

@@ -1,5 +1,6 @@
 // Exponential smoothing in its error-correction form, additive or multiplicative. Under a long season
 // neighbouring errors are alike, so a deviation that fades is added, after Taylor (2003).
+import { LIKELIHOOD_SLOTS, RESCALE } from './arma-likelihood.js';
 
 export interface Smoothing {
   /** The shares of an error that go to the level, the slope and the season. */
@@ -46,7 +47,8 @@ export function nextValue(
 
 /**
  * Writes the prediction of each value, and its variance in units of a shock's. A multiplicative
- * season is kept as its factors less 1, and a shock is then a share of the prediction.
+ * season is kept as its factors less 1, and a shock is then a share of the prediction. `means` may be
+ * `values` itself.
  */
 export function smooth(
   state: Float64Array,
@@ -113,4 +115,72 @@ export function smooth(
   state[PASSING] = passing;
   state[LEVEL] = level;
   state[SLOPE] = slope;
+}
+
+/** A point is α, β, γ, φ, δ and ρ. */
+export const SMOOTHING_SLOTS = 6;
+/** Values are smoothed so many at a time. */
+const BLOCK = 1024;
+let room: Float64Array[] | undefined;
+
+/**
+ * Smooths the values from the level, slope, passing deviation and season in `start`, with each of
+ * many points. The results are laid out as those of `armaLikelihoods`.
+ */
+export function etsLikelihoods(
+  values: Float64Array,
+  start: Float64Array,
+  multiplicative: boolean,
+  points: Float64Array,
+  results: Float64Array,
+): void {
+  room ??= [new Float64Array(BLOCK), new Float64Array(BLOCK)];
+  const [means, variances] = room;
+  const state = new Float64Array(start.length);
+  for (let at = 0, into = 0; at < points.length; at += SMOOTHING_SLOTS, into += LIKELIHOOD_SLOTS) {
+    const smoothing = smoothingFrom(points, at);
+    state.set(start);
+    state.fill(0, 0, LEVEL);
+    let squares = 0;
+    let product = 1;
+    let rescalings = 0;
+    for (let from = 0; from < values.length; from += BLOCK) {
+      const block = values.length > BLOCK ? values.subarray(from, from + BLOCK) : values;
+      smooth(state, smoothing, multiplicative, block, means, variances);
+      for (let t = 0; t < block.length; t++) {
+        if (Number.isNaN(block[t])) continue;
+        const error = block[t] - means[t];
+        if (!multiplicative && variances[t] === 1) {
+          squares += error * error;
+          continue;
+        }
+        const size = multiplicative ? Math.max(means[t], LEAST_FACTOR) : 1;
+        const variance = variances[t] * (size * size);
+        squares += (error * error) / variance;
+        // A product, as a logarithm for each row would cost more than the smoothing.
+        product *= variance;
+        if (product > RESCALE) {
+          product *= 1 / RESCALE;
+          rescalings++;
+        } else if (product < 1 / RESCALE) {
+          product *= RESCALE;
+          rescalings--;
+        }
+      }
+    }
+    results[into] = squares;
+    results[into + 1] = product;
+    results[into + 2] = rescalings;
+  }
+}
+
+export function smoothingFrom(points: Float64Array, at: number): Smoothing {
+  return {
+    alpha: points[at],
+    beta: points[at + 1],
+    gamma: points[at + 2],
+    phi: points[at + 3],
+    delta: points[at + 4],
+    rho: points[at + 5],
+  };
 }
