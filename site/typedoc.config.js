@@ -7,6 +7,8 @@ export default {
   entryFileName: 'index',
   readme: 'none',
   groupOrder: ['Functions', 'Classes', '*'],
+  // Related fields stand together, and a comment may build on the one before.
+  sort: ['source-order'],
   useCodeBlocks: true,
   expandObjects: true,
   parametersFormat: 'table',

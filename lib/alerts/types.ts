@@ -40,6 +40,7 @@ export interface Rule {
   falseAlarmsPerWeek?: number | undefined;
   /** A change that lasts this long, a day if left out, becomes normal and is resolved. */
   newNormalAfter?: Duration | undefined;
+  /** This and `holidays` replace the alerter's. */
   timeZone?: string | undefined;
   holidays?: readonly Holiday[] | undefined;
   /**
@@ -63,6 +64,7 @@ export interface Rule {
    * when it is six spreads from their median, and 10% unless `minChange` or `minRatio` is set.
    */
   peers?: string | undefined;
+  /** Opens an incident when a series has passed a level, or is on course to. */
   limit?: Limit | undefined;
   /** With `false`, a series is not compared with its own past. */
   deviation?: boolean | undefined;
@@ -152,7 +154,9 @@ export interface AlerterOptions {
    * shorter step, and 0 on the data clock.
    */
   delay?: Duration | undefined;
+  /** The zone whose wall clock the seasons follow, UTC if left out. */
   timeZone?: string | undefined;
+  /** Dates on which only a sudden change raises an alarm, and nothing is learned. */
   holidays?: readonly Holiday[] | undefined;
   /**
    * The most series to hold, 10,000 if left out. Observations of any more are counted as refused.
@@ -164,7 +168,9 @@ export interface AlerterOptions {
   expireAfter?: Duration | undefined;
   /** The first that matches applies. Any other series gets the defaults. */
   rules?: readonly Rule[] | undefined;
+  /** Where notices are sent, such as `alertmanager()` or `webhook()`. */
   sinks?: readonly Sink[] | undefined;
+  /** Called when an incident opens, is updated or is resolved. */
   onNotice?: ((notice: Notice) => void) | undefined;
   /** Gets each kind of warning once. Left out, they go to `process.emitWarning`. */
   onWarning?: ((warning: Warning) => void) | undefined;
