@@ -2,10 +2,13 @@
 import { type DetectOptions, detect } from 'oddbeat';
 import { standardDeviation } from '../../lib/math/statistics.js';
 import { readColumn } from '../datasets.js';
+import { mean } from './scorers/means.js';
 
 const TEST_MONTHS = 12;
 /** The size of the outliers, in standard deviations of the training values. */
 export const WEIGHTS = [2, 1.8, 1.5, 1.2];
+export const FEEDBACKS = ['observed', 'corrected'] as const;
+export type Feedback = (typeof FEEDBACKS)[number];
 
 export interface MonthlySeries {
   name: string;
@@ -14,8 +17,8 @@ export interface MonthlySeries {
   /** The published SARIMA orders. */
   order: number[];
   seasonalOrder: number[];
-  /** The published MCC at each weight, with corrected feedback. */
-  published: Record<'sarima' | 'lstm' | 'gru', number[]>;
+  /** The published MCC at each weight, from the source's table 8. */
+  published: Record<'sarima' | 'lstm' | 'gru', Record<Feedback, number[]>>;
 }
 
 export function monthlySeries(): MonthlySeries[] {
@@ -30,9 +33,9 @@ export function monthlySeries(): MonthlySeries[] {
       order: [4, 1, 2],
       seasonalOrder: [1, 1, 1],
       published: {
-        sarima: [0.53, 0.53, 0.53, 0.53],
-        lstm: [0.59, 0.59, 0.57, 0.56],
-        gru: [0.7, 0.74, 0.7, 0.74],
+        sarima: { observed: [0.45, 0.45, 0.45, 0.63], corrected: [0.53, 0.53, 0.53, 0.53] },
+        lstm: { observed: [0.54, 0.55, 0.56, 0.54], corrected: [0.59, 0.59, 0.57, 0.56] },
+        gru: { observed: [0.72, 0.75, 0.67, 0.79], corrected: [0.7, 0.74, 0.7, 0.74] },
       },
     },
     {
@@ -41,9 +44,9 @@ export function monthlySeries(): MonthlySeries[] {
       order: [4, 1, 3],
       seasonalOrder: [0, 1, 1],
       published: {
-        sarima: [1, 1, 1, 1],
-        lstm: [0.51, 0.49, 0.54, 0.53],
-        gru: [0.6, 0.57, 0.61, 0.56],
+        sarima: { observed: [0.45, 0.45, 0.38, 0.38], corrected: [1, 1, 1, 1] },
+        lstm: { observed: [0.63, 0.61, 0.63, 0.58], corrected: [0.51, 0.49, 0.54, 0.53] },
+        gru: { observed: [0.6, 0.58, 0.54, 0.59], corrected: [0.6, 0.57, 0.61, 0.56] },
       },
     },
     {
@@ -52,9 +55,9 @@ export function monthlySeries(): MonthlySeries[] {
       order: [4, 1, 4],
       seasonalOrder: [0, 1, 1],
       published: {
-        sarima: [1, 1, 0.67, 0],
-        lstm: [0.94, 0.92, 0.85, 0.71],
-        gru: [0.76, 0.72, 0.77, 0.67],
+        sarima: { observed: [1, 1, 0.67, 0], corrected: [1, 1, 0.67, 0] },
+        lstm: { observed: [0.95, 0.91, 0.91, 0.67], corrected: [0.94, 0.92, 0.85, 0.71] },
+        gru: { observed: [0.78, 0.75, 0.65, 0.66], corrected: [0.76, 0.72, 0.77, 0.67] },
       },
     },
   ];
@@ -91,4 +94,22 @@ export async function mccByWeight(
     scores.push(matthews((await detect(changed, settings)).flags.subarray(train), planted));
   }
   return scores;
+}
+
+/** The MCC at each weight under the published threshold, as a mean over the forecasters. */
+export async function publishedRuleMcc(
+  series: MonthlySeries,
+  forecasters: readonly object[],
+  feedback: Feedback,
+): Promise<number[]> {
+  const runs: number[][] = [];
+  for (const forecaster of forecasters) {
+    runs.push(await mccByWeight(series, { forecaster, threshold: 'max-train-error', feedback }));
+  }
+  return WEIGHTS.map((_, at) => mean(runs.map((run) => run[at])));
+}
+
+/** The MCC at each weight, and then their mean. */
+export function listed(scores: readonly number[]): string {
+  return `${scores.map((score) => score.toFixed(2)).join(' ')} (${mean(scores).toFixed(2)})`;
 }

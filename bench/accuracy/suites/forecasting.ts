@@ -1,51 +1,8 @@
 import { type BacktestOptions, backtest, detectSync, forecast } from 'oddbeat';
 import { Random } from '../../../lib/core/random.js';
 import { readColumn } from '../../datasets.js';
-import { mccByWeight, monthlySeries, WEIGHTS } from '../migliato.js';
+import { monthlySeries } from '../migliato.js';
 import { printTable } from '../table.js';
-
-const average = (list: readonly number[]): number => list.reduce((sum, x) => sum + x) / list.length;
-const listed = (scores: readonly number[]): string => scores.map((x) => x.toFixed(2)).join(' ');
-
-async function migliato(): Promise<void> {
-  const rows: [string, ...number[][]][] = [];
-  for (const series of monthlySeries()) {
-    const { order, seasonalOrder, published } = series;
-    const forecaster = { model: 'sarima', order, seasonalOrder, period: 12 };
-    const rule = { forecaster, threshold: 'max-train-error', feedback: 'corrected' };
-    const best = WEIGHTS.map((_, w) => Math.max(...Object.values(published).map((mcc) => mcc[w])));
-    rows.push([
-      series.name,
-      published.sarima,
-      await mccByWeight(series, rule),
-      best,
-      await mccByWeight(series),
-    ]);
-  }
-  const means = [1, 2, 3, 4].map((column) =>
-    average(rows.flatMap((row) => row[column] as number[])),
-  );
-  printTable(
-    `Migliato's experiment: MCC at w = ${WEIGHTS.join(', ')}`,
-    ['Series', 'Published SARIMA', 'Its settings here', 'Best published', 'Defaults'],
-    [...rows.map(([name, ...cells]) => [name, ...cells.map(listed)]), ['mean', ...means]],
-  );
-}
-
-/** The same experiment on the five years before, in other months. */
-async function earlierYears(): Promise<void> {
-  const rows = [];
-  for (const { name, values, train } of monthlySeries()) {
-    const scores: number[] = [];
-    for (let back = 1; back <= 5; back++) {
-      scores.push(
-        ...(await mccByWeight({ values, train: train - 12 * back }, {}, [back, 12 - back])),
-      );
-    }
-    rows.push([name, average(scores)]);
-  }
-  printTable('The defaults on the five years before', ['Series', 'Mean MCC'], rows);
-}
 
 async function outOfSample(): Promise<void> {
   const hourly = (path: string): Float64Array => readColumn(`data/${path}.csv`).slice(0, 24 * 70);
@@ -139,8 +96,6 @@ async function simulated(): Promise<void> {
 }
 
 export async function run(): Promise<void> {
-  await migliato();
-  await earlierYears();
   await outOfSample();
   await simulated();
 }

@@ -1,106 +1,59 @@
-import { backtest, fit, type ModelOptions, type TuneGrid, tune } from 'oddbeat';
+// The networks at their defaults, on the experiments of Martins (2024) and Migliato (2021).
+import { fit, type ModelOptions, tune } from 'oddbeat';
 import { readColumn } from '../../datasets.js';
-import { mccByWeight, monthlySeries, WEIGHTS } from '../migliato.js';
+import { journaled } from '../journal.js';
+import { listed, mccByWeight, monthlySeries, WEIGHTS } from '../migliato.js';
+import { mean } from '../scorers/means.js';
 import { printTable } from '../table.js';
 
 const SEEDS = [1, 2, 3];
+const BACKTEST = { grid: {}, metric: 'mape', baseline: false, repeats: SEEDS.length } as const;
+
 const TEST_MONTHS = 12;
-const VALIDATION_MONTHS = 48;
-const REFIT_MONTHS = 24;
-const NETWORKS = [
+const MONTHLY_FILES = ['airline_passengers', 'beer_production_australia'];
+const MONTHLY_MODELS = [
   'lstm',
   'stacked-lstm',
   'bidirectional-lstm',
   'bidirectional-dense-lstm',
   'conv-lstm',
 ] as const;
-/** Martins's MAPE for each of NETWORKS, and for ARIMA. */
-const MONTHLY = [
-  { file: 'airline_passengers', published: [5.73, 4.94, 3.01, 2.93, 18.21], arima: 3.07 },
-  { file: 'beer_production_australia', published: [5.7, 5.69, 5.68, 6.13, 15.51], arima: 6.25 },
-];
-const GRID: TuneGrid[] = [
-  { difference: [1], window: [13], epochs: [15] },
-  { difference: [12], window: [6], epochs: [15] },
-  { difference: [[1, 12]], window: [24], epochs: [4, 15] },
-];
 
-const average = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value) / values.length;
-const verdict = (met: boolean): string => (met ? 'met' : 'MISSED');
-
-async function monthlyForecasts({
-  file,
-  published,
-  arima,
-}: (typeof MONTHLY)[number]): Promise<void> {
-  const values = readColumn(`data/monthly/${file}.csv`);
-  const train = values.length - TEST_MONTHS;
-  const shared = { metric: 'mape', baseline: false } as const;
-  const results = [];
-  for (const model of NETWORKS) {
-    // The search never sees the test months.
-    const search = await tune(values.subarray(0, train), {
-      ...{ ...shared, model, grid: GRID, repeats: 2, refitEvery: REFIT_MONTHS },
-      ...{ timeSteps: 1, dropout: 0.3, validation: 0 },
-      train: train - VALIDATION_MONTHS,
-    });
-    const test = await tune(values, {
-      ...shared,
-      ...search.best,
-      grid: {},
-      train,
-      repeats: SEEDS.length,
-    });
-    results.push({ model, validation: search.trials[0].score, test: test.trials[0] });
+async function monthlyForecasts(): Promise<void> {
+  const rows = [];
+  for (const model of MONTHLY_MODELS) {
+    const mapes = [];
+    for (const file of MONTHLY_FILES) {
+      const values = readColumn(`data/monthly/${file}.csv`);
+      const options = { ...BACKTEST, model, train: values.length - TEST_MONTHS };
+      const measure = async (): Promise<number> => (await tune(values, options)).trials[0].score;
+      mapes.push(await journaled({ file, options }, measure));
+    }
+    rows.push([model, ...mapes]);
   }
-  const sarima = await backtest(values, { model: 'sarima', train });
-  printTable(
-    `${file}: one-step MAPE of the last ${TEST_MONTHS} months, in percent`,
-    ['Model', 'Chosen', 'Validation', 'Test', 'Spread over seeds', 'Published'],
-    [
-      ...results.map(({ model, validation, test: { params, score, spread } }, index) => {
-        const chosen = `difference ${params.difference}, ${params.epochs} epochs`;
-        return [model, chosen, validation, score, spread, published[index]];
-      }),
-      ['sarima', '', '', sarima.mape, '', arima],
-      ['no change', '', '', sarima.noChange.mape, '', ''],
-    ],
-    2,
-  );
-  const [{ model, test }] = results.toSorted((left, right) => left.validation - right.validation);
-  const target = Math.min(...published);
-  console.log(
-    `\nBest on validation: ${model}, ${test.score.toFixed(2)}. Target ${target} ${verdict(test.score <= target)}.`,
-  );
+  const title = `One-step MAPE of the last ${TEST_MONTHS} months, in percent`;
+  printTable(title, ['Model', ...MONTHLY_FILES], rows, 2);
 }
 
-async function plantedOutliers(model: 'lstm' | 'gru'): Promise<void> {
+async function plantedOutliers(): Promise<void> {
   const rows = [];
-  const all: number[] = [];
   for (const series of monthlySeries()) {
-    const usual: number[][] = [];
-    const asPublished: number[][] = [];
-    for (const seed of SEEDS) {
-      const forecaster = await fit(series.values.subarray(0, series.train), { model, seed });
-      usual.push(await mccByWeight(series, { forecaster }));
-      const rule = { threshold: 'max-train-error', feedback: 'corrected' };
-      asPublished.push(await mccByWeight(series, { forecaster, ...rule }));
+    const cells = [];
+    for (const model of ['lstm', 'gru'] as const) {
+      const runs: number[][] = [];
+      for (const seed of SEEDS) {
+        const measure = async (): Promise<number[]> => {
+          const forecaster = await fit(series.values.subarray(0, series.train), { model, seed });
+          return mccByWeight(series, { forecaster });
+        };
+        runs.push(await journaled({ series: series.name, model, seed }, measure));
+      }
+      cells.push(listed(WEIGHTS.map((_, at) => mean(runs.map((run) => run[at])))));
     }
-    const means = (runs: number[][]): number[] =>
-      WEIGHTS.map((_, at) => average(runs.map((run) => run[at])));
-    const cells = [means(usual), means(asPublished), series.published[model]];
-    rows.push([series.name, ...cells.map((mccs) => mccs.map((mcc) => mcc.toFixed(2)).join(' '))]);
-    all.push(...usual.flat());
+    rows.push([series.name, ...cells]);
   }
-  printTable(
-    `Migliato's experiment with ${model}: MCC at w = ${WEIGHTS.join(', ')}`,
-    ['Series', 'Default threshold', 'Published threshold', 'Published'],
-    rows,
-  );
-  console.log(
-    `\nMean with the default: ${average(all).toFixed(3)}. Target 0.9 ${verdict(average(all) >= 0.9)}.`,
-  );
+  const title = `Migliato's outliers: MCC at w = ${WEIGHTS.join(', ')}, and the mean`;
+  printTable(title, ['Series', 'lstm', 'gru'], rows);
 }
 
 /** As many days as Martins had of another share. */
@@ -122,14 +75,19 @@ async function stocks(): Promise<void> {
   const rows = [];
   let noChange: number[] = [];
   for (const [name, published] of Object.entries(STOCK_MODELS)) {
-    const model = name as ModelOptions['model'];
-    const options = { model, grid: {}, baseline: false, repeats: SEEDS.length } as const;
-    const all = await tune({ columns }, options);
-    const alone = await tune({ columns }, { ...options, target: 'Volume' });
-    const mapes = (errors: typeof all.noChange): number[] =>
-      STOCK_COLUMNS.map((column) => errors.columns[column].mape);
-    rows.push([name, ...mapes(all.trials[0]), alone.trials[0].mape, published]);
-    noChange = [...mapes(all.noChange), alone.noChange.mape];
+    const options = { ...BACKTEST, model: name as ModelOptions['model'] };
+    const measured = await journaled({ days: STOCK_DAYS, options }, async () => {
+      const all = await tune({ columns }, options);
+      const alone = await tune({ columns }, { ...options, target: 'Volume' });
+      const mapes = (errors: typeof all.noChange): number[] =>
+        STOCK_COLUMNS.map((column) => errors.columns[column].mape);
+      return {
+        model: [...mapes(all.trials[0]), alone.trials[0].mape],
+        noChange: [...mapes(all.noChange), alone.noChange.mape],
+      };
+    });
+    rows.push([name, ...measured.model, published]);
+    noChange = measured.noChange;
   }
   printTable(
     `AAPL: one-step MAPE of the last fifth of ${STOCK_DAYS} days, in percent`,
@@ -140,12 +98,8 @@ async function stocks(): Promise<void> {
 }
 
 export async function run(): Promise<void> {
-  for (const series of MONTHLY) await monthlyForecasts(series);
-  for (const model of ['lstm', 'gru'] as const) await plantedOutliers(model);
+  await monthlyForecasts();
+  await plantedOutliers();
   await stocks();
-  console.log(`
-Departures from the published training: one layer of 16 units (two if stacked), batches of 32, Adam
-at 0.01, no state between windows, and logarithms where the data suit them. The monthly forecasts
-choose among 4 settings, not 54. The other runs take the defaults: window and differences from the
-data, 4 time steps, and at most 100 epochs with patience 10. Figures are means over ${SEEDS.length} seeds.`);
+  console.log(`\nFigures are means over ${SEEDS.length} seeds.`);
 }
