@@ -15,6 +15,9 @@ import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import ts from 'typescript';
 import { afterAll, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { readStreamConfig } from '../lib/adapters/kafka/config.js';
+import { readWatch } from '../lib/adapters/serve/config.js';
 import { ENTRY_POINTS } from '../scripts/entry-points.js';
 
 const run = promisify(execFile);
@@ -112,6 +115,18 @@ test.skipIf(process.platform === 'win32')(
     expect(existsSync(join(cwd, 'orders.html'))).toBe(true);
   },
 );
+
+const configOf = (page) => parse(blocksOf(page, 'yaml')[0].code);
+
+test("the Prometheus guide's config is valid", () => {
+  const { queries } = readWatch(configOf('docs/guides/prometheus.md'));
+  expect([...queries.keys()]).toEqual(['requests', 'latency']);
+});
+
+test("the Kafka page's config is valid", async () => {
+  const { options } = await readStreamConfig(configOf('docs/kafka.md'), { KAFKA_PASSWORD: 'word' });
+  expect(options.client['sasl.password']).toBe('word');
+});
 
 const linksOf = (page) => [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)/g)];
 
