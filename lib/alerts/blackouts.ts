@@ -42,6 +42,18 @@ function overlaps(span: Gap, from: number, until: number): boolean {
   return span.from < until && span.until > from;
 }
 
+function selectorOf(
+  spans: readonly (Gap & Partial<Mute>)[],
+  from: number,
+  until: number,
+): Selector | undefined {
+  const selectors = spans
+    .filter((span) => overlaps(span, from, until))
+    .map(({ match, labels }) => selector(match, labels));
+  if (selectors.length === 0) return undefined;
+  return (series) => selectors.some((selects) => selects(series));
+}
+
 export class Blackouts {
   /** Those that are over stay until room is needed, since `backfill` leaves them out too. */
   #mutes: Mute[] = [];
@@ -90,13 +102,14 @@ export class Blackouts {
     return covering.reduce((end, { until }) => Math.max(end, until), time);
   }
 
-  /** Selects the series that are missing for some of this span. Undefined if none can be. */
-  during(from: number, until: number): Selector | undefined {
-    const selectors = [...this.#mutes, ...this.#gaps]
-      .filter((span) => overlaps(span, from, until))
-      .map((span) => selector(span.match, (span as Partial<Mute>).labels));
-    if (selectors.length === 0) return undefined;
-    return (series) => selectors.some((selects) => selects(series));
+  /** Selects the series that are muted for some of this span. Undefined if none can be. */
+  mutedDuring(from: number, until: number): Selector | undefined {
+    return selectorOf(this.#mutes, from, until);
+  }
+
+  /** The same for those that were not watched. */
+  unwatchedDuring(from: number, until: number): Selector | undefined {
+    return selectorOf(this.#gaps, from, until);
   }
 
   /** Tells for any span whether this series is muted in it. */

@@ -65,7 +65,8 @@ export class Closing {
   readonly #bucket: number;
   readonly #start: number;
   readonly #end: number;
-  readonly #isBlackedOut: Selector | undefined;
+  readonly #isMuted: Selector | undefined;
+  readonly #isUnwatched: Selector | undefined;
   readonly #isCrowded: boolean;
   /** The series whose points wait for a scan, by rule. */
   readonly #queued = new Map<Policy, Series[]>();
@@ -78,7 +79,8 @@ export class Closing {
     this.#bucket = bucket;
     this.#start = bucket * state.settings.step;
     this.#end = (bucket + 1) * state.settings.step;
-    this.#isBlackedOut = state.blackouts.during(this.#start, this.#end);
+    this.#isMuted = state.blackouts.mutedDuring(this.#start, this.#end);
+    this.#isUnwatched = state.blackouts.unwatchedDuring(this.#start, this.#end);
     this.#isCrowded = state.table.isFull;
   }
 
@@ -126,7 +128,9 @@ export class Closing {
     series.statusChanged = true;
     const empty = series.isAdditive ? 0 : Number.NaN;
     const value = isHeard ? this.#hear(series) : empty;
-    if (this.#isBlackedOut?.(series)) {
+    const isMuted = this.#isMuted?.(series);
+    if (isMuted) this.#state.episodes.mute(series);
+    if (isMuted || this.#isUnwatched?.(series)) {
       // The process behind a counter may have been down too.
       series.totalTime = Number.NaN;
       return;

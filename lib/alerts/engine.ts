@@ -3,7 +3,7 @@ import type { Warning } from '../core/context.js';
 import { mismatch, OddbeatError } from '../core/errors.js';
 import { choice, readOptions } from '../core/options.js';
 import { readTime, type Time } from '../core/times.js';
-import { MINUTE } from '../time/duration.js';
+import { formatDuration, MINUTE } from '../time/duration.js';
 import { backfill, readHistory } from './backfill.js';
 import { Closing, SILENCE } from './closing.js';
 import { Delivery } from './delivery.js';
@@ -100,11 +100,22 @@ export class Engine implements AlerterHooks {
     return () => this.#state.listeners.delete(listener);
   }
 
+  /** A stray time would expire every series, and make all later observations late. */
   advance(given: Time): Notice[] {
+    const time = readClockTime(given);
+    const { now } = this.#state.clock;
+    const { lead } = this.intake;
+    if (this.clock === 'data' && !this.#resumesWith && time > now + lead) {
+      const expected = `at most ${formatDuration(lead)} after the last, ${new Date(now).toISOString()} (cross a longer pause in several calls)`;
+      throw mismatch('INVALID_INPUT', 'time', expected, given);
+    }
+    return this.leapTo(time);
+  }
+
+  leapTo(time: number): Notice[] {
     this.#checkOpen();
     const state = this.#state;
     const { clock } = state;
-    const time = readClockTime(given);
     if (this.clock === 'wall') state.readWallClock();
     else {
       if (Number.isNaN(clock.next)) startDataClock(state, time);

@@ -17,6 +17,20 @@ function isOwnNews({ series, kind, episode }: Candidate): boolean {
   return false;
 }
 
+/**
+ * A count that stops is silent, and its zeros depart as well. Whichever opens first tells of the
+ * outage, and the other opens only if it outlasts that.
+ */
+function isSameOutage({ series, kind, episode }: Candidate): boolean {
+  const { silence, deviation, peer } = series.episodes ?? {};
+  if (!series.isAdditive || !silence || kind === 'limit') return false;
+  if (kind === 'silence') {
+    return [deviation, peer].some((one) => one?.incident !== undefined && one.end > silence.start);
+  }
+  const isSilent = silence.incident !== undefined || silence.calm === 0;
+  return isSilent && episode.evidence.direction === 'down';
+}
+
 function newEpisode(evidence: Evidence, start: number, end: number): Episode {
   const { value, expected, lower, upper } = evidence;
   // A small shift is often found on the point whose noise carries it just out of the band.
@@ -91,11 +105,25 @@ export class Episodes {
     for (const kind of KINDS) this.end(series, kind);
   }
 
+  /** A muted series leaves its incidents. If it departs after the mute, that is a new one. */
+  mute(series: Series): void {
+    for (const kind of KINDS) {
+      const episode = series.episodes?.[kind];
+      if (!episode || episode.isDismissed) continue;
+      const record = this.#recordOf(episode);
+      this.end(series, kind);
+      if (record?.active === 0) record.muted = true;
+    }
+  }
+
   /** The episodes that have lasted long enough since the last call. */
   *takeCandidates(): Iterable<Candidate> {
     const candidates = this.#candidates;
     this.#candidates = [];
-    for (const candidate of candidates) if (isOwnNews(candidate)) yield candidate;
+    for (const candidate of candidates) {
+      if (isSameOutage(candidate)) candidate.episode.held = 0;
+      else if (isOwnNews(candidate)) yield candidate;
+    }
   }
 
   #recordOf({ incident }: Episode): IncidentRecord | undefined {

@@ -63,6 +63,8 @@ export interface AlerterHooks {
   readonly clock: 'wall' | 'data';
   /** The series starts with its first observation. `measure` counts only when it is first seen. */
   series(name: string, labels?: LabelValues, measure?: Measure): WeightedHandle;
+  /** `advance` by any distance, for a time that is known to be right. */
+  leapTo(time: number): Notice[];
   allSeries(): Iterable<SeriesView>;
   /** Returns the way to stop listening. A listener must not change the alerter. */
   listen(listener: SeriesListener): () => void;

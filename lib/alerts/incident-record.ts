@@ -36,6 +36,7 @@ export interface IncidentRecord {
   /** Its place in the order in which incidents were resolved, once it is. */
   resolved?: number;
   feedback?: Feedback;
+  muted?: true | undefined;
   /** Replaces the summary. */
   text?: string;
 }
@@ -130,7 +131,7 @@ function listed({ name, labels, evidence }: Member): IncidentSeries {
 
 /** A copy, which its receiver may keep or change. */
 export function* presenting(record: IncidentRecord): Work<Incident> {
-  const { id, kind, start, end, severity, labels, feedback } = record;
+  const { id, kind, start, end, severity, labels, feedback, muted } = record;
   const strongest = yield* strongestOf(record.members.values());
   const isOpen = record.resolved === undefined;
   const pressing = strongest.filter(({ isActive }) => isActive || !isOpen);
@@ -150,6 +151,7 @@ export function* presenting(record: IncidentRecord): Work<Incident> {
     seriesCount: record.members.size,
     ...(kind === 'limit' && dates.length > 0 && { expectedAt: Math.min(...dates) }),
     ...(feedback && { feedback }),
+    ...(muted && { muted }),
   };
 }
 

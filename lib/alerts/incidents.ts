@@ -213,6 +213,7 @@ export class Incidents {
   #join(record: IncidentRecord, member: Member): void {
     const known = record.members.get(member.key);
     if (!known?.isActive) record.active++;
+    record.muted = undefined;
     if (known) known.isActive = true;
     else record.members.set(member.key, member);
     record.labels = sharedLabels(record.labels, member.labels);

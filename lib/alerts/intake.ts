@@ -153,7 +153,8 @@ export class Intake {
     let cause = `its time is not milliseconds since 1970, a Date or an ISO 8601 string`;
     if (problem === 'late') {
       const ago = formatDuration(clock.now - time);
-      cause = `its time, ${when}, is ${ago} ago, and its bucket has closed. Raise delay, or use backfill() for the past`;
+      const past = this.#timer ? `${ago} ago` : `${ago} before the latest given to advance()`;
+      cause = `its time, ${when}, is ${past}, and its bucket has closed. Raise delay, or use backfill() for the past`;
     } else if (problem === 'future') {
       cause = `its time, ${when}, is more than ${formatDuration(this.lead)} ahead of the clock`;
     } else if (!(Math.abs(value) <= LARGEST)) cause = 'its value is not a finite number';

@@ -110,6 +110,8 @@ export interface Incident {
   /** For a limit, when the first series is expected to reach it. */
   expectedAt?: number;
   feedback?: Feedback;
+  /** Set where a mute ended it, so that its series may not have recovered. */
+  muted?: boolean;
 }
 
 export interface Notice {
@@ -236,7 +238,11 @@ export interface Alerter {
   record(name: string, value: number, labels?: LabelValues, time?: Time): void;
   /** Starts to watch a series, and gives the quick way to record to it. It never throws. */
   series(name: string, labels?: LabelValues): SeriesHandle;
-  /** Closes the buckets that end by `time` less the `delay`, and returns their notices. */
+  /**
+   * Closes the buckets that end by `time` less the `delay`, and returns their notices. A data clock
+   * never goes back, so it refuses to leap more than 31 days and 100 steps, but for its first move
+   * after a start or a restore. Cap times that come from other machines at `Date.now()`.
+   */
   advance(time: Time): Notice[];
   /**
    * Learns from the past and gives no notice. Returns the number of buckets learned. A long history
@@ -247,8 +253,9 @@ export interface Alerter {
   /** The open incidents, or the last 1,000 resolved ones, the oldest first. */
   incidents(filter?: IncidentFilter): Incident[];
   /**
-   * Covers a planned event: its series give no notice, and nothing is learned from them, in a later
-   * `backfill` either. An open incident stays open. There may be 1,000 mutes at once.
+   * Covers a planned event: its series open no incident, and nothing is learned from them, in a later
+   * `backfill` either. As its first bucket closes they leave their open incidents, which are resolved
+   * if no other series remains. There may be 1,000 mutes at once.
    */
   mute(options: MuteOptions): Mute;
   /** Ends a mute, and tells whether there was one with this id. */

@@ -204,6 +204,37 @@ describe('silence', () => {
     expect(notices[1].incident).toMatchObject({ start: at(20), end: at(40) });
   });
 
+  test.each([
+    [undefined, 'deviation'],
+    ['5m', 'silence'],
+    ['10m', 'silence'],
+  ])('a count that stops is one incident, with for: %s', (lasting, kind) => {
+    const rules = [{ match: 'x', aggregate: 'count', silence: '5m', for: lasting }];
+    const { alerter, notices } = open({ rules });
+    const traffic = (minute) => Math.round(usual(minute));
+    warm(alerter, 'x', {}, traffic);
+    play(alerter, 0, 3 * HOUR, (minute, time) => {
+      const count = between(minute, 30, 70) ? 0 : traffic(minute);
+      for (let i = 0; i < count; i++) alerter.record('x', 1, {}, time);
+    });
+    expect(changes(notices)).toEqual([`opened ${kind}`, `resolved ${kind}`]);
+    expect(notices.at(-1).incident).toMatchObject({ start: at(30), end: at(70) });
+  });
+
+  test('a count that stays at nothing is still silent when that has become its normal', () => {
+    const rules = [{ match: 'x', aggregate: 'count', silence: '5m', newNormalAfter: '1h' }];
+    const { alerter, notices } = open({ rules });
+    warm(alerter, 'x', {}, (minute) => Math.round(usual(minute)));
+    alerter.advance(at(0));
+    play(alerter, 0, 6 * HOUR);
+    expect(changes(notices).sort()).toEqual([
+      'opened deviation',
+      'opened silence',
+      'resolved deviation',
+    ]);
+    expect(alerter.incidents()).toMatchObject([{ kind: 'silence', start: at(0) }]);
+  });
+
   test('one observation between two silences is no recovery', () => {
     const { notices } = runSilent((minute) => minute < 60 && minute % 8 > 0, 90);
     expect(changes(notices)).toEqual(['opened silence', 'resolved silence']);
@@ -344,17 +375,36 @@ describe('corrections', () => {
     expect(alerter.mutes()).toEqual([]);
   });
 
-  test('a mute holds an open incident as it is, and can be lifted', () => {
+  test('a mute ends an open incident, and one that outlasts the mute opens again', () => {
     const { alerter, notices } = run({}, burst(30, 40, 100), 40);
     const mute = alerter.mute({ until: at(DAY) });
     expect(alerter.mutes()).toEqual([
       { id: mute.id, match: '*', labels: {}, from: at(40), until: at(DAY) },
     ]);
-    const feed = (minute, time) => alerter.record('x', usual(minute), { service: 'pay' }, time);
+    const feed = (minute, time) =>
+      alerter.record('x', usual(minute) + burst(30, 110, 100)(minute), { service: 'pay' }, time);
     play(alerter, 40, 100, feed);
+    expect(alerter.incidents()).toEqual([]);
     expect([alerter.unmute(mute.id), alerter.unmute(mute.id)]).toEqual([true, false]);
-    play(alerter, 100, 130, feed);
-    expect(story(notices)).toEqual(['opened deviation 31', 'resolved deviation 110']);
+    play(alerter, 100, 3 * HOUR, feed);
+    expect(story(notices).slice(0, 3)).toEqual([
+      'opened deviation 31',
+      'resolved deviation 41',
+      'opened deviation 101',
+    ]);
+    const ends = alerter.incidents({ state: 'resolved' }).map(({ muted }) => muted);
+    expect(ends).toEqual([true, undefined]);
+  });
+
+  test('an incident stays open for the series that are not muted', () => {
+    const { alerter, notices } = open({ rules: [{ match: 'beat', silence: '2m' }] });
+    play(alerter, 0, 10, (minute, time) => {
+      for (const host of minute < 5 ? ['a', 'b'] : []) alerter.record('beat', 1, { host }, time);
+    });
+    alerter.mute({ labels: { host: 'a' }, until: at(DAY) });
+    play(alerter, 10, 20);
+    expect(story(notices)).toEqual(['opened silence 7']);
+    expect(alerter.incidents()[0].summary).toMatch(/led by: beat\{host="b"\}/);
   });
 
   test('backfill leaves out what is muted', () => {

@@ -57,6 +57,15 @@ describe('options', () => {
     expect(alerter.stats()).toMatchObject({ series: 0, refused: 1 });
   });
 
+  test('advance refuses a stray time far ahead, and the alerter goes on', () => {
+    const { alerter } = open();
+    const feed = (_, time) => alerter.record('x', 1, {}, time);
+    play(alerter, 0, 5, feed);
+    expectError(() => alerter.advance(1000 * at(5)), 'INVALID_INPUT', /at most 31 days after/);
+    play(alerter, 5, 10, feed);
+    expect(alerter.stats()).toMatchObject({ recorded: 10, late: 0, expired: 0 });
+  });
+
   test('the first rule that matches the name and the labels applies', () => {
     const { alerter } = open({
       rules: [

@@ -2,6 +2,7 @@
 import { readSettings } from '../../alerts/settings.js';
 import type { AlerterOptions, Sink } from '../../alerts/types.js';
 import { mismatch, naming } from '../../core/errors.js';
+import { oneOf } from '../../core/options.js';
 import { SECOND } from '../../time/duration.js';
 import { urlOption } from '../http/options.js';
 import { type AlertmanagerOptions, alertmanager } from '../sinks/alertmanager.js';
@@ -16,7 +17,19 @@ const ALERTER_KEYS = ['step', 'timeZone', 'holidays', 'maxSeries', 'expireAfter'
 /** The keys of a config that this module reads. */
 export const ALERTING_KEYS = [...ALERTER_KEYS, 'alertmanager', 'webhook', 'externalUrl'] as const;
 
-const RULE_DURATIONS = ['for', 'resolveAfter', 'groupWithin', 'silence', 'expireAfter'];
+const RULE_DURATIONS = [
+  'for',
+  'resolveAfter',
+  'groupWithin',
+  'silence',
+  'expireAfter',
+  'newNormalAfter',
+];
+
+export function checkKeys(config: Config, known: readonly string[]): void {
+  const stray = Object.keys(config).find((key) => !known.includes(key));
+  if (stray !== undefined) throw mismatch('INVALID_OPTION', 'unknown setting', oneOf(known), stray);
+}
 
 /** A bare number is milliseconds, which nobody means by `step: 60`. */
 export function checkUnits(settings: Config, keys: readonly string[]): void {
@@ -37,7 +50,10 @@ export function readAlerterOptions(
   checkUnits(config, ['step', 'expireAfter']);
   readSettings(options);
   for (const [index, rule] of ((config.rules ?? []) as Config[]).entries()) {
-    naming(`rules[${index}]`, () => checkUnits(rule, RULE_DURATIONS));
+    naming(`rules[${index}]`, () => {
+      checkUnits(rule, RULE_DURATIONS);
+      checkUnits((rule.limit ?? {}) as Config, ['within']);
+    });
   }
   return options;
 }

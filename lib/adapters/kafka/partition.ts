@@ -222,7 +222,7 @@ export class Partition {
   #advance(): void {
     const { step, delay } = this.#alerter;
     const { time } = this.#clock;
-    for (const notice of this.#alerter.advance(time)) {
+    for (const notice of this.#alerter.leapTo(time)) {
       this.#notices.push(notice);
       this.#hold(noticeRecord(this.#settings.output, notice));
     }

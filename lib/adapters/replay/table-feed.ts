@@ -108,7 +108,7 @@ export async function feedRows(
   const first = nextTime();
   for (let time = first, count = 1; time <= to; time = nextTime(), count++) {
     const start = Math.floor(time / step) * step;
-    alerter.advance(start);
+    hooksOf(alerter).leapTo(start);
     for (const feed of feeds) {
       const { times, values, handle } = feed;
       for (; times[feed.row] < start + step; feed.row++) {

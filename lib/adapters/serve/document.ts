@@ -46,7 +46,7 @@ export function pageDocument(): { html: string; policy: string } {
 </main>
 <dialog id="mute-dialog"><form method="dialog">
 <h2>Mute <span id="mute-title"></span></h2>
-<p class="note">A muted series raises nothing, and is not learned from.</p>
+<p class="note">A muted series raises nothing, and is not learned from. Its open incident ends at the next step.</p>
 <div class="actions">
 <select id="mute-for" aria-label="How long">
 <option value="15m">15 minutes</option><option value="1h" selected>1 hour</option><option value="4h">4 hours</option>

@@ -110,7 +110,7 @@ export class Poller {
 
   /** After a stop: passes over what is older than the history, which Prometheus may not have. */
   resume(): void {
-    const { alerter, watch, clock, log } = this.#setup;
+    const { watch, clock, log } = this.#setup;
     const { step, history } = watch;
     const ahead = this.cursor - step - clock();
     if (ahead > 0) {
@@ -121,7 +121,7 @@ export class Poller {
     const oldest = latestStep(watch, clock() - Math.max(history, DAY));
     if (this.cursor >= oldest) return;
     this.#hooks.markMissing(this.cursor, oldest);
-    alerter.advance(oldest);
+    this.#hooks.leapTo(oldest);
     this.cursor = oldest;
   }
 

@@ -46,7 +46,12 @@ export function overview(alerter: Alerter, charts: ChartStore, status: Status): 
       incident.state === 'open' &&
       series.length > 0 &&
       incident.series.every((one) => covers.some((fits) => fits(one)));
-    return { ...incident, series, scope: scope.join(', '), muted };
+    return {
+      ...incident,
+      series,
+      scope: scope.join(', '),
+      muted: muted || incident.muted === true,
+    };
   }
   const incidents = allIncidents(alerter);
   const [open, past] = ['open', 'resolved'].map((state) =>

@@ -38,11 +38,12 @@ function escapeChat(text: string): string {
 }
 
 export function chatText({ change, incident }: Notice, externalUrl: string | undefined): string {
-  const { start, end = start, summary } = incident;
+  const { start, end = start, summary, muted } = incident;
+  const ending = muted ? 'Muted' : 'Resolved';
   const lead = {
     opened: 'Incident',
     updated: 'Update',
-    resolved: end > start ? `Resolved after ${formatDuration(end - start)}` : 'Resolved',
+    resolved: end > start ? `${ending} after ${formatDuration(end - start)}` : ending,
   }[change];
   const link = incidentLink(externalUrl, incident);
   return `${lead}: ${escapeChat(summary)}${link === undefined ? '' : `\n${link}`}`;
