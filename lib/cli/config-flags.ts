@@ -5,7 +5,7 @@ import { pollingSpecs } from '../adapters/serve/config.js';
 import type { Log } from '../adapters/serve/log.js';
 import { alerterOptions } from '../alerts/settings.js';
 import { isRecord, type OptionSpecs } from '../core/options.js';
-import { addFlags, readFlags, usageError } from './flags.js';
+import { addFlags, collect, readFlags, usageError } from './flags.js';
 import { about } from './input.js';
 import { note } from './output.js';
 
@@ -20,8 +20,10 @@ const watchSpecs = {
 
 export const terminalLog: Log = { info: note, warn: (message) => note(`warning: ${message}`) };
 
-export function collect(value: string, before: string[] = []): string[] {
-  return [...before, value];
+export function addSinkFlags(command: Command): Command {
+  return command
+    .option('--alertmanager <url>', 'Where to send alerts. Repeat it for each replica.', collect)
+    .option('--webhook <url>', 'Where to post each notice as JSON. Repeat it for more.', collect);
 }
 
 export function addWatchFlags(command: Command): Command {

@@ -57,24 +57,24 @@ export function printEvents(
     const formatTime = timeFormatter(table.layout.timeKind, times, timeZone);
     const timeOf = (index: number): number => times?.[index] ?? index;
     const events = found.events.toSorted((a, b) => timeOf(a.start) - timeOf(b.start));
-    return events.map(
-      ({ kind, start, end, peak, score, time, column, columns, reason }): TableCell[] => {
-        const values = series.values ?? (column === undefined ? undefined : series.columns[column]);
-        const expected = column === undefined ? found.expected : found.columns?.[column]?.expected;
-        return [
-          series.key,
-          times && formatTime(time ?? times[start]),
-          tableRow(series, start),
-          end - start + 1,
-          kind,
-          columns?.join(', ') ?? column,
-          values?.[peak],
-          expected?.[peak],
-          formatNumber(score, 3),
-          reason,
-        ];
-      },
-    );
+    return events.map((event): TableCell[] => {
+      const { kind, start, end, peak, score, time, column, columns, reason } = event;
+      const values = series.values ?? (column === undefined ? undefined : series.columns[column]);
+      const expected = column === undefined ? found.expected : found.columns?.[column]?.expected;
+      return [
+        series.key,
+        times && formatTime(time ?? times[start]),
+        tableRow(series, start),
+        end - start + 1,
+        kind,
+        columns?.join(', ') ?? column,
+        // Of a counter, these are rates.
+        event.value ?? values?.[peak],
+        event.expected ?? expected?.[peak],
+        formatNumber(score, 3),
+        reason,
+      ];
+    });
   });
   return printTable(
     ['key', 'time', 'row', 'length', 'kind', 'column', 'value', 'expected', 'score', 'reason'],

@@ -18,6 +18,11 @@ export function usageError(message: string): OddbeatError {
   return new OddbeatError('INVALID_OPTION', message);
 }
 
+/** Gathers the values of a flag that may be repeated. */
+export function collect(value: string, before: string[] = []): string[] {
+  return [...before, value];
+}
+
 function readSaved(path: string, flag: string): Uint8Array {
   try {
     return new Uint8Array(readFileSync(path));

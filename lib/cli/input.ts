@@ -14,6 +14,9 @@ import { countOf } from './text.js';
 
 const MOST_NAMES = 12;
 
+export const FILE_HELP =
+  "CSV, JSON, Excel, Parquet, or a monitoring tool's export. Default: standard input.";
+
 export function addInputFlags(command: Command): Command {
   return addFlags(command, tableSpecs, { group: 'Input (found from the file unless given):' });
 }

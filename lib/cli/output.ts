@@ -1,5 +1,6 @@
 // Results go to standard output; all else goes to standard error.
 import { types } from 'node:util';
+import type { Notice } from '../alerts/types.js';
 import type { Warning } from '../core/context.js';
 import { clearProgress } from './progress.js';
 import { displayWidth, formatNumber, inert, wrap } from './text.js';
@@ -66,9 +67,18 @@ export function* jsonParts(value: unknown): Generator<string> {
   } else yield inert(JSON.stringify(value) ?? 'null');
 }
 
-export async function printJson(value: unknown): Promise<void> {
-  await print(jsonParts(value));
-  await print('\n');
+function* jsonLine(value: unknown): Generator<string> {
+  yield* jsonParts(value);
+  yield '\n';
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return print(jsonLine(value));
+}
+
+/** One line in one write, for callers that do not wait before they print the next. */
+export function printJsonLine(value: unknown): Promise<void> {
+  return print([...jsonLine(value)].join(''));
 }
 
 export type TableCell = string | number | undefined;
@@ -117,4 +127,11 @@ export function printTable(
   rows: readonly (readonly TableCell[])[],
 ): Promise<void> {
   return print(tableLines(headings, rows, process.stdout.columns || Infinity));
+}
+
+export function printNotice(notice: Notice, asJson: boolean): void {
+  const { change, time, incident } = notice;
+  const when = new Date(time).toISOString().replace(/\.\d+/, '');
+  if (asJson) printJsonLine(notice);
+  else print(`${inert(`${when}  ${change.padEnd(8)}  ${incident.id}  ${incident.summary}`)}\n`);
 }

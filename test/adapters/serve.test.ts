@@ -359,3 +359,19 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test('under --json, notices that come together each have a line', async () => {
+  const { fault, args } = await world({
+    queries: { load: 'load', load2: 'load' },
+    rules: [{ match: '*', limit: { above: 500 }, deviation: false }],
+  });
+  const serve = await startServe([...args, '--json']);
+  await serve.reaches('watching');
+  fault.from = Date.now();
+  await eventually(() => expect(serve.output().match(/"opened"/g)).toHaveLength(2));
+  const lines = serve.output().match(/^\{.*/gm);
+  expect(lines.map((line) => JSON.parse(line).incident.origin.name).sort()).toEqual([
+    'load',
+    'load2',
+  ]);
+});

@@ -2,10 +2,16 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { mismatch, OddbeatError } from '../../core/errors.js';
-import { oneOf, takeOptions, text } from '../../core/options.js';
-import { ALERTING_KEYS, checkUnits, readAlerterOptions, readSinks } from '../config/alerting.js';
+import { takeOptions, text } from '../../core/options.js';
+import {
+  ALERTING_KEYS,
+  checkKeys,
+  checkUnits,
+  readAlerterOptions,
+  readSinks,
+} from '../config/alerting.js';
 import { type Environment, withVariables } from '../config/file.js';
-import { readAddress } from '../serve/config.js';
+import { type Address, readAddress } from '../http/listen.js';
 import { messageOf } from './client.js';
 import { streamSpecs } from './settings.js';
 
@@ -30,9 +36,8 @@ async function importDecoder(path: string): Promise<unknown> {
 export async function readStreamConfig(
   config: Readonly<Record<string, unknown>>,
   environment: Environment,
-): Promise<{ options: object; address: ReturnType<typeof readAddress> | undefined }> {
-  const stray = Object.keys(config).find((key) => !KEYS.includes(key));
-  if (stray !== undefined) throw mismatch('INVALID_OPTION', 'unknown setting', oneOf(KEYS), stray);
+): Promise<{ options: object; address: Address | undefined }> {
+  checkKeys(config, KEYS);
   checkUnits(config, ['delay', 'idleAfter', 'saveEvery']);
   const filled = (key: string): unknown => withVariables(config[key], environment);
   const [{ decode, listen }] = takeOptions(commandSpecs, {

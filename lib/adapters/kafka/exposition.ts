@@ -1,9 +1,7 @@
 // A worker's figures over HTTP. They name no series, so they need no token.
-import { once } from 'node:events';
 import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { OddbeatError } from '../../core/errors.js';
 import { SECOND } from '../../time/duration.js';
+import { type Address, listenAt } from '../http/listen.js';
 import { EXPOSITION_TYPE, heading } from '../prometheus/exposition.js';
 import type { PartitionStats, StreamStats } from './types.js';
 
@@ -48,8 +46,8 @@ export function statsText(stats: StreamStats): string {
 }
 
 /** Answers `/metrics` and `/healthz` for as long as the process lives, and gives its URL. */
-export async function serveStats(
-  { host, port }: { host: string; port: number },
+export function serveStats(
+  address: Address,
   stats: () => StreamStats | undefined,
 ): Promise<string> {
   const server = createServer((request, response) => {
@@ -62,10 +60,5 @@ export async function serveStats(
     } else response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(now));
   });
   server.on('connection', (socket) => socket.unref());
-  const name = host.includes(':') ? `[${host}]` : host;
-  await once(server.listen(port, host).unref(), 'listening').catch((cause) => {
-    const message = `Cannot listen on ${name}:${port}: ${cause.message}`;
-    throw new OddbeatError('IO_FAILED', message, { cause });
-  });
-  return `http://${name}:${(server.address() as AddressInfo).port}`;
+  return listenAt(server.unref(), address);
 }

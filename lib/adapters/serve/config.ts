@@ -1,12 +1,12 @@
 // The settings of `oddbeat serve` and `oddbeat replay`, from a config file or from flags.
-import { isIP } from 'node:net';
 import { readSettings } from '../../alerts/settings.js';
 import type { AlerterOptions, Sink } from '../../alerts/types.js';
 import { mismatch, naming, OddbeatError } from '../../core/errors.js';
-import { isRecord, oneOf, readOptions, takeOptions, text } from '../../core/options.js';
+import { isRecord, readOptions, takeOptions, text } from '../../core/options.js';
 import { DAY, durationOption, HOUR, MINUTE, SECOND } from '../../time/duration.js';
 import {
   ALERTING_KEYS,
+  checkKeys,
   checkUnits,
   readAlerterOptions,
   readExternalUrl,
@@ -14,6 +14,7 @@ import {
 } from '../config/alerting.js';
 import { type Environment, withVariables } from '../config/file.js';
 import { givenServer, serverSettings } from '../config/servers.js';
+import { type Address, readAddress } from '../http/listen.js';
 import {
   headersOption,
   required,
@@ -86,9 +87,7 @@ export interface Watch {
   downAfter: number;
 }
 
-export interface Serving extends Access {
-  host: string;
-  port: number;
+export interface Serving extends Access, Address {
   state: string | undefined;
   saveEvery: number;
   sinks: Sink[];
@@ -112,8 +111,7 @@ function readQueries(given: unknown = {}): Map<string, string> {
 }
 
 export function readWatch(config: Config): Watch {
-  const stray = Object.keys(config).find((key) => !KEYS.includes(key));
-  if (stray !== undefined) throw mismatch('INVALID_OPTION', 'unknown setting', oneOf(KEYS), stray);
+  checkKeys(config, KEYS);
   const alerter = readAlerterOptions(config);
   const { step } = readSettings(alerter);
   checkUnits(config, [...Object.keys(pollingSpecs), 'saveEvery']);
@@ -153,19 +151,6 @@ export function readPrometheus(
     const { url, ...rest } = readOptions('prometheus', prometheusSpecs, settings);
     return new PrometheusClient({ ...rest, url: required(url, 'option url', urlOption.expected) });
   });
-}
-
-export function readAddress(listen: string): { host: string; port: number } {
-  const [, bracketed, plain, digits] = /^(?:(?:\[(.+)\]|([\w.-]*)):)?(\d{1,5})$/.exec(listen) ?? [];
-  if (!(Number(digits) < 65_536) || (bracketed !== undefined && isIP(bracketed) !== 6)) {
-    const expected = 'an address such as 127.0.0.1:9464, [::1]:9464 or 0.0.0.0:9464';
-    throw mismatch('INVALID_OPTION', 'option listen', expected, listen);
-  }
-  // As for Prometheus, `:9464` is every address. A port alone stays on loopback.
-  return {
-    host: bracketed ?? (plain === '' ? '0.0.0.0' : (plain ?? '127.0.0.1')),
-    port: Number(digits),
-  };
 }
 
 function readToken(config: Config, environment: Environment): string | undefined {

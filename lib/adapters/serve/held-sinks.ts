@@ -35,14 +35,8 @@ export class HeldSinks implements Sink {
   /** Drops the notices of incidents that both began and ended while they were held. */
   dropPast(): void {
     const held = this.#held;
-    const past = [...held].filter(
-      ([
-        ,
-        {
-          incident: { id },
-        },
-      ]) => held.has(`${id} opened`) && held.has(`${id} resolved`),
-    );
+    const isPast = (id: string): boolean => held.has(`${id} opened`) && held.has(`${id} resolved`);
+    const past = [...held].filter(([, { incident }]) => isPast(incident.id));
     for (const [key] of past) held.delete(key);
   }
 

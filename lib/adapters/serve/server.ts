@@ -1,10 +1,9 @@
 // HTTP for the page, its API and /metrics.
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { OddbeatError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { SECOND } from '../../time/duration.js';
+import { listenAt } from '../http/listen.js';
 import { checkAccess, Refusal } from './access.js';
 import type { Serving } from './config.js';
 import type { Log } from './log.js';
@@ -93,19 +92,10 @@ export async function listen(service: Service, serving: Serving, log: Log): Prom
     }
   });
   server.maxConnections = MOST_CONNECTIONS;
-  const host = serving.host.includes(':') ? `[${serving.host}]` : serving.host;
-  try {
-    await once(server.listen(serving.port, serving.host), 'listening');
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const reason = code === 'EADDRINUSE' ? 'it is in use. Choose another with --listen' : message;
-    throw new OddbeatError('IO_FAILED', `Cannot listen on ${host}:${serving.port}: ${reason}`, {
-      cause: error,
-    });
-  }
+  const url = await listenAt(server, serving);
   server.on('error', ({ message }) => log.warn(`The server: ${message}`));
   return {
-    url: `http://${host}:${(server.address() as AddressInfo).port}/`,
+    url: `${url}/`,
     close(): void {
       server.close();
       server.closeAllConnections();

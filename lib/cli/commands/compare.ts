@@ -17,6 +17,7 @@ import {
   addExamples,
   addFlags,
   callOptions,
+  collect,
   readFlag,
   readFlags,
   usageError,
@@ -109,10 +110,6 @@ async function run(files: readonly string[], command: Command): Promise<void> {
   const left = result.warnings.filter(({ code }) => code === 'NO_ANOMALIES').length;
   const count = datasets.length - result.skipped.length - left;
   note(`Ranked by the mean ${result.rankBy} over ${countOf(count, 'data set')}.`);
-}
-
-function collect(text: string, before: string[] = []): string[] {
-  return [...before, text];
 }
 
 export function compareCommand(): Command {

@@ -13,7 +13,7 @@ import {
   readFlags,
   readVariantFlags,
 } from '../flags.js';
-import { addInputFlags, inputOptions, readInput } from '../input.js';
+import { addInputFlags, FILE_HELP, inputOptions, readInput } from '../input.js';
 import { EXIT } from '../lifetime.js';
 import { note, printJson } from '../output.js';
 import { isTerminal } from '../progress.js';
@@ -58,7 +58,7 @@ export function detectCommand(): Command {
     .description(
       'Finds anomalies, change points and bursts of volatility. Each option of the method is a flag too: `oddbeat methods NAME` lists them.',
     )
-    .argument('[file]', 'CSV, TSV, JSON, JSON lines or Prometheus JSON. Default: standard input.')
+    .argument('[file]', FILE_HELP)
     .option('-m, --method <name>', 'One of those that `oddbeat methods` lists.', 'auto')
     .option('--no-chart', 'Leaves out the chart that a terminal gets.')
     .option('--fail-on-events', 'Exits with 3 if there is an event.')

@@ -35,7 +35,7 @@ import {
   printForecastCharts,
 } from '../forecasts.js';
 import { checkFutureTimes, splitFuture } from '../future-rows.js';
-import { addInputFlags, inputOptions, readInput } from '../input.js';
+import { addInputFlags, FILE_HELP, inputOptions, readInput } from '../input.js';
 import { note, print, printJson, printTable } from '../output.js';
 import { isTerminal } from '../progress.js';
 import { addReportFlag, seriesContent, writeReport } from '../report.js';
@@ -163,7 +163,7 @@ export function forecastCommand(): Command {
   const command = new Command('forecast')
     .summary('Forecasts the series in a file.')
     .description('Fits a model and prints its forecasts with an interval, or tries it on the past.')
-    .argument('[file]', 'CSV, TSV, JSON, JSON lines or Prometheus JSON. Default: standard input.')
+    .argument('[file]', FILE_HELP)
     .option('-m, --model <name>', 'One of the models below.', 'auto');
   addFlags(command, { ...reachSpecs, target: targetOption, ...sharedOptions })
     .option('--csv', 'Prints CSV with every digit.')

@@ -7,24 +7,15 @@ import {
   servingSpecs,
 } from '../../adapters/serve/config.js';
 import { DEMO_CONFIG, DEMO_JUDGED, demoSource } from '../../adapters/serve/demo.js';
-import type { Notice } from '../../alerts/types.js';
 import { flagName } from '../../io/options.js';
-import { addWatchFlags, collect, readConfig, terminalLog } from '../config-flags.js';
+import { addSinkFlags, addWatchFlags, readConfig, terminalLog } from '../config-flags.js';
 import { addExamples, addFlags, usageError } from '../flags.js';
 import { onStop } from '../lifetime.js';
-import { note, print, printJson } from '../output.js';
-import { inert } from '../text.js';
+import { note, printNotice } from '../output.js';
 
 const ownSpecs = { ...pollingSpecs, ...servingSpecs };
 /** The demo takes no other flag, so that it can page nobody and overwrite nothing. */
 const DEMO_FLAGS = ['demo', 'listen', 'json'];
-
-export function printNotice(notice: Notice, asJson: boolean): void {
-  const { change, time, incident } = notice;
-  const when = new Date(time).toISOString().replace(/\.\d+/, '');
-  if (asJson) printJson(notice);
-  else print(`${inert(`${when}  ${change.padEnd(8)}  ${incident.id}  ${incident.summary}`)}\n`);
-}
 
 async function run(command: Command): Promise<void> {
   const { demo = false, json = false } = command.opts();
@@ -70,9 +61,7 @@ export function serveCommand(): Command {
     )
     .option('--demo', 'Shows simulated services, and needs nothing else.')
     .action(() => run(command));
-  addWatchFlags(command)
-    .option('--alertmanager <url>', 'Where to send alerts. Repeat it for each replica.', collect)
-    .option('--webhook <url>', 'Where to post each notice as JSON. Repeat it for more.', collect)
+  addSinkFlags(addWatchFlags(command))
     .option('--listen <host:port>', `${listen.help} Default: ${listen.default}.`)
     .option('--state <file>', state.help);
   addFlags(command, ownSpecs).option('--json', 'Prints each notice as a line of JSON.');

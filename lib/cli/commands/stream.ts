@@ -5,11 +5,10 @@ import type { StreamWorker } from '../../adapters/kafka/types.js';
 import { alerterOptions } from '../../alerts/settings.js';
 import type { Notice } from '../../alerts/types.js';
 import type { Warning } from '../../core/context.js';
-import { collect, readConfig, terminalLog } from '../config-flags.js';
+import { addSinkFlags, readConfig, terminalLog } from '../config-flags.js';
 import { addExamples, addFlags } from '../flags.js';
 import { onStop } from '../lifetime.js';
-import { note } from '../output.js';
-import { printNotice } from './serve.js';
+import { note, printNotice } from '../output.js';
 
 const { step, timeZone, holidays } = alerterOptions;
 const specs = {
@@ -48,10 +47,7 @@ export function streamCommand(): Command {
     )
     .option('--config <file>', 'Topics, rules and sinks, in YAML or JSON. Flags override it.')
     .action(() => run(command));
-  addFlags(command, specs)
-    .option('--alertmanager <url>', 'Where to send alerts. Repeat it for each replica.', collect)
-    .option('--webhook <url>', 'Where to post each notice as JSON. Repeat it for more.', collect)
-    .option('--json', 'Prints each notice as a line of JSON.');
+  addSinkFlags(addFlags(command, specs)).option('--json', 'Prints each notice as a line of JSON.');
   return addExamples(command, [
     'oddbeat stream --brokers localhost:9092 --group-id oddbeat --input metrics --output incidents',
     'oddbeat stream --config stream.yml --listen :9464',

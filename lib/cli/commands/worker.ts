@@ -8,7 +8,7 @@ import {
 } from '../../jobs/redis/worker.js';
 import { addExamples, addFlags, readFlags, usageError } from '../flags.js';
 import { onStop } from '../lifetime.js';
-import { note, print, printJson } from '../output.js';
+import { note, print, printJsonLine } from '../output.js';
 import { inert } from '../text.js';
 
 function describeJob({ id, task, milliseconds, error }: FinishedJob): string {
@@ -18,7 +18,7 @@ function describeJob({ id, task, milliseconds, error }: FinishedJob): string {
 
 function printJob(job: FinishedJob, asJson: boolean): Promise<void> {
   const error = job.error && { code: job.error.code, message: job.error.message };
-  return asJson ? printJson({ ...job, error }) : print(describeJob(job));
+  return asJson ? printJsonLine({ ...job, error }) : print(describeJob(job));
 }
 
 async function run(command: Command): Promise<void> {
