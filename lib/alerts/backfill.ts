@@ -33,7 +33,7 @@ export function readHistory(history: unknown, step: number, until: number): Poin
 function startOverFor(series: Series, points: readonly Point[]): void {
   const older = points.filter(({ bucket }) => bucket <= series.lastLearned).length;
   if (older <= series.learned + 1) return;
-  series.policy.models.record(series.slot).fill(0);
+  series.policy.detectors.record(series.slot).fill(0);
   series.trend = series.policy.trends?.newState();
   series.learned = 0;
   series.lastLearned = -Infinity;
@@ -43,14 +43,14 @@ function startOverFor(series: Series, points: readonly Point[]): void {
 /** Returns the number of buckets learned. */
 export function backfill(state: AlerterState, series: Series, points: readonly Point[]): number {
   const { step } = state.settings;
-  const { models } = series.policy;
+  const { detectors } = series.policy;
   const isMuted = state.blackouts.mutesOf(series);
   startOverFor(series, points);
   const before = series.learned;
   const queued: Point[] = [];
 
   function scan(): void {
-    const track = models.scan();
+    const track = detectors.scan();
     for (const [index, { bucket, value }] of queued.splice(0).entries()) {
       series.time = bucket * step;
       series.value = value;
@@ -64,7 +64,7 @@ export function backfill(state: AlerterState, series: Series, points: readonly P
     const reading = { low: given, high: given, firstTime: time, lastTime: time, total: 0 };
     const value = series.measure === 'counter' ? takeRate(series, step, reading) : given;
     if (!Number.isFinite(value) || isMuted(bucket * step, (bucket + 1) * step)) continue;
-    if (!models.canQueue(series.slot)) scan();
+    if (!detectors.canQueue(series.slot)) scan();
     learn(series, bucket, value, step);
     queued.push({ bucket, time, value });
   }

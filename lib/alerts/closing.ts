@@ -30,8 +30,8 @@ export function noteScan(series: Series, track: Track, index: number): void {
 
 /** Hands a series' value for a bucket to its trend, and queues it for its detector. */
 export function learn(series: Series, bucket: number, value: number, step: number): void {
-  const { models, trends } = series.policy;
-  models.queue(series.slot, value, bucket * step, series.fractions === 0);
+  const { detectors, trends } = series.policy;
+  detectors.queue(series.slot, value, bucket * step, series.fractions === 0);
   trends?.learn(series.trend as Float64Array, bucket, value);
   series.learned++;
   series.lastLearned = bucket;
@@ -116,9 +116,9 @@ export class Closing {
     const { buckets } = this.#state.table;
     const bucket = this.#bucket;
     // Buckets before this one were skipped as missing.
-    while (buckets.earliest(series) < bucket) this.#hear(series);
+    while (buckets.earliest(series) < bucket) this.#takeBucket(series);
     const earliest = buckets.earliest(series);
-    const isHeard = earliest === bucket;
+    const hasData = earliest === bucket;
     // Backfill may have gone further than the clock.
     const due = Math.min(earliest, Math.max(series.first, series.lastLearned + 1));
     if (due < this.nextDue) this.nextDue = due;
@@ -127,7 +127,7 @@ export class Closing {
 
     series.statusChanged = true;
     const empty = series.isAdditive ? 0 : Number.NaN;
-    const value = isHeard ? this.#hear(series) : empty;
+    const value = hasData ? this.#takeBucket(series) : empty;
     const isMuted = this.#isMuted?.(series);
     if (isMuted) this.#state.episodes.mute(series);
     if (isMuted || this.#isUnwatched?.(series)) {
@@ -135,18 +135,18 @@ export class Closing {
       series.totalTime = Number.NaN;
       return;
     }
-    if (!isHeard && this.#isGone(series, ++series.idle)) {
+    if (!hasData && this.#isGone(series, ++series.idle)) {
       this.#expired.push(series);
       return;
     }
     this.#judgeSilence(series);
     const isPartFilled = series.isAdditive && series.beganLate && series.first === bucket;
     if (Number.isFinite(value) && !isPartFilled) this.#queue(series, value);
-    else if (series.idle >= series.policy.staleAfter) this.#letGo(series);
+    else if (series.idle >= series.policy.staleAfter) this.#endStale(series);
   }
 
   /** Closes the series' earliest bucket, and gives its value. */
-  #hear(series: Series): number {
+  #takeBucket(series: Series): number {
     const { buckets } = this.#state.table;
     const bucket = buckets.earliest(series);
     if (series.first > bucket) {
@@ -176,7 +176,7 @@ export class Closing {
   }
 
   /** What a series last showed is no ground for an incident once it has been away for long. */
-  #letGo(series: Series): void {
+  #endStale(series: Series): void {
     for (const kind of ['deviation', 'peer', 'limit'] as const) {
       this.#state.episodes.end(series, kind);
     }
@@ -193,7 +193,7 @@ export class Closing {
 
   #queue(series: Series, value: number): void {
     const { policy } = series;
-    if (!policy.models.canQueue(series.slot)) this.#scan(policy);
+    if (!policy.detectors.canQueue(series.slot)) this.#scan(policy);
     series.time = this.#start;
     series.value = value;
     learn(series, this.#bucket, value, this.#state.settings.step);
@@ -205,7 +205,7 @@ export class Closing {
   #scan(policy: Policy): void {
     const { episodes, listeners } = this.#state;
     const queued = this.#queued.get(policy) as Series[];
-    const track = policy.models.scan();
+    const track = policy.detectors.scan();
     this.#scans++;
     const findings: Finding[] = [];
     for (const finding of track.events) findings[finding.at ?? finding.end] = finding;

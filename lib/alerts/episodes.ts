@@ -9,7 +9,7 @@ import type { IncidentKind } from './types.js';
 export const KINDS: readonly IncidentKind[] = ['deviation', 'silence', 'peer', 'limit'];
 
 /** A host that leaves its own past and its peers at once makes one incident, as a peer. */
-function isOwnNews({ series, kind, episode }: Candidate): boolean {
+function isNewBesidePeers({ series, kind, episode }: Candidate): boolean {
   const peer = series.episodes?.peer;
   if (kind !== 'deviation' || !peer || peer.calm > 0) return true;
   if (Math.abs(peer.start - episode.start) > series.policy.groupWithin) return true;
@@ -122,7 +122,7 @@ export class Episodes {
     this.#candidates = [];
     for (const candidate of candidates) {
       if (isSameOutage(candidate)) candidate.episode.held = 0;
-      else if (isOwnNews(candidate)) yield candidate;
+      else if (isNewBesidePeers(candidate)) yield candidate;
     }
   }
 

@@ -21,7 +21,7 @@ export function teach(
   const { policy } = series;
   const { direction, value, expected } = evidence;
   if (kind === 'deviation') {
-    policy.models.teach(series.slot, verdict, { start, end, direction, value, expected });
+    policy.detectors.teach(series.slot, verdict, { start, end, direction, value, expected });
     series.modelChanged = true;
     return;
   }

@@ -1,7 +1,14 @@
 // What the adapters need of an alerter beyond its public face. None of it is exported to users.
 import type { Warning } from '../core/context.js';
 import { mismatch } from '../core/errors.js';
-import type { Aggregate, Alerter, Labels, LabelValues, Notice, SeriesHandle } from './types.js';
+import type {
+  Aggregate,
+  Alerter,
+  LabelValues,
+  Notice,
+  SeriesHandle,
+  SeriesLabels,
+} from './types.js';
 
 /** How a source would have a series read, where its rule names neither `aggregate` nor `type`. */
 export type Measure = Aggregate | 'counter';
@@ -11,7 +18,7 @@ export interface SeriesView {
   /** Unique, and the same in every process. */
   readonly key: string;
   readonly name: string;
-  readonly labels: Labels;
+  readonly labels: SeriesLabels;
   readonly measure: Measure;
   /** The start of the last bucket that had a value, which the numbers below describe; or NaN. */
   readonly time: number;

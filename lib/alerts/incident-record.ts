@@ -4,7 +4,7 @@ import { formatDuration } from '../time/duration.js';
 import type { Measure } from './hooks.js';
 import { formatLabels, formatSeries, type Identity } from './labels.js';
 import type { Evidence } from './series.js';
-import type { Feedback, Incident, IncidentKind, IncidentSeries, Labels } from './types.js';
+import type { Feedback, Incident, IncidentKind, IncidentSeries, SeriesLabels } from './types.js';
 import { every, finish, type Work } from './work.js';
 
 const MOST_LISTED = 1000;
@@ -28,7 +28,7 @@ export interface IncidentRecord {
   active: number;
   end: number;
   severity: number;
-  labels: Labels;
+  labels: SeriesLabels;
   /** Set by the first notice. */
   origin?: Incident['origin'];
   /** What the last notice said. */

@@ -3,11 +3,11 @@ import { mismatch } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { isRecord, type OptionSpec } from '../core/options.js';
 import { inert } from '../core/text.js';
-import type { Labels, LabelValues } from './types.js';
+import type { LabelValues, SeriesLabels } from './types.js';
 
 export interface Identity {
   readonly name: string;
-  readonly labels: Labels;
+  readonly labels: SeriesLabels;
 }
 
 const LABELS = 'an object whose values are strings, numbers or booleans';
@@ -41,7 +41,7 @@ export function seriesKey(name: unknown, labels: unknown): string {
 }
 
 // Object.fromEntries defines its keys, so that `__proto__` is one like any other.
-function labelsFrom(parts: readonly string[], from: number): Labels {
+function labelsFrom(parts: readonly string[], from: number): SeriesLabels {
   const entries: [string, string][] = [];
   for (let i = from; i < parts.length; i += 2) entries.push([parts[i], parts[i + 1]]);
   return Object.freeze(Object.fromEntries(entries));
@@ -53,33 +53,33 @@ export function identityOf(key: string): Identity {
   return { name: parts[0], labels: labelsFrom(parts, 1) };
 }
 
-export function labelOf(labels: Labels, label: string): string | undefined {
+export function labelOf(labels: SeriesLabels, label: string): string | undefined {
   return Object.hasOwn(labels, label) ? labels[label] : undefined;
 }
 
 /** The labels of `left` that `right` has too. It is `left` itself if that is all of them. */
-export function sharedLabels(left: Labels, right: Labels): Labels {
+export function sharedLabels(left: SeriesLabels, right: SeriesLabels): SeriesLabels {
   const entries = Object.entries(left);
   const shared = entries.filter(([label, value]) => labelOf(right, label) === value);
   return shared.length === entries.length ? left : Object.freeze(Object.fromEntries(shared));
 }
 
 /** As `{route="/card",service="pay"}` on one line, or '' for no labels. */
-export function formatLabels(labels: Labels): string {
+export function formatLabels(labels: SeriesLabels): string {
   const pairs = Object.entries(labels).map(([label, text]) => `${label}=${JSON.stringify(text)}`);
   return pairs.length > 0 ? inert(`{${pairs.join(',')}}`) : '';
 }
 
-export function formatSeries(name: string, labels: Labels): string {
+export function formatSeries(name: string, labels: SeriesLabels): string {
   return inert(name) + formatLabels(labels);
 }
 
-export const labelsOption: OptionSpec<LabelValues, Labels> = {
+export const labelsOption: OptionSpec<LabelValues, SeriesLabels> = {
   kind: 'json',
   expected: LABELS,
   help: 'The labels that a series must have. * stands for any text.',
   default: Object.freeze({}),
-  read(value: LabelValues, subject: string): Labels {
+  read(value: LabelValues, subject: string): SeriesLabels {
     const parts = appendLabels([], value);
     if (!parts) throw mismatch('INVALID_OPTION', subject, LABELS, value);
     return labelsFrom(parts, 0);
@@ -105,7 +105,7 @@ function wildcard(pattern: string): (text: string) => boolean {
 
 export type Selector = (series: Identity) => boolean;
 
-export function selector(match: string, labels: Labels = {}): Selector {
+export function selector(match: string, labels: SeriesLabels = {}): Selector {
   const fitsName = wildcard(match);
   const wanted = Object.entries(labels).map(([label, text]) => ({ label, fits: wildcard(text) }));
   return (series) =>

@@ -108,8 +108,8 @@ export class Loader {
       if (!series) continue;
       this.#loadStatus(series, part.status, index);
       const { policy, slot, learned: rows, time: latestTime } = series;
-      load(index, policy.models.record(slot), () => ({ rows, latestTime, recent: [] }));
-      check(policy.models.accepts(slot), 'the state of a series');
+      load(index, policy.detectors.record(slot), () => ({ rows, latestTime, recent: [] }));
+      check(policy.detectors.accepts(slot), 'the state of a series');
       const trend = part.trends[index];
       if (trend) policy.trends?.load(trend, series.trend as Float64Array);
       series.modelChanged = false;

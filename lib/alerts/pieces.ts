@@ -143,7 +143,7 @@ export class Pieces {
 
   *#write({ table }: AlerterState, series: Series, isOutdated: boolean): Iterable<StateChange> {
     const { key, policy, measure, preferred } = series;
-    const record = policy.models.record(series.slot);
+    const record = policy.detectors.record(series.slot);
     const [hashes, saved] = [hashBlocks(record), this.#hashes.get(key)];
     let blocks = differingBlocks(hashes, saved);
     if (blocks.length > (MOST_DIFFERING * record.length) / BLOCK || (isOutdated && saved)) {

@@ -1,8 +1,8 @@
 import { HOUR, WEEK } from '../time/duration.js';
 import { WallClock } from '../time/zone.js';
+import { Detectors } from './detectors.js';
 import type { Measure } from './hooks.js';
 import { type Identity, labelOf, type Selector, selector } from './labels.js';
-import { Models } from './models.js';
 import type { RuleSettings } from './rules.js';
 import type { Settings } from './settings.js';
 import { Trends } from './trend.js';
@@ -15,7 +15,7 @@ const CONFIRMING_BUCKETS = 3;
 export class Policy {
   readonly rule: RuleSettings;
   readonly selects: Selector;
-  readonly models: Models;
+  readonly detectors: Detectors;
   readonly trends: Trends | undefined;
   /** The departing buckets that open an incident, and the calm ones that end a series' part in it. */
   readonly opensAfter: Readonly<Record<IncidentKind, number>>;
@@ -40,7 +40,7 @@ export class Policy {
 
     this.rule = rule;
     this.selects = selector(rule.match, rule.labels);
-    this.models = new Models({ ...rule, timeZone, holidays }, settings);
+    this.detectors = new Detectors({ ...rule, timeZone, holidays }, settings);
     this.trends = rule.limit && new Trends(rule.limit, step);
     this.silentAfter = rule.silence === undefined ? Infinity : buckets(rule.silence);
     this.staleAfter = Math.max(calm, buckets(HOUR));

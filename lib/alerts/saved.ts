@@ -111,10 +111,10 @@ export function statusOf(all: readonly Series[], bucketsOf: BucketsOf): SavedSta
 }
 
 function modelsOf(all: readonly Series[]): Pick<SeriesPart, 'models' | 'trends'> {
-  const { layout } = all[0].policy.models;
+  const { layout } = all[0].policy.detectors;
   const models = layout.allocate(all.length);
   for (const [index, { policy, slot }] of all.entries()) {
-    layout.save(policy.models.record(slot), models, index);
+    layout.save(policy.detectors.record(slot), models, index);
   }
   return { models, trends: all.map(({ policy, trend }) => trend && policy.trends?.save(trend)) };
 }

@@ -2,7 +2,7 @@ import { type BucketOwner, type Keeping, keepingOf, NO_BUCKET } from './buckets.
 import type { Measure, SeriesView } from './hooks.js';
 import type { Identity } from './labels.js';
 import type { Policy } from './policy.js';
-import type { Feedback, IncidentKind, Labels } from './types.js';
+import type { Feedback, IncidentKind, SeriesLabels } from './types.js';
 
 /** What one bucket showed of a series that departs. A score of 1 is the threshold. */
 export interface Evidence {
@@ -52,7 +52,7 @@ export const GONE = -1;
 export class Series implements SeriesView, BucketOwner {
   readonly key: string;
   readonly name: string;
-  readonly labels: Labels;
+  readonly labels: SeriesLabels;
   readonly policy: Policy;
   readonly measure: Measure;
   /** The measure that its source asked for, which a rule may override. */
@@ -107,7 +107,7 @@ export class Series implements SeriesView, BucketOwner {
     this.measure = policy.measureOf(preferred);
     this.keeping = keepingOf(this.measure);
     this.peers = policy.peersOf(identity);
-    this.slot = policy.models.take();
+    this.slot = policy.detectors.take();
     this.trend = policy.trends?.newState();
   }
 

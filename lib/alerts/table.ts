@@ -29,7 +29,7 @@ export class SeriesTable {
 
   /** That of every series' detector. */
   get layout(): StateLayout {
-    return this.#policies[0].models.layout;
+    return this.#policies[0].detectors.layout;
   }
 
   get isFull(): boolean {
@@ -55,7 +55,7 @@ export class SeriesTable {
 
   remove(series: Series): void {
     while (series.head !== NO_BUCKET) this.buckets.close(series);
-    series.policy.models.release(series.slot);
+    series.policy.detectors.release(series.slot);
     series.slot = GONE;
     this.#series.delete(series.key);
     this.removed?.add(series.key);

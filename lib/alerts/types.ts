@@ -5,7 +5,7 @@ import type { Duration } from '../time/duration.js';
 import type { Holiday } from '../time/holidays.js';
 
 /** The labels of a series, as the alerter gives them back. */
-export type Labels = Readonly<Record<string, string>>;
+export type SeriesLabels = Readonly<Record<string, string>>;
 
 /** Numbers and booleans become text, and a label that is `undefined` or `null` is left out. */
 export type LabelValues = Readonly<Record<string, string | number | boolean | null | undefined>>;
@@ -77,7 +77,7 @@ export type IncidentKind = 'deviation' | 'silence' | 'peer' | 'limit';
 /** One series of an incident, at its worst bucket. A number that does not apply is NaN. */
 export interface IncidentSeries {
   name: string;
-  labels: Labels;
+  labels: SeriesLabels;
   direction: 'up' | 'down';
   value: number;
   /** From its own past; for a peer incident, the median of the peers; for a limit, the limit. */
@@ -101,9 +101,9 @@ export interface Incident {
   severity: number;
   summary: string;
   /** The labels that all its series share. They may become fewer as series join. */
-  labels: Labels;
+  labels: SeriesLabels;
   /** Its strongest series' name and its shared labels when it opened. They never change. */
-  origin: { name: string; labels: Labels };
+  origin: { name: string; labels: SeriesLabels };
   /** The strongest first, and at most 1,000. */
   series: IncidentSeries[];
   seriesCount: number;
@@ -203,7 +203,7 @@ export interface MuteOptions {
 export interface Mute {
   id: string;
   match: string;
-  labels: Labels;
+  labels: SeriesLabels;
   from: number;
   until: number;
 }

@@ -9,7 +9,6 @@ export type {
   IncidentFilter,
   IncidentKind,
   IncidentSeries,
-  Labels,
   LabelValues,
   Limit,
   Mute,
@@ -17,6 +16,7 @@ export type {
   Notice,
   Rule,
   SeriesHandle,
+  SeriesLabels,
   Sink,
   SinkContext,
 } from '../../alerts/types.js';

@@ -23,12 +23,12 @@ export interface Answer {
 /** Users see only its message. Every `OddbeatError` is an instance of any subclass, so it is none. */
 export class RequestFailure extends Error {
   /** Whether the same request may yet succeed. */
-  readonly passing: boolean;
+  readonly isTransient: boolean;
   readonly retryAfter: number;
 
-  constructor(message: string, passing: boolean, retryAfter = 0) {
+  constructor(message: string, isTransient: boolean, retryAfter = 0) {
     super(message);
-    this.passing = passing;
+    this.isTransient = isTransient;
     this.retryAfter = retryAfter;
   }
 }
@@ -146,8 +146,8 @@ export class Endpoint {
     }
     if (status >= 300 && status < 400)
       said = 'a redirect, which is not followed. Give the final URL';
-    const passing = status === 429 || status >= 500;
+    const isTransient = status === 429 || status >= 500;
     const message = `${this.name} answered ${status}${said && `: ${said}`}`;
-    return new RequestFailure(message, passing, retryAfter);
+    return new RequestFailure(message, isTransient, retryAfter);
   }
 }

@@ -10,11 +10,11 @@ export type {
   IncidentFilter,
   IncidentKind,
   IncidentSeries,
-  Labels,
   LabelValues,
   Limit,
   Notice,
   Rule,
+  SeriesLabels,
   Sink,
   SinkContext,
 } from '../../alerts/types.js';

@@ -9,7 +9,7 @@ const LONGEST_WAIT = 30_000;
 const POSTPONEMENT = 500;
 
 /** What a broker said of a partition, with the wall time and the position when it was asked. */
-export interface Sounding extends Bounds {
+export interface Probe extends Bounds {
   readonly askedAt: number;
   readonly position: number;
 }
@@ -21,7 +21,7 @@ export class Pacing {
   #committedAt: number;
   #commitTook = 0;
   #postponedUntil = 0;
-  #last: Sounding | undefined;
+  #last: Probe | undefined;
   /** Since when the broker has said, each time, that all is read. */
   #quietSince = Infinity;
 
@@ -56,14 +56,14 @@ export class Pacing {
   }
 
   /** `stranded` is a position that the partition no longer has. No answer is no sign of silence. */
-  judge(sounding: Sounding | undefined): 'busy' | 'idle' | 'stranded' {
+  judge(probe: Probe | undefined): 'busy' | 'idle' | 'stranded' {
     const { position } = this.#partition;
-    const isStill = sounding?.position === position && this.#last?.position === position;
-    this.#last = sounding;
-    if (!sounding || !isStill || position !== sounding.high) this.#quietSince = Infinity;
-    else this.#quietSince = Math.min(this.#quietSince, sounding.askedAt);
-    if (!sounding || !isStill) return 'busy';
-    if (position < sounding.low || position > sounding.high) return 'stranded';
-    return sounding.askedAt - this.#quietSince >= this.#idleAfter ? 'idle' : 'busy';
+    const isStill = probe?.position === position && this.#last?.position === position;
+    this.#last = probe;
+    if (!probe || !isStill || position !== probe.high) this.#quietSince = Infinity;
+    else this.#quietSince = Math.min(this.#quietSince, probe.askedAt);
+    if (!probe || !isStill) return 'busy';
+    if (position < probe.low || position > probe.high) return 'stranded';
+    return probe.askedAt - this.#quietSince >= this.#idleAfter ? 'idle' : 'busy';
   }
 }

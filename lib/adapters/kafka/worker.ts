@@ -4,12 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { asOddbeatError, OddbeatError } from '../../core/errors.js';
 import { SECOND } from '../../time/duration.js';
 import { Assignment, type Running } from './assignment.js';
-import { Audience } from './audience.js';
 import { CODE, type Consumer, call, codeOf, type Message } from './client.js';
 import { Cluster, disconnect } from './cluster.js';
 import { Membership, type Rebalance } from './membership.js';
-import { MOST_WAITING_BYTES, type Sounding } from './pacing.js';
+import { MOST_WAITING_BYTES, type Probe } from './pacing.js';
 import type { StreamSettings } from './settings.js';
+import { Subscribers } from './subscribers.js';
 import type { Link } from './takeover.js';
 import { Topics } from './topics.js';
 import type { StreamStats, StreamWorker } from './types.js';
@@ -18,7 +18,7 @@ import type { StreamStats, StreamWorker } from './types.js';
 export const BATCH = 1000;
 const BATCH_BYTES = 4 * 2 ** 20;
 const GROUP_INTERVAL = 50;
-const SOUNDING_INTERVAL = SECOND;
+const PROBE_INTERVAL = SECOND;
 const RATE_WINDOW = 10 * SECOND;
 
 type Inform = (message: string) => void;
@@ -33,26 +33,28 @@ class Worker {
   isStopping = false;
   readonly #link: Link;
   readonly #reader: Consumer;
-  readonly #audience: Audience;
+  readonly #subscribers: Subscribers;
   readonly #inform: Inform;
   readonly #assignment: Assignment;
   #isConnected = true;
   #batch = 1;
   #polledAt = 0;
-  #soundedAt = 0;
-  #sounding: Promise<void> | undefined;
+  #probedAt = 0;
+  #probing: Promise<void> | undefined;
   /** The brokers' last answers, until the loop takes them. */
-  readonly #soundings = new Map<Running, Sounding | undefined>();
+  readonly #probes = new Map<Running, Probe | undefined>();
   #observations = 0;
   readonly #counts = [{ at: Date.now(), observations: 0 }];
 
-  constructor(link: Link, reader: Consumer, audience: Audience, inform: Inform) {
+  constructor(link: Link, reader: Consumer, subscribers: Subscribers, inform: Inform) {
     this.#link = link;
     this.#reader = reader;
-    this.#audience = audience;
+    this.#subscribers = subscribers;
     this.#inform = inform;
     this.#assignment = new Assignment(link, reader, inform);
-    audience.start((filter) => this.#all().flatMap(({ partition }) => partition.incidents(filter)));
+    subscribers.start((filter) =>
+      this.#all().flatMap(({ partition }) => partition.incidents(filter)),
+    );
     this.done = this.#run();
   }
 
@@ -80,10 +82,10 @@ class Worker {
     this.#reader.on('partition.eof', ({ partition, offset }) => ends.set(partition, offset));
     try {
       while (!this.isStopping) {
-        await this.#attendGroup();
+        await this.#pollGroup();
         await this.#assignment.tend();
         await this.#read(ends);
-        await this.#takeSoundings();
+        await this.#takeProbes();
         for (const running of this.#all()) {
           const sharers = this.#assignment.running.size;
           if (running.pacing.isCommitDue(Date.now(), sharers)) await this.#commit(running);
@@ -94,22 +96,22 @@ class Worker {
       throw asOddbeatError(error, 'KAFKA_FAILED');
     } finally {
       await this.#assignment.close();
-      await this.#sounding;
+      await this.#probing;
       await Promise.all([
         this.#link.membership.leave(),
         disconnect(this.#reader),
-        this.#audience.close(),
+        this.#subscribers.close(),
       ]);
     }
   }
 
-  async #attendGroup(): Promise<void> {
+  async #pollGroup(): Promise<void> {
     if (Date.now() - this.#polledAt < GROUP_INTERVAL) return;
     this.#polledAt = Date.now();
     try {
       await this.#link.membership.poll((rebalance) => this.#rebalance(rebalance));
     } catch (error) {
-      await this.#outlast(error, 'The consumer group');
+      await this.#tolerate(error, 'The consumer group');
     }
   }
 
@@ -124,7 +126,7 @@ class Worker {
     if (change === 'revoked') this.#inform(`Handed over partition ${partitions.join(', ')}`);
     else {
       const message = `The group has dropped this worker, which will join again. Partition ${partitions.join(', ')} goes on from its last commit.`;
-      this.#audience.warn({ code: 'PARTITION_LOST', message });
+      this.#subscribers.warn({ code: 'PARTITION_LOST', message });
     }
   }
 
@@ -136,7 +138,7 @@ class Worker {
       return sleep(GROUP_INTERVAL);
     }
     const messages = await call<Message[]>((done) => this.#reader.consume(this.#batch, done)).catch(
-      (error) => this.#outlast(error, 'Reading'),
+      (error) => this.#tolerate(error, 'Reading'),
     );
     const now = Date.now();
     if (messages?.length) this.#batch = nextBatch(messages, this.#batch);
@@ -156,35 +158,35 @@ class Worker {
   async #commit(running: Running): Promise<void> {
     if (!running.partition.hasChanged || !this.#isConnected) return;
     const committed = await this.#assignment.commit(running);
-    if (committed) this.#audience.tell(committed);
+    if (committed) this.#subscribers.tell(committed);
   }
 
-  async #takeSoundings(): Promise<void> {
-    const soundings = [...this.#soundings];
-    this.#soundings.clear();
-    for (const [running, sounding] of soundings) {
+  async #takeProbes(): Promise<void> {
+    const probes = [...this.#probes];
+    this.#probes.clear();
+    for (const [running, probe] of probes) {
       const { partition, pacing } = running;
       if (this.#assignment.running.get(partition.id) !== running) continue;
-      const state = pacing.judge(sounding);
-      if (!sounding) continue;
-      partition.end = sounding.high;
-      if (state === 'idle') partition.idleUntil(sounding.askedAt);
+      const state = pacing.judge(probe);
+      if (!probe) continue;
+      partition.end = probe.high;
+      if (state === 'idle') partition.idleUntil(probe.askedAt);
       if (state !== 'stranded') continue;
       await this.#commit(running);
       await this.#assignment.reload(partition.id);
     }
     const now = Date.now();
-    if (now - this.#soundedAt < SOUNDING_INTERVAL) return;
-    this.#soundedAt = now;
+    if (now - this.#probedAt < PROBE_INTERVAL) return;
+    this.#probedAt = now;
     this.#counts.push({ at: now, observations: this.#observations });
     while (now - this.#counts[0].at > RATE_WINDOW && this.#counts.length > 2) this.#counts.shift();
-    this.#sounding ??= this.#sound(now).finally(() => {
-      this.#sounding = undefined;
+    this.#probing ??= this.#probe(now).finally(() => {
+      this.#probing = undefined;
     });
   }
 
   /** Asks where the partitions end. With none to run, it only asks whether the brokers are there. */
-  async #sound(askedAt: number): Promise<void> {
+  async #probe(askedAt: number): Promise<void> {
     const { cluster, topics } = this.#link;
     const asked = this.#all().map((running) => ({ running, position: running.partition.position }));
     const ids = asked.map(({ running }) => running.partition.id);
@@ -192,27 +194,27 @@ class Worker {
       const bounds = await topics.bounds(cluster.settings.input, ids.length > 0 ? ids : [0]);
       for (const { running, position } of asked) {
         const found = bounds.get(running.partition.id);
-        this.#soundings.set(running, found && { ...found, askedAt, position });
+        this.#probes.set(running, found && { ...found, askedAt, position });
       }
       if (!this.#isConnected) this.#inform('The brokers answer again');
       this.#isConnected = true;
     } catch (error) {
-      for (const { running } of asked) this.#soundings.set(running, undefined);
+      for (const { running } of asked) this.#probes.set(running, undefined);
       this.#isConnected = false;
       const message = `The brokers do not answer, and the worker waits for them: ${cluster.explain(error)}`;
-      this.#audience.warn({ code: 'KAFKA_UNAVAILABLE', message });
+      this.#subscribers.warn({ code: 'KAFKA_UNAVAILABLE', message });
     }
   }
 
   /** The client tries again by itself after most of the errors that it reports. */
-  async #outlast(error: unknown, subject: string): Promise<undefined> {
+  async #tolerate(error: unknown, subject: string): Promise<undefined> {
     const code = codeOf(error);
     if (code === undefined) throw error;
     const message = `${subject} failed: ${this.#link.cluster.explain(error)}`;
     if (code === CODE.fatal || CODE.lasting.includes(code)) {
       throw new OddbeatError('KAFKA_FAILED', message, { cause: error });
     }
-    this.#audience.warn({ code: 'KAFKA_UNAVAILABLE', message });
+    this.#subscribers.warn({ code: 'KAFKA_UNAVAILABLE', message });
     await sleep(GROUP_INTERVAL);
     return undefined;
   }
@@ -224,15 +226,15 @@ export async function startWorker(
   inform: Inform = () => {},
 ): Promise<StreamWorker> {
   const cluster = new Cluster(settings);
-  const audience = new Audience(settings);
+  const subscribers = new Subscribers(settings);
   let reader: Consumer | undefined;
   try {
     reader = await cluster.reader();
     const topics = new Topics(cluster.library.AdminClient.createFrom(reader), settings);
     await topics.prepare();
     const membership = await Membership.join(cluster);
-    const link = { cluster, topics, membership, warn: audience.warn };
-    const worker = new Worker(link, reader, audience, inform);
+    const link = { cluster, topics, membership, warn: subscribers.warn };
+    const worker = new Worker(link, reader, subscribers, inform);
     return {
       done: worker.done,
       stats: () => worker.stats(),

@@ -1,10 +1,2 @@
 export { createMetricExporter } from './exporter.js';
-export type {
-  MetricExporter,
-  MetricExporterOptions,
-  OtelAttributes,
-  OtelDataPoint,
-  OtelMetric,
-  OtelResourceMetrics,
-  OtelTime,
-} from './types.js';
+export type { MetricExporter, MetricExporterOptions, OtelResourceMetrics } from './types.js';

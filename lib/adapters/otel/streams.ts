@@ -1,5 +1,5 @@
 // What the exporter remembers of each stream of points: its labels, and where its totals stood.
-import type { Labels } from '../../alerts/types.js';
+import type { SeriesLabels } from '../../alerts/types.js';
 import type { Histogram } from './histogram.js';
 import type { OtelAttributes } from './types.js';
 
@@ -7,7 +7,7 @@ import type { OtelAttributes } from './types.js';
 const MOST_STREAMS = 100_000;
 
 export interface Stream {
-  readonly labels: Labels;
+  readonly labels: SeriesLabels;
   /** The times of its last point; NaN before the first. */
   start: number;
   end: number;

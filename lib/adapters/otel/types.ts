@@ -1,32 +1,29 @@
 // The parts of the OpenTelemetry SDK's data that the exporter reads, so that it need not import them.
 
-export type OtelTime = readonly [seconds: number, nanoseconds: number];
-export type OtelAttributes = Readonly<Record<string, unknown>>;
-
-export interface OtelDataPoint {
-  readonly attributes: OtelAttributes;
-  readonly startTime: OtelTime;
-  readonly endTime: OtelTime;
-  /** A number, or a histogram of either kind. */
-  readonly value: unknown;
-}
-
-export interface OtelMetric {
-  readonly descriptor: { readonly name: string; readonly type?: string };
-  readonly aggregationTemporality: number;
-  readonly dataPointType: number;
-  readonly isMonotonic?: boolean;
-  readonly dataPoints: readonly OtelDataPoint[];
-}
-
 /** The SDK's `ResourceMetrics`. */
 export interface OtelResourceMetrics {
-  readonly resource: { readonly attributes: OtelAttributes };
+  readonly resource: { readonly attributes: Readonly<Record<string, unknown>> };
   readonly scopeMetrics: readonly {
     readonly scope?: { readonly name: string; readonly version?: string };
-    readonly metrics: readonly OtelMetric[];
+    readonly metrics: readonly {
+      readonly descriptor: { readonly name: string; readonly type?: string };
+      readonly aggregationTemporality: number;
+      readonly dataPointType: number;
+      readonly isMonotonic?: boolean;
+      readonly dataPoints: readonly {
+        readonly attributes: Readonly<Record<string, unknown>>;
+        readonly startTime: readonly [seconds: number, nanoseconds: number];
+        readonly endTime: readonly [seconds: number, nanoseconds: number];
+        /** A number, or a histogram of either kind. */
+        readonly value: unknown;
+      }[];
+    }[];
   }[];
 }
+
+export type OtelAttributes = OtelResourceMetrics['resource']['attributes'];
+export type OtelMetric = OtelResourceMetrics['scopeMetrics'][number]['metrics'][number];
+export type OtelTime = OtelMetric['dataPoints'][number]['endTime'];
 
 /** What the SDK calls a `PushMetricExporter`. */
 export interface MetricExporter {

@@ -84,7 +84,7 @@ export class PrometheusClient implements RangeSource {
       try {
         return this.#read(await this.#endpoint.post(form, headers, MOST_BYTES, signal), steps);
       } catch (error) {
-        if (!(error instanceof RequestFailure && error.passing)) throw error;
+        if (!(error instanceof RequestFailure && error.isTransient)) throw error;
         if (failures > RETRIES || performance.now() > giveUp) throw error;
         const asked = Math.min(error.retryAfter, LONGEST_WAIT);
         await sleep(Math.max(asked, backOff(failures, LONGEST_WAIT)), undefined, { signal });
@@ -102,7 +102,7 @@ export class PrometheusClient implements RangeSource {
       const failure = endpoint.failure(answer, `${body.errorType}: ${body.error}`);
       const tooMuch =
         body.errorType === 'timeout' || /too many samples|exceed|limit/i.test(String(body.error));
-      throw tooMuch ? new TooMuchData(failure.message, failure.passing) : failure;
+      throw tooMuch ? new TooMuchData(failure.message, failure.isTransient) : failure;
     }
     const result = isRecord(body?.data) ? body.data.result : undefined;
     if (answer.status !== 200) throw endpoint.failure(answer);

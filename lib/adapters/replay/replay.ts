@@ -4,7 +4,7 @@ import type { Alerter, Incident } from '../../alerts/types.js';
 import { createAlerter } from '../alerts/alerter.js';
 import type { RangeSource } from '../prometheus/client.js';
 import type { ChartStore } from '../serve/chart-store.js';
-import type { Watch } from '../serve/config.js';
+import type { WatchConfig } from '../serve/config.js';
 import type { Log } from '../serve/log.js';
 import { Poller } from '../serve/poller.js';
 
@@ -12,7 +12,7 @@ import { Poller } from '../serve/poller.js';
 const TRIES = 3;
 
 export interface ReplaySetup {
-  watch: Watch;
+  watch: WatchConfig;
   /** The first and the last time to judge. What comes before is learned from. */
   from: number;
   to: number;

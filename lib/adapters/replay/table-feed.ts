@@ -1,5 +1,5 @@
 // The rows of a file as observations, in order of time.
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { hooksOf } from '../../alerts/hooks.js';
 import type { Identity } from '../../alerts/labels.js';
 import type { Alerter } from '../../alerts/types.js';
@@ -118,6 +118,6 @@ export async function feedRows(
     alerter.advance(start + step);
     if (count % STEPS_PER_BREATH > 0) continue;
     onProgress((time - first) / (to - first));
-    await breathe(undefined, { signal });
+    await nextTurn(undefined, { signal });
   }
 }

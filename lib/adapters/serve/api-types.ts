@@ -1,5 +1,5 @@
 // What the server tells the page. In JSON, a number that is not finite arrives as null.
-import type { Incident, Labels, Mute } from '../../alerts/types.js';
+import type { Incident, Mute, SeriesLabels } from '../../alerts/types.js';
 
 export interface Status {
   /** `down` means that a query has failed for so long that an incident is open. */
@@ -21,7 +21,7 @@ export interface SeriesEntry {
   /** As Prometheus would write it. */
   title: string;
   name: string;
-  labels: Labels;
+  labels: SeriesLabels;
   value: number | null;
   lower: number | null;
   upper: number | null;

@@ -77,7 +77,7 @@ const KEYS = [
 ];
 
 /** What to watch, and how to judge it. */
-export interface Watch {
+export interface WatchConfig {
   alerter: AlerterOptions;
   /** PromQL by name. */
   queries: ReadonlyMap<string, string>;
@@ -110,7 +110,7 @@ function readQueries(given: unknown = {}): Map<string, string> {
   );
 }
 
-export function readWatch(config: Config): Watch {
+export function readWatch(config: Config): WatchConfig {
   checkKeys(config, KEYS);
   const alerter = readAlerterOptions(config);
   const { step } = readSettings(alerter);
@@ -129,7 +129,7 @@ export function readWatch(config: Config): Watch {
 /** The client for the config's Prometheus, once it is known that there is something to ask. */
 export function readPrometheus(
   config: Config,
-  watch: Watch,
+  watch: WatchConfig,
   environment: Environment,
 ): PrometheusClient {
   const given = givenServer(config, 'prometheus', environment);

@@ -3,7 +3,7 @@ import { OddbeatError } from '../../core/errors.js';
 import { MINUTE } from '../../time/duration.js';
 import { RequestFailure } from '../http/endpoint.js';
 import type { RangeSource } from '../prometheus/client.js';
-import type { Watch } from './config.js';
+import type { WatchConfig } from './config.js';
 import type { Log } from './log.js';
 import type { Query } from './query.js';
 
@@ -12,7 +12,7 @@ const FIRST_SCRAPE = MINUTE;
 
 export interface HealthSetup {
   source: RangeSource;
-  watch: Watch;
+  watch: WatchConfig;
   log: Log;
   clock(): number;
   signal: AbortSignal;
@@ -73,11 +73,11 @@ export class Health {
       this.noteSuccess(query);
     } catch (error) {
       if (!(error instanceof RequestFailure)) throw error;
-      if (!error.passing && (isStrict || !(query.hasLearned || query.failure))) {
+      if (!error.isTransient && (isStrict || !(query.hasLearned || query.failure))) {
         throw new OddbeatError('IO_FAILED', `query ${query.name}: ${error.message}`);
       }
       query.saved.failingSince ||= clock();
-      if (error.passing && !this.#away && !(await this.#answersAtAll())) this.#away = error;
+      if (error.isTransient && !this.#away && !(await this.#answersAtAll())) this.#away = error;
       if (!this.#queries.some(({ failure }) => failure?.message === error.message)) {
         log.warn(this.#away ? error.message : `query ${query.name}: ${error.message}`);
       }
@@ -109,7 +109,7 @@ export class Health {
       return true;
     } catch (error) {
       if (!(error instanceof RequestFailure)) throw error;
-      return !error.passing;
+      return !error.isTransient;
     }
   }
 }

@@ -1,5 +1,5 @@
 // Learning a query's history, page by page.
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Alerter } from '../../alerts/types.js';
 import { OddbeatError } from '../../core/errors.js';
 import { formatDuration } from '../../time/duration.js';
@@ -11,7 +11,7 @@ import type { Query } from './query.js';
 /** The page is served between slices of this many milliseconds. */
 const SLICE = 20;
 
-export interface Lesson {
+export interface HistoryJob {
   alerter: Alerter;
   query: Query;
   /** The history that was asked for. The query may have learned its start already. */
@@ -24,7 +24,7 @@ export interface Lesson {
 
 /** Gives the time of the page's earliest value, or Infinity. */
 async function learnPage(
-  { alerter, query, log, signal }: Lesson,
+  { alerter, query, log, signal }: HistoryJob,
   page: Steps,
   series: RangeSeries[],
 ): Promise<number> {
@@ -48,13 +48,13 @@ async function learnPage(
       log.warn(`query ${query.name}: a series is passed over: ${error.message}`);
     }
     if (performance.now() < pause) continue;
-    await breathe(undefined, { signal });
+    await nextTurn(undefined, { signal });
     pause = performance.now() + SLICE;
   }
   return earliest;
 }
 
-function tellOutcome({ query, steps, log }: Lesson): void {
+function tellOutcome({ query, steps, log }: HistoryJob): void {
   const { name, seriesCount } = query;
   const { earliest } = query.saved;
   if (seriesCount === 0) {
@@ -72,8 +72,8 @@ function tellOutcome({ query, steps, log }: Lesson): void {
 }
 
 /** It can be called again after a failure or a restart, and goes on from the last whole page. */
-export async function learn(lesson: Lesson): Promise<void> {
-  const { query, steps, fetch, log } = lesson;
+export async function learn(job: HistoryJob): Promise<void> {
+  const { query, steps, fetch, log } = job;
   const { saved, pager } = query;
   // One step shows whether the query is valid, and how many series a page must hold.
   const next = steps.end + steps.step;
@@ -85,14 +85,14 @@ export async function learn(lesson: Lesson): Promise<void> {
         tried = page;
         return fetch(page);
       });
-      saved.earliest = Math.min(saved.earliest, await learnPage(lesson, tried, series));
+      saved.earliest = Math.min(saved.earliest, await learnPage(job, tried, series));
     } catch (error) {
-      if (!(error instanceof RequestFailure) || error.passing) throw error;
+      if (!(error instanceof RequestFailure) || error.isTransient) throw error;
       log.warn(`query ${query.name}: a part of its history is passed over: ${error.message}`);
     }
     saved.learnedUntil = tried.end + steps.step;
-    lesson.onPage();
+    job.onPage();
   }
   saved.learnedUntil = Infinity;
-  tellOutcome(lesson);
+  tellOutcome(job);
 }

@@ -27,10 +27,10 @@ export class Pager {
       } catch (error) {
         const isTooMuch = error instanceof TooMuchData;
         // A time-out may well be the fault of the size too.
-        if (count > 1 && error instanceof RequestFailure && (isTooMuch || error.passing)) {
+        if (count > 1 && error instanceof RequestFailure && (isTooMuch || error.isTransient)) {
           this.#limit = count / 2;
         }
-        if (count === 1 || !isTooMuch || error.passing) throw error;
+        if (count === 1 || !isTooMuch || error.isTransient) throw error;
       }
     }
   }

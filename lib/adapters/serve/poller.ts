@@ -1,12 +1,12 @@
 // Feeds an alerter from range queries: history first, then each step once, in order.
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type AlerterHooks, hooksOf } from '../../alerts/hooks.js';
 import type { Alerter } from '../../alerts/types.js';
 import type { OddbeatError } from '../../core/errors.js';
 import { DAY, formatDuration } from '../../time/duration.js';
 import { type RangeSeries, type Steps, stepCount } from '../prometheus/client.js';
 import type { Status } from './api-types.js';
-import type { Watch } from './config.js';
+import type { WatchConfig } from './config.js';
 import { describeGaps, findGaps, type Gap, isNearGap } from './gaps.js';
 import { Health, type HealthSetup } from './health.js';
 import { learn } from './learning.js';
@@ -27,7 +27,7 @@ export interface PollerSetup extends HealthSetup {
 }
 
 /** The latest step whose samples should all have arrived. */
-export function latestStep({ step, delay }: Watch, now: number): number {
+export function latestStep({ step, delay }: WatchConfig, now: number): number {
   return Math.floor((now - delay) / step) * step;
 }
 
@@ -199,7 +199,7 @@ export class Poller {
       }
       this.cursor += steps.step;
       alerter.advance(this.cursor);
-      await breathe(undefined, { signal });
+      await nextTurn(undefined, { signal });
     }
   }
 }

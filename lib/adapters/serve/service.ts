@@ -10,7 +10,7 @@ import { createAlerter } from '../alerts/alerter.js';
 import type { RangeSource } from '../prometheus/client.js';
 import type { Status } from './api-types.js';
 import { ChartStore } from './chart-store.js';
-import type { Serving, Watch } from './config.js';
+import type { Serving, WatchConfig } from './config.js';
 import { HeldSinks } from './held-sinks.js';
 import type { Log } from './log.js';
 import { latestStep, Poller, type SavedPoller } from './poller.js';
@@ -28,7 +28,7 @@ const MOST_NOTES = 50;
 
 export interface ServiceSetup {
   source: RangeSource;
-  watch: Watch;
+  watch: WatchConfig;
   serving: Pick<Serving, 'state' | 'saveEvery' | 'sinks'>;
   log: Log;
   onNotice(notice: Notice): void;

@@ -1,7 +1,7 @@
 // What the page reads.
 import { hooksOf, type SeriesView } from '../../alerts/hooks.js';
 import { formatSeries, identityOf, selector, seriesKey } from '../../alerts/labels.js';
-import type { Alerter, Incident, Labels } from '../../alerts/types.js';
+import type { Alerter, Incident, SeriesLabels } from '../../alerts/types.js';
 import type {
   IncidentEntry,
   Overview,
@@ -22,7 +22,7 @@ export function allIncidents(alerter: Alerter): Incident[] {
 }
 
 /** What a mute of the incident covers: each of its metrics, with the labels that its series share. */
-export function scopeOf({ series, labels }: Incident): { match: string; labels: Labels }[] {
+export function scopeOf({ series, labels }: Incident): { match: string; labels: SeriesLabels }[] {
   return [...new Set(series.map(({ name }) => name))].map((match) => ({ match, labels }));
 }
 

@@ -81,7 +81,7 @@ export class Courier {
       return true;
     }
     const failure = endpoint.failure(answer);
-    if (failure.passing) throw failure;
+    if (failure.isTransient) throw failure;
     if (failure.message !== this.#lastRefusal)
       warn({ code: 'SINK_REFUSED', message: failure.message });
     this.#lastRefusal = failure.message;

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import type { Replay, ReplaySetup } from '../../adapters/replay/replay.js';
 import { ChartStore } from '../../adapters/serve/chart-store.js';
-import { readPrometheus, readWatch, type Watch } from '../../adapters/serve/config.js';
+import { readPrometheus, readWatch, type WatchConfig } from '../../adapters/serve/config.js';
 import { warnOfIdleRules } from '../../adapters/serve/log.js';
 import { mismatch } from '../../core/errors.js';
 import { readTime } from '../../core/times.js';
@@ -20,7 +20,7 @@ const CHART_BUDGET = 2 ** 24;
 
 /** What is to be replayed: the times that there are, and the way to run over some of them. */
 interface Past {
-  watch: Watch;
+  watch: WatchConfig;
   first: number | undefined;
   last: number;
   run(setup: ReplaySetup): Promise<Replay>;

@@ -16,7 +16,7 @@ type MetricOptions = Parameters<typeof metric.scanner>[0];
 const BATCH = 64;
 
 /** The states of `metric` for the series of one rule, side by side in pages. */
-export class Models {
+export class Detectors {
   readonly layout: StateLayout;
   readonly #scanner: Scanner;
   readonly #pages: Pages;

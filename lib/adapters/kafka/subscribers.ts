@@ -10,7 +10,7 @@ import type { Committed } from './partition.js';
 /** Each of these is news, while the others repeat. */
 const EVENTS = ['PARTITION_RELOADED', 'PARTITION_LOST', 'INPUT_LOST'];
 
-export class Audience {
+export class Subscribers {
   readonly #callbacks: Delivery;
   readonly #sinks: Delivery;
   readonly #warnedAt = new Map<string, number>();
