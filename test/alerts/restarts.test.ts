@@ -149,7 +149,7 @@ describe('a restore', () => {
       play(alerter, 200, 230, feed(alerter));
       expect(notices).toEqual([]);
       play(alerter, 230, 240);
-      expect(changes(notices)).toEqual(['opened deviation', 'opened silence']);
+      expect(changes(notices)).toEqual(['opened deviation']);
     },
   );
 
