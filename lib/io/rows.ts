@@ -26,7 +26,7 @@ export const SAMPLE_CHARACTERS = 4_194_304;
 /** A live stream that has shown no layout in this many lines is warned of, as it seems to hang. */
 export const LINES_BEFORE_WARNING = 10;
 
-/** Trimmed text, or a number of JSON. */
+/** Trimmed text, or a number of JSON or from a shortcut. */
 export type Cell = string | number;
 
 export interface Row {
@@ -37,6 +37,8 @@ export interface Row {
   readonly text?: string | undefined;
   /** Where each cell stands in that record, if not at its own index. */
   readonly places?: readonly number[] | undefined;
+  /** Its time, if a shortcut has read it. */
+  readonly time?: number | undefined;
 }
 
 /** The uses of columns, by index, where the format tells them. Options still come first. */
@@ -65,8 +67,26 @@ export interface Head {
   readonly sample: readonly Row[];
 }
 
+export interface Shortcut {
+  /** What the cell between two places of `text` is worth, or NaN if it needs a closer look. */
+  readPlain(text: string, start: number, end: number): number;
+}
+
+/** The columns whose cells a taker of rows does not need as text. */
+export interface Shortcuts {
+  /** By column. */
+  readonly values: readonly (Shortcut | undefined)[];
+  readonly time: Shortcut | undefined;
+  readonly timeIndex: number;
+}
+
+export interface RowTaker {
+  (row: Row): void;
+  readonly shortcuts?: Shortcuts;
+}
+
 /** Is given the head, and returns what takes each row. */
-export type RowSink = (head: Head) => (row: Row) => void;
+export type RowSink = (head: Head) => RowTaker;
 
 export interface Reading {
   readonly settings: TableSettings;

@@ -12,6 +12,7 @@ import {
   overLimit,
   type Reading,
   type Row,
+  type Shortcuts,
 } from '../rows.js';
 import type { Table, TableLayout, TableSeries } from '../table.js';
 import {
@@ -117,6 +118,17 @@ export class TableBuilder {
   /** How a value column proved to be written. */
   styleOf(index: number): Pick<ValueColumn, 'mark' | 'units'> | undefined {
     return this.#values.find(({ column }) => column.index === index)?.column;
+  }
+
+  shortcuts(): Shortcuts {
+    const { time, value, key, possibleKey, label } = this.#roles;
+    const uses = new Int32Array(this.head.names.length);
+    for (const index of [...time, ...value, ...key, ...possibleKey, label ?? -1]) uses[index]++;
+    const values = Array.from(uses, (): ValueColumn | undefined => undefined);
+    for (const { column } of this.#values)
+      if (uses[column.index] === 1) values[column.index] = column;
+    const isPlain = this.#time?.isPlain && uses[time[0]] === 1;
+    return { values, time: this.#time, timeIndex: isPlain ? time[0] : -1 };
   }
 
   add(row: Row): void {

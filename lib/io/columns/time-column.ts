@@ -4,6 +4,7 @@ import { timeFormatter } from '../../time/format.js';
 import { DAY, WallClock } from '../../time/zone.js';
 import { parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
 import { MONTH_AND_YEAR } from '../cells/days.js';
+import { IsoReader } from '../cells/iso.js';
 import { commonKind } from '../cells/kinds.js';
 import { isMissing, parseNumeral } from '../cells/numbers.js';
 import {
@@ -69,6 +70,8 @@ function clockOf(name: string): WallClock | undefined {
 /** Turns the time cells of each row into a number. */
 export class TimeColumn {
   readonly kind: 'date' | 'number';
+  /** Whether each time is a date in one cell, read as it is written. */
+  readonly isPlain: boolean;
   /** The order of day and month, once a date has proven it. */
   order: 'dmy' | 'mdy' | undefined;
   /** While the order is open, `read` gives the day-first time, and this is the other. */
@@ -77,6 +80,7 @@ export class TimeColumn {
   readonly #indices: readonly number[];
   readonly #settings: TableSettings;
   readonly #parse: (text: string) => Stamp | undefined;
+  readonly #iso = new IsoReader();
   readonly #zone: WallClock | undefined;
   readonly #numbers: ValueColumn | undefined;
   readonly #unit: TimeUnit = 'plain';
@@ -110,6 +114,9 @@ export class TimeColumn {
       this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]], reading);
     }
     this.kind = this.#numbers && this.#unit === 'plain' ? 'number' : 'date';
+    const isAsWritten = (row: Row): boolean => this.#cellOf(row) === row.cells[indices[0]];
+    this.isPlain =
+      indices.length === 1 && !this.#numbers && !this.#clockOnly && head.sample.every(isAsWritten);
     for (const cell of this.#numbers ? [] : cells) {
       if (this.order || /^\d{4}/.test(String(cell))) break;
       const stamp = this.#parse(String(cell));
@@ -122,7 +129,16 @@ export class TimeColumn {
     return this.#firstAmbiguous !== undefined && this.order === undefined;
   }
 
+  /** What `read` gives for an ISO time that is like those before it, or else NaN. */
+  readPlain(text: string, start: number, end: number): number {
+    const hasOffsets = this.#hasOffsets;
+    if (hasOffsets === undefined || this.ambiguous) return Number.NaN;
+    const time = this.#iso.read(text, start, end, hasOffsets);
+    return hasOffsets || !this.#zone || Number.isNaN(time) ? time : this.#zone.toInstant(time);
+  }
+
   read(row: Row): number {
+    if (row.time !== undefined) return row.time;
     const cell = this.#cellOf(row);
     if (this.#numbers) {
       const count =
@@ -143,7 +159,10 @@ export class TimeColumn {
       this.#lastClock = time + DAY * Math.round(((this.#lastClock ?? time) - time) / DAY);
       return this.#lastClock;
     }
-    const stamp = this.#parse(String(cell));
+    const text = String(cell);
+    const plain = this.readPlain(text, 0, text.length);
+    if (!Number.isNaN(plain)) return plain;
+    const stamp = this.#parse(text);
     if (!stamp) throw this.#unreadable(row, 'a date such as 2024-03-31 or 2024-03-31 14:30:00');
     if (stamp.yearAmbiguous && !this.#settings.dateOrder) {
       const problem = `${describeValue(cell)} may have its year first or last. Give ${setting('dateOrder', 'dmy', 'mdy', 'ymd')}`;

@@ -76,6 +76,13 @@ export class ValueColumn {
     this.units = new UnitConverter(head.names[index], sized, settings);
   }
 
+  /** A number that `read` takes as it is, or else NaN. */
+  readPlain(text: string, start: number, end: number): number {
+    if (this.#bareFactor !== 1 || this.#missing.size > 0) return Number.NaN;
+    const value = parsePlain(text, this.mark?.charCodeAt(0) ?? -1, start, end);
+    return Math.abs(value) <= LIMITS.magnitude ? value : Number.NaN;
+  }
+
   read(cell: Cell, line: number): number {
     const missing = this.#missing;
     if (missing.size > 0 && missing.has(String(cell).toLowerCase())) return Number.NaN;

@@ -23,6 +23,8 @@ export interface JsonFormat {
 
 export interface LineReader {
   add(line: Line): void;
+  /** Takes the line between two places of `text` if that is quick, and says whether it did. */
+  addPlain?(text: string, start: number, end: number, line: number): boolean;
   end(): void;
 }
 

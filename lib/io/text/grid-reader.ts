@@ -11,7 +11,9 @@ import {
   type Reading,
   type Row,
   type RowSink,
+  type RowTaker,
   refuseRow,
+  type Shortcuts,
 } from '../rows.js';
 import { findHeader } from './header.js';
 import type { TextRecord } from './records.js';
@@ -36,7 +38,7 @@ export class GridReader {
   readonly #origin: Origin;
   readonly #reading: Reading;
   readonly #skipped = new SkippedLines();
-  readonly #take: (row: Row) => void;
+  readonly #take: RowTaker;
   readonly #header: readonly string[];
   /** A row has at least `#least` cells, and nothing in those past `#width`. */
   readonly #width: number;
@@ -89,6 +91,27 @@ export class GridReader {
       this.#isOver ||= record === filled[to];
       if (record.line > lastAbove) this.add(record);
     }
+  }
+
+  get width(): number {
+    return this.#width;
+  }
+
+  /** Undefined where a row that begins with a number may be the header again. */
+  get shortcuts(): Shortcuts | undefined {
+    return /^[-.,\d]/.test(this.#header[0] ?? '') ? undefined : this.#take.shortcuts;
+  }
+
+  /** Takes a row of the full width, unless it may be something else and so needs `add`. */
+  addOrdinary(row: Row): boolean {
+    if (this.#isApart || this.#isOver || this.#total) return false;
+    const first = row.cells[0];
+    if (typeof first === 'string') {
+      if (first === '' || first[0] === '#' || first === this.#header[0]) return false;
+      if (first.charCodeAt(0) > 64 && TOTAL.test(first)) return false;
+    }
+    this.#take(row);
+    return true;
   }
 
   add(record: TextRecord): void {

@@ -19,7 +19,10 @@ import { LineSplitter } from './records.js';
 export class PlainReader implements TextReader {
   readonly #reading: Reading;
   readonly #sink: RowSink;
-  readonly #lines = new LineSplitter((text, line) => this.#addLine({ text, line }));
+  readonly #lines = new LineSplitter((text, start, end, line) => {
+    if (this.#reader?.addPlain?.(text, start, end, line)) return;
+    this.#addLine({ text: text.slice(start, end), line });
+  });
   #waiting: Line[] = [];
   #waitingSize = 0;
   #separator: string | undefined;

@@ -2,35 +2,52 @@
 import { parse } from 'csv-parse/sync';
 import { FILE_LIMITS, fileError, overLimit } from '../rows.js';
 
+/** Takes the line that lies between two places of `text`. */
+type LineTaker = (text: string, start: number, end: number, line: number) => void;
+
 /** Cuts text at LF, CRLF or CR, and hands on each line as soon as its end has come. */
 export class LineSplitter {
   line = 1;
-  readonly #take: (text: string, line: number) => void;
+  readonly #take: LineTaker;
   #rest = '';
   #afterReturn = false;
 
-  constructor(take: (text: string, line: number) => void) {
+  constructor(take: LineTaker) {
     this.#take = take;
   }
 
-  push(chunk: string): void {
-    if (chunk === '') return;
-    const text = this.#afterReturn && chunk[0] === '\n' ? chunk.slice(1) : chunk;
-    this.#afterReturn = chunk.endsWith('\r');
-    const lines = text.split(text.includes('\r') ? /\r\n|\r|\n/ : '\n');
-    lines[0] = this.#rest + lines[0];
-    for (let i = 0; i < lines.length; i++) {
-      if (lines[i].length > FILE_LIMITS.line) {
+  push(text: string): void {
+    if (text === '') return;
+    const find = (character: string, from: number): number => {
+      const found = text.indexOf(character, from);
+      return found < 0 ? text.length : found;
+    };
+    let start = this.#afterReturn && text[0] === '\n' ? 1 : 0;
+    this.#afterReturn = text.endsWith('\r');
+    for (let feed = -1, carriage = -1; ; ) {
+      if (feed < start) feed = find('\n', start);
+      if (carriage < start) carriage = find('\r', start);
+      const end = Math.min(feed, carriage);
+      if (this.#rest.length + end - start > FILE_LIMITS.line) {
         throw overLimit(this.line, 'characters in a line', FILE_LIMITS.line);
       }
-      if (i === lines.length - 1) this.#rest = lines[i];
-      else this.#take(lines[i], this.line++);
+      if (end === text.length) break;
+      if (this.#rest === '') this.#take(text, start, end, this.line++);
+      else this.#takeRest(text.slice(start, end), this.line++);
+      start = feed === end + 1 && feed < text.length ? feed + 1 : end + 1;
     }
+    this.#rest += text.slice(start);
   }
 
   end(): void {
-    if (this.#rest !== '') this.#take(this.#rest, this.line);
+    if (this.#rest !== '') this.#takeRest('', this.line);
+  }
+
+  #takeRest(ending: string, line: number): void {
+    // Joining makes a flat string. One that is still in parts would slow the readers for good.
+    const whole = [this.#rest, ending].join('');
     this.#rest = '';
+    this.#take(whole, 0, whole.length, line);
   }
 }
 
@@ -89,6 +106,11 @@ export class RecordJoiner {
 
   constructor(separator: string) {
     this.#separator = separator;
+  }
+
+  /** Whether a quoted cell goes on in the next line. */
+  get isOpen(): boolean {
+    return this.#open !== undefined;
   }
 
   add(next: string, nextLine: number): TextRecord | undefined {
