@@ -82,6 +82,24 @@ export const WORK = {
     (_: List, from: number, to: number) => 3 * 16 * Math.max(0, to - from - 31),
   ),
   stlFit: operations('80 per point and pass', stlWork),
+  laggedSums: operations(
+    '2 per row and lag',
+    (...args: List[]) => 2 * args[1].length * args[4].length,
+  ),
+  weightedGram: operations(
+    '2 per row and entry of the triangular matrix',
+    (table: List, _: List, size: number) => table.length * (size + 1),
+  ),
+  groupQuantiles: {
+    unit: 'bytes',
+    rule: 'each value of each group once',
+    count: (_: List, starts: List, offsets: List): number => 8 * starts.length * offsets.length,
+  },
+  findRange: {
+    ...ARRAYS,
+    rule: 'the values once',
+    count: (values: List): number => 8 * values.length,
+  },
   peltMean: ARRAYS,
   peltSearch: ARRAYS,
   describeSegments: ARRAYS,

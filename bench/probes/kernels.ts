@@ -1,5 +1,5 @@
 // Times each kernel inside a public call, by wrapping the addon before the package first uses it.
-import { createDetector, createMonitor, decompose, detectSync } from 'oddbeat';
+import { createDetector, createMonitor, decompose, detectSync, repairSync } from 'oddbeat';
 import { nativeKernels } from '../../lib/kernels/native.js';
 import { forwardPass } from '../networks.js';
 import { metric, returns, sales, steps } from '../series.js';
@@ -70,6 +70,14 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
     withValues(
       () => metric(1e5),
       (values) => decompose(values, { period: 24, ...one }),
+    ),
+  ],
+  [
+    'repair, 1e6 points',
+    ['laggedSums', 'weightedGram', 'groupQuantiles', 'findRange'],
+    withValues(
+      () => metric(1e6),
+      (values) => repairSync(values, one),
     ),
   ],
   [

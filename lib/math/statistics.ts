@@ -119,20 +119,6 @@ export function medianBetween(values: Float64Array, from: number, to: number, st
   return count > 2 * FEW ? median(work.subarray(0, count)) : quantileAmong(work, count, 0.5);
 }
 
-/** One summary of the values at each phase. */
-export function byPhase(
-  values: Float64Array,
-  period: number,
-  summarise: (values: Float64Array) => number,
-): Float64Array {
-  const cycle = new Float64Array(Math.ceil(values.length / period));
-  return Float64Array.from({ length: period }, (_, phase) => {
-    let count = 0;
-    for (let t = phase; t < values.length; t += period) cycle[count++] = values[t];
-    return summarise(cycle.subarray(0, count));
-  });
-}
-
 /**
  * The place of the `index`th of `count` samples among `length`. Steps of the golden ratio cover them
  * evenly, and fall in with no period.

@@ -2,20 +2,21 @@
 
 import { Clock } from '../analysis/clock.js';
 import { markHolidays } from '../analysis/expected.js';
-import { OUTLIER_SIGMAS, robustDeviation } from '../analysis/noise.js';
+import { OUTLIER_SIGMAS, robustDeviation, sampleOf } from '../analysis/noise.js';
 import { spikeSizes } from '../analysis/spikes.js';
 import { chooseTransform, type Transform } from '../analysis/transform.js';
 import type { Context } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import type { Progress } from '../core/progress.js';
-import { countPresent } from '../core/series.js';
-import { median } from '../math/statistics.js';
-import { estimate } from './estimate.js';
+import { countWithin, placesOfMarks, placesOutside, placesWithin } from '../math/places.js';
+import { rowwise } from '../math/rowwise.js';
+import { median, quantile } from '../math/statistics.js';
+import { Estimator } from './estimate.js';
 import { type Diagnosis, FAULT, markOutliers, missingFaults, withoutFaults } from './faults.js';
 import { choosePeriods, fitModel } from './model.js';
 import { type Calendar, recurrenceTest } from './recurring.js';
 import { findSpikes, LONGEST_SPIKE } from './spikes.js';
-import { findDropouts, restingTest, zeroRuns } from './zeros.js';
+import { findDropouts, restingTest, withoutZeros, zeroRuns } from './zeros.js';
 
 export const FEWEST_VALUES = 7;
 /** An extreme that comes this often is a bound, such as 100%. */
@@ -39,7 +40,9 @@ export interface AutoSettings extends Calendar {
 function ceilingOf(values: Float64Array, sign: 1 | -1): number {
   let highest = -Infinity;
   let count = 0;
-  for (let t = 0; t < values.length; t++) {
+  // Only the values that reach the extreme of a sample need a look.
+  const near = quantile(sampleOf(values), sign > 0 ? 1 : 0);
+  for (const t of placesWithin(values, sign > 0 ? near : -Infinity, sign > 0 ? Infinity : near)) {
     const value = sign * values[t];
     if (value > highest) [highest, count] = [value, 1];
     else if (value === highest) count++;
@@ -62,10 +65,8 @@ function inUnit(
   // Where the seasons on both sides are zero, as nights are for a solar panel, so is this one.
   const isAtRest = (t: number, period: number): boolean =>
     (sound[t - period] ?? 0) === 0 && (sound[t + period] ?? 0) === 0;
-  const hasRests = periods.length > 0 && sound.includes(0);
-  const isResting = restingTest(sound, hasRests ? periods : []);
-  for (let t = 0; t < faults.length; t++) {
-    if (!faults[t]) continue;
+  const isResting = restingTest(sound, periods);
+  for (const t of placesOfMarks(faults)) {
     const isZero = isResting(t) && periods.every((period) => isAtRest(t, period));
     estimates[t] = isZero
       ? 0
@@ -86,9 +87,8 @@ function mend(
   const transform = chooseTransform(sound, { period: periods[0] });
   const seasons = settings.period === 1 ? undefined : periods;
   const model = fitModel(sound, transform, seasons, settings, progress);
-  for (const t of hidden) model.adjusted[t] = Number.NaN;
   const lags = [...new Set([...periods, ...model.periods])];
-  const { smoother } = estimate(model.adjusted, lags, progress);
+  const { smoother } = new Estimator(model.adjusted, lags, progress).estimate(hidden);
   const estimates = inUnit(smoother.values, model.terms, transform, sound, faults, lags);
   return { faults, estimates, chosen: { period: lags[0] ?? 1 } };
 }
@@ -105,12 +105,14 @@ export function mendMissing(
 /** The values without the zeros that the calendar explains, as on holidays or every 1 January. */
 function withoutClosedDays(values: Float64Array, settings: AutoSettings): Float64Array {
   const { walls, holidays, zeros } = settings;
-  if (!walls || zeros !== 'auto' || !values.includes(0)) return values;
+  const closed = walls && zeros === 'auto' ? placesWithin(values, 0, 0) : [];
+  if (!walls || closed.length === 0) return values;
   const isHoliday = markHolidays(new Clock(walls).dayLayout(values), walls, holidays);
-  const isZero = values.map((value) => (value === 0 ? 1 : 0 * value));
-  const isRare = isZero.reduce((count, one) => count + (one || 0), 0) < RARE_ZEROS * values.length;
+  const isZero = rowwise(values).times(0).plus(rowwise(values).equals(0)).compute();
+  const isRare = closed.length < RARE_ZEROS * values.length;
   const recurs = recurrenceTest(isZero, [], settings);
-  const open = values.map((value, t) => (value === 0 && isHoliday?.[t] ? Number.NaN : value));
+  const open = rowwise(values).compute();
+  for (const t of closed) if (isHoliday?.[t]) open[t] = Number.NaN;
   for (const { start, end } of isRare ? zeroRuns(open) : []) {
     if (open.subarray(start, end).every((_, i) => recurs(start + i)))
       open.fill(Number.NaN, start, end);
@@ -130,14 +132,14 @@ export function mendAll(
   progress.check();
   const dropouts = DROPOUT_RULES[settings.zeros](open, candidates);
   for (const { start, end } of dropouts ?? []) faults.fill(FAULT.dropout, start, end);
-  const raw = withoutFaults(open, faults);
-  if (countPresent(raw) === 0) return { faults, estimates: raw, chosen: {} };
+  const raw = dropouts?.length ? withoutFaults(open, faults) : open;
+  if (countWithin(raw) === 0) return { faults, estimates: raw, chosen: {} };
 
   const transform = chooseTransform(raw, { period: candidates[0] });
   const isSeasonal = settings.period !== 1;
   const model = fitModel(raw, transform, isSeasonal ? candidates : undefined, settings, progress);
   const periods = [...new Set([...candidates, ...model.periods])];
-  const isResting = restingTest(raw, raw.includes(0) ? periods : []);
+  const isResting = restingTest(raw, periods);
   const sizes = spikeSizes(model.adjusted, LONGEST_SPIKE);
   // Where there are dates, a period that is not the calendar's needs evidence.
   const lags = !isSeasonal ? [1] : settings.walls && !settings.period ? model.periods : periods;
@@ -148,7 +150,7 @@ export function mendAll(
   const recurs = (t: number): boolean => inSeason(t) || inCalendar?.(t) === true;
   // In a series that switches on and off, a brief spell at the usual level is no spike.
   const isSwitching = !dropouts && settings.zeros === 'auto';
-  const usual = isSwitching ? 2 * median(raw.filter(Boolean).map(Math.abs)) : 0;
+  const usual = isSwitching ? 2 * median(withoutZeros(rowwise(raw)).abs().compute()) : 0;
   // A job or a month's end varies in proportion to its size, which the noise of other rows does not show.
   const peak = OUTLIER_SIGMAS * robustDeviation(model.terms);
   const isUsualPeak = (t: number): boolean =>
@@ -158,10 +160,10 @@ export function mendAll(
     (raw[t] === 0 ? !dropouts || isResting(t) : Math.abs(raw[t]) <= usual) ||
     recurs(t);
   // What recurs but is not in the model would pass for noise, and hide the faults.
-  const hidden: number[] = [];
-  for (let t = 0; t < sizes.length; t++) if (sizes[t] && recurs(t)) hidden.push(t);
+  const peaks = Array.from(placesOutside(sizes, 0, 0)).filter((t) => sizes[t]);
+  const hidden = peaks.filter(recurs);
   for (const t of hidden) model.adjusted[t] = Number.NaN;
-  const search = { ...model, raw, sizes, periods, threshold: settings.threshold, isExempt };
+  const search = { ...model, raw, peaks, periods, threshold: settings.threshold, isExempt };
   const { spikes, found } = findSpikes(search, progress);
   markOutliers(faults, spikes, raw);
   const sound = withoutFaults(values, faults);

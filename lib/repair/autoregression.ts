@@ -1,19 +1,20 @@
 // Fits an autoregression that is read both forwards and backwards.
 
 import { robustDeviation } from '../analysis/noise.js';
+import { currentContext } from '../core/context.js';
+import { allocateAligned } from '../kernels/allocate.js';
+import { currentKernels } from '../kernels/current.js';
+import { GRAM_ROWS, laggedSums, weightedGram } from '../kernels/ts/lagged-sums.js';
 import { cholesky, solveCholesky } from '../math/linear-algebra.js';
 import { spreadEvenly } from '../math/statistics.js';
+
+const kernels = currentKernels({ laggedSums, weightedGram });
 
 const MOST_EQUATIONS = 12_000;
 const HUBER_SIGMAS = 2.5;
 const RIDGE = 1e-6;
 
-/** The error at t is the sum of `weights[i]` times the value `lags[i]` away. `lags[0]` is 0. */
-export interface Filter {
-  readonly lags: Int32Array;
-  readonly weights: Float64Array;
-}
-
+/** The first is 0 and the second 1. */
 export function chooseLags(length: number, periods: readonly number[]): Int32Array {
   const recent = Math.min(Math.max(Math.floor(length / 40), 2), 8);
   const lags = new Set(Array.from({ length: recent + 1 }, (_, lag) => lag));
@@ -32,56 +33,88 @@ export function chooseLags(length: number, periods: readonly number[]): Int32Arr
     .sort();
 }
 
-/**
- * Robust least squares over the rows that are not `unknown`. The weights sum to zero, so that the
- * errors do not depend on the level.
- */
-export function fitFilter(values: Float64Array, unknown: Uint8Array, lags: Int32Array): Filter {
-  const size = lags.length - 2;
-  const reach = lags[lags.length - 1];
-  const count = Math.min(2 * (values.length - reach), MOST_EQUATIONS);
-  const table = new Float64Array(count * (size + 1));
-  let end = 0;
-  for (let i = 0; i < count; i++) {
-    const place =
-      count < MOST_EQUATIONS ? i >> 1 : spreadEvenly(i, count >> 1, values.length - reach);
-    const direction = i % 2 ? 1 : -1;
-    const t = place + (direction < 0 ? reach : 0);
-    if (unknown[t] || unknown[t + direction]) continue;
-    const previous = values[t + direction];
-    for (let j = 0; j < size; j++) table[end++] = values[t + direction * lags[j + 2]] - previous;
-    table[end++] = values[t] - previous;
-  }
-
-  const rows = table.subarray(0, end);
-  let slopes: Float64Array = new Float64Array(size);
-  for (let pass = 0; pass < 3; pass++) slopes = reweightedFit(rows, slopes) ?? slopes;
-  const first = slopes.reduce((rest, slope) => rest - slope, 1);
-  return { lags, weights: Float64Array.of(1, -first, ...slopes.map((slope) => -slope)) };
+/** The rows of a table, at which equations stand, and the way that each reads: 1 or -1. */
+interface Equations {
+  readonly places: Int32Array;
+  readonly directions: Int32Array;
 }
 
-/** One round of Huber's reweighting. The rows lie end to end, each with its target last. */
-function reweightedFit(rows: Float64Array, slopes: Float64Array): Float64Array | undefined {
-  const size = slopes.length;
-  const count = rows.length / (size + 1);
-  const errors = new Float64Array(count);
-  for (let row = 0, at = 0; row < count; row++, at += size + 1) {
-    let error = rows[at + size];
-    for (let j = 0; j < size; j++) error -= slopes[j] * rows[at + j];
-    errors[row] = Math.abs(error);
-  }
-  const limit = HUBER_SIGMAS * robustDeviation(errors) || Infinity;
-  const products = new Float64Array(size * size);
-  const right = new Float64Array(size);
-  for (let row = 0, at = 0; row < count; row++, at += size + 1) {
-    const weight = Math.min(1, limit / errors[row]);
-    for (let i = 0; i < size; i++) {
-      const factor = weight * rows[at + i];
-      right[i] += factor * rows[at + size];
-      for (let j = 0; j <= i; j++) products[i * size + j] += factor * rows[at + j];
+/** Robust least squares, on a bounded number of equations. */
+export class FilterFitter {
+  readonly #lags: Int32Array;
+  readonly #equations: Equations;
+  /** A column for each lag from the third on, and last the target. Spare rows are 0. */
+  readonly #table: Float64Array;
+  readonly #rowWeights: Float64Array;
+
+  constructor(length: number, lags: Int32Array) {
+    const reach = lags[lags.length - 1];
+    const count = Math.min(2 * (length - reach), MOST_EQUATIONS);
+    const [places, directions] = [new Int32Array(count), new Int32Array(count)];
+    for (let i = 0; i < count; i++) {
+      const place = count < MOST_EQUATIONS ? i >> 1 : spreadEvenly(i, count >> 1, length - reach);
+      directions[i] = i % 2 ? 1 : -1;
+      places[i] = place + (i % 2 ? 0 : reach);
     }
+    const rows = GRAM_ROWS * Math.ceil(count / GRAM_ROWS);
+    this.#lags = lags;
+    this.#equations = { places, directions };
+    this.#table = allocateAligned(rows * (lags.length - 1), currentContext()?.backend ?? 'ts');
+    this.#rowWeights = new Float64Array(rows);
   }
-  for (let i = 0; i < size; i++) products[i * size + i] *= 1 + RIDGE + 1 / count ** 1.5;
-  const factor = cholesky(products, size);
-  return factor && solveCholesky(factor, right);
+
+  /**
+   * The weight of each lag in the error, from the rows that are not unknown. The weights sum to zero,
+   * so that the errors do not depend on the level.
+   */
+  fit(values: Float64Array, isUnknown: Uint8Array): Float64Array {
+    const count = this.#tabulate(values, isUnknown);
+    let slopes: Float64Array = new Float64Array(this.#lags.length - 2);
+    for (let pass = 0; pass < 3; pass++) slopes = this.#reweightedFit(count, slopes) ?? slopes;
+    const first = slopes.reduce((rest, slope) => rest - slope, 1);
+    return Float64Array.of(1, -first, ...slopes.map((slope) => -slope));
+  }
+
+  /** Gives the number of equations. */
+  #tabulate(values: Float64Array, isUnknown: Uint8Array): number {
+    const { places, directions } = this.#equations;
+    const [lags, table, rows] = [this.#lags, this.#table, this.#rowWeights.length];
+    const size = lags.length - 2;
+    let count = 0;
+    for (let i = 0; i < places.length; i++) {
+      const t = places[i];
+      const direction = directions[i];
+      if (isUnknown[t] || isUnknown[t + direction]) continue;
+      const previous = values[t + direction];
+      for (let j = 0; j < size; j++) {
+        table[j * rows + count] = values[t + direction * lags[j + 2]] - previous;
+      }
+      table[size * rows + count++] = values[t] - previous;
+    }
+    for (let j = 0; j <= size; j++) table.fill(0, j * rows + count, (j + 1) * rows);
+    return count;
+  }
+
+  /** One round of Huber's reweighting. */
+  #reweightedFit(count: number, slopes: Float64Array): Float64Array | undefined {
+    const weights = this.#rowWeights;
+    const size = slopes.length;
+    const columns = new Int32Array(size + 1).map((_, j) => j * weights.length);
+    const errors = weights.subarray(0, count);
+    kernels().laggedSums(this.#table, columns, Float64Array.of(...slopes, -1), 1, errors);
+    const limit = HUBER_SIGMAS * robustDeviation(errors) || Infinity;
+    for (let row = 0; row < count; row++) {
+      const error = Math.abs(errors[row]);
+      weights[row] = error > limit ? limit / error : 1;
+    }
+    const gram = new Float64Array((size + 1) ** 2);
+    kernels().weightedGram(this.#table, weights, size + 1, gram);
+    const products = new Float64Array(size * size);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++) products[i * size + j] = gram[i * (size + 1) + j];
+      products[i * size + i] *= 1 + RIDGE + 1 / count ** 1.5;
+    }
+    const factor = cholesky(products, size);
+    return factor && solveCholesky(factor, gram.subarray(size * (size + 1), -1));
+  }
 }

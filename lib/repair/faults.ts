@@ -1,3 +1,6 @@
+import { placesOfMarks, placesOfMissing } from '../math/places.js';
+import { rowwise } from '../math/rowwise.js';
+
 /** Why a value was changed. `flagged` means by a detector. */
 export type RepairReason = 'spike' | 'dropout' | 'missing' | 'flagged';
 
@@ -16,19 +19,21 @@ export interface Diagnosis {
 
 export function missingFaults(values: Float64Array): Uint8Array {
   const faults = new Uint8Array(values.length);
-  for (let t = 0; t < values.length; t++) if (Number.isNaN(values[t])) faults[t] = FAULT.missing;
+  for (const t of placesOfMissing(values)) faults[t] = FAULT.missing;
   return faults;
 }
 
 /** A copy with NaN at each fault. */
 export function withoutFaults(values: Float64Array, faults: Uint8Array): Float64Array {
-  const sound = values.slice();
-  for (let t = 0; t < sound.length; t++) if (faults[t]) sound[t] = Number.NaN;
+  const sound = rowwise(values).compute();
+  for (const t of placesOfMarks(faults)) sound[t] = Number.NaN;
   return sound;
 }
 
-export function markOutliers(faults: Uint8Array, flags: Uint8Array, values: Float64Array): void {
-  for (let t = 0; t < flags.length; t++) {
-    if (flags[t]) faults[t] = values[t] === 0 ? FAULT.dropout : FAULT.spike;
-  }
+export function markOutliers(
+  faults: Uint8Array,
+  places: readonly number[],
+  values: Float64Array,
+): void {
+  for (const t of places) faults[t] = values[t] === 0 ? FAULT.dropout : FAULT.spike;
 }

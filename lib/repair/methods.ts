@@ -2,6 +2,7 @@
 import type { Context } from '../core/context.js';
 import { Random } from '../core/random.js';
 import { bridgeGaps } from '../math/gaps.js';
+import { placesOfMarks } from '../math/places.js';
 import { autoencoderCost, fewestValues, networkFor } from '../models/autoencoder/options.js';
 import { geneticSearch, lineSearch } from '../models/autoencoder/search.js';
 import { Walk } from '../models/autoencoder/walk.js';
@@ -34,7 +35,7 @@ function byNetwork(
   if (!isDriven) walk.findOutliers();
   const search = settings.search === 'line' ? lineSearch : geneticSearch(new Random(settings.seed));
   const faults = missingFaults(values);
-  markOutliers(faults, walk.flags, values);
+  markOutliers(faults, placesOfMarks(walk.flags), values);
   return {
     faults,
     estimates: walk.replacements(search),
@@ -58,7 +59,11 @@ export function diagnose(
   const { faults, chosen } = isDriven
     ? { faults: missingFaults(values), chosen: {} }
     : mendAll(values, settings, context);
-  return { faults, chosen, estimates: TREATMENTS[settings.method](withoutFaults(values, faults)) };
+  return {
+    faults,
+    chosen,
+    estimates: TREATMENTS[settings.method](withoutFaults(values, faults)),
+  };
 }
 
 export function minLength(settings: RepairSettings, isDriven: boolean): number {

@@ -4,8 +4,10 @@ import { CLOCK_PERIODS, findSeasons, routineOf, weekOf } from '../analysis/seaso
 import { withoutSpikes } from '../analysis/spikes.js';
 import type { Transform } from '../analysis/transform.js';
 import type { Progress } from '../core/progress.js';
-import { countPresent } from '../core/series.js';
+import { countWithin } from '../math/places.js';
+import { rowwise } from '../math/rowwise.js';
 import type { Calendar } from './recurring.js';
+import { withoutZeros } from './zeros.js';
 
 const SPIKE_REACH = 3;
 /** Zeros up to this share of the rows may be faults, and must not make a season of their own. */
@@ -15,11 +17,11 @@ const FEW_SPIKES = 0.002;
 
 /** Which rhythms may belong to a series. A fault can recur too, but seldom by the clock. With dates, any interval may be that of a job. */
 function findPeriods(values: Float64Array, isDated: boolean): number[] {
-  const zeros = values.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
+  const zeros = countWithin(values, 0, 0);
   const isSuspect = zeros > 0 && zeros < SUSPECT_ZEROS * values.length;
-  const trusted = isSuspect ? values.map((value) => value || Number.NaN) : values;
+  const trusted = isSuspect ? withoutZeros(rowwise(values)).compute() : values;
   const calm = withoutSpikes(trusted, SPIKE_REACH);
-  const isAltered = countPresent(calm) < (1 - FEW_SPIKES) * countPresent(values);
+  const isAltered = countWithin(calm) < (1 - FEW_SPIKES) * countWithin(values);
   const byClock = isAltered
     ? findSeasons(values).filter((period) => isDated || CLOCK_PERIODS.includes(period))
     : [];
@@ -73,6 +75,6 @@ export function fitModel(
     adjusted[t] = isHoliday?.[t] ? Number.NaN : values[t] - terms[t];
     if (!Number.isNaN(adjusted[t])) parameters += leverage[t];
   }
-  if (countPresent(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
+  if (countWithin(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
   return { values, terms, adjusted, lessSeasons, parameters, periods: expected.periods };
 }

@@ -2,14 +2,15 @@
 
 import { type Context, type Warning, warn } from '../core/context.js';
 import { naming, tooShort } from '../core/errors.js';
-import { columnLabel, countPresent, type Series } from '../core/series.js';
+import { columnLabel, type Series } from '../core/series.js';
 import { defineTask } from '../core/task.js';
 import { paramsOf } from '../detectors/select.js';
-import { forEachRun } from '../math/gaps.js';
+import { countWithin, forEachRunOf, placesOfMarks } from '../math/places.js';
+import { rowwise } from '../math/rowwise.js';
 import { trainInSteps } from '../models/forecasting/train-rows.js';
 import { wallTimes } from '../time/calendar.js';
 import { gridTimeline, type Timeline, toPositions } from '../time/timeline.js';
-import { type Diagnosis, FAULT, REASONS, type RepairReason } from './faults.js';
+import { type Diagnosis, FAULT, REASONS, type RepairReason, withoutFaults } from './faults.js';
 import { diagnose, minLength } from './methods.js';
 import type { RepairSettings } from './options.js';
 
@@ -61,12 +62,12 @@ function keepLongRuns(
   isCounted: (fault: number) => boolean,
   maxGap: number,
 ): number {
-  const hasRow = new Uint8Array(faults.length).fill(positions ? 0 : 1);
-  for (const position of positions ?? []) hasRow[position] = 1;
+  const hasRow = positions && new Uint8Array(faults.length);
+  if (positions && hasRow)
+    for (let row = 0; row < positions.length; row++) hasRow[positions[row]] = 1;
   let count = 0;
-  forEachRun(
-    faults.length,
-    (t) => isCounted(faults[t]),
+  forEachRunOf(
+    placesOfMarks(faults).filter((t) => isCounted(faults[t])),
     (start, end) => {
       if (end - start <= maxGap) return;
       // The first reading after an outage is often wrong, and is mended as at an end of the series.
@@ -77,7 +78,7 @@ function keepLongRuns(
       if (!isOutage || faults[from] !== FAULT.missing || from - start > maxGap) from = start;
       if (!isOutage || faults[to - 1] !== FAULT.missing || end - to > maxGap) to = end;
       faults.fill(FAULT.none, from, to);
-      if (hasRow.subarray(from, to).includes(1)) count++;
+      if (!hasRow || hasRow.subarray(from, to).includes(1)) count++;
     },
   );
   return count;
@@ -92,9 +93,12 @@ function applyDiagnosis(
   { positions }: Timeline,
   isMasking: boolean,
 ): Omit<RepairedColumn, 'chosen'> {
-  const values = given.slice();
+  const values = rowwise(given).compute();
   const changes: RepairChange[] = [];
-  for (let index = 0; index < given.length; index++) {
+  // Where each row has its own position, one without a fault has nothing to be replaced by.
+  const rows = positions ? undefined : placesOfMarks(faults);
+  for (let i = 0; i < (rows ?? given).length; i++) {
+    const index = rows ? rows[i] : i;
     const position = positions ? positions[index] : index;
     const from = given[index];
     const isMissing = Number.isNaN(from);
@@ -124,11 +128,11 @@ function repairColumn(
 ): RepairedColumn {
   const given = series.columns[column];
   const flagged = allFlagged?.[column];
-  const trusted = flagged ? given.map((value, row) => (flagged[row] ? Number.NaN : value)) : given;
+  const trusted = flagged ? withoutFaults(given, flagged) : given;
   const placed = toPositions(timeline, trusted);
   const needed = minLength(settings, flagged !== undefined);
   const isMasking = settings.method === 'mask';
-  const present = countPresent(flagged && isMasking ? given : placed);
+  const present = countWithin(flagged && isMasking ? given : placed);
   if (present < needed)
     throw tooShort(flagged ? 'repair, flagged values aside' : 'repair', needed, present);
 

@@ -1,12 +1,14 @@
 // Spikes are found by leaving values out: each suspect is hidden, estimated from the rest, and
 // let go unless it lies far from that estimate. Hiding them together keeps one from masking another.
 
-import { noiseLevels, roundingNoise, stepNoise, tailLimit } from '../analysis/noise.js';
+import { roundingNoise, stepNoise } from '../analysis/noise.js';
+import { tailLimit } from '../analysis/tail.js';
 import type { Progress } from '../core/progress.js';
-import { countPresent } from '../core/series.js';
-import { forEachRun } from '../math/gaps.js';
-import { type Estimate, estimate } from './estimate.js';
-import { withoutFaults } from './faults.js';
+import { newDoubles } from '../kernels/current.js';
+import { countWithin, forEachRunOf, placesOutside } from '../math/places.js';
+import { rowwise } from '../math/rowwise.js';
+import { type Estimate, Estimator } from './estimate.js';
+import { noiseLevels } from './noise-levels.js';
 
 /** A longer excursion is a level of its own. At an end, where none can return, half as long. */
 export const LONGEST_SPIKE = 4;
@@ -35,46 +37,56 @@ export interface SpikeSearch {
   /** Those less their seasons and calendar, and how many numbers that took. */
   readonly adjusted: Float64Array;
   readonly parameters: number;
-  /** Not 0 where a value stands out at first sight. */
-  readonly sizes: Float64Array;
+  /** The places at which a value stands out at first sight. */
+  readonly peaks: readonly number[];
   readonly periods: readonly number[];
   readonly threshold: number | undefined;
   /** Whether a value is above suspicion. */
   isExempt(position: number): boolean;
 }
 
-/** The evidence of one round. */
-class Round {
+/** What the latest estimate says of each value. */
+class Evidence {
+  readonly #search: SpikeSearch;
   readonly #suspects: Uint8Array;
   readonly #values: Float64Array;
   /** The adjusted values, and the estimates of those that are hidden. */
   readonly #observed: Float64Array;
-  readonly #filled: Float64Array;
+  #filled: Float64Array;
   /** Signed errors, each in the standard deviations of its place. */
   readonly #scores: Float64Array;
+  /** Their sizes, where those say something about the noise. */
+  readonly #sizes: Float64Array;
   readonly #noise: Float64Array;
-  readonly #limit: number;
+  readonly #leastNoise: number;
+  readonly #count: number;
+  #limit = Infinity;
 
-  constructor(search: SpikeSearch, suspects: Uint8Array, found: Estimate, floor: number) {
-    const { values, raw, periods, threshold } = search;
+  constructor(search: SpikeSearch, suspects: Uint8Array) {
+    const { values, adjusted } = search;
+    this.#search = search;
     this.#suspects = suspects;
     this.#values = values;
-    this.#observed = search.adjusted;
-    this.#filled = found.smoother.values;
-    const errors = found.smoother.surprises();
-    for (let t = 0; t < errors.length; t++) {
-      if (found.spreads[t] > 0)
-        errors[t] = (this.#observed[t] - this.#filled[t]) / found.spreads[t];
-    }
-    const sizes = tellingSizes(errors, raw);
-    const least = Math.max(floor, STEP_SHARE * stepNoise(this.#observed));
-    this.#noise = noiseLevels(sizes, periods[0], least);
-    for (let t = 0; t < errors.length; t++) {
-      errors[t] /= this.#noise[t];
-      sizes[t] /= this.#noise[t];
-    }
-    this.#scores = errors;
-    const normal = normalLimit(countPresent(values), search.parameters + found.parameters);
+    this.#observed = adjusted;
+    this.#filled = adjusted;
+    this.#scores = newDoubles(values.length);
+    this.#sizes = newDoubles(values.length);
+    this.#noise = newDoubles(values.length);
+    this.#leastNoise = Math.max(roundingNoise(values), STEP_SHARE * stepNoise(adjusted));
+    this.#count = countWithin(values);
+  }
+
+  weigh({ smoother, unknown, spreads, parameters }: Estimate): void {
+    const { raw, periods, threshold } = this.#search;
+    this.#filled = smoother.values;
+    const errors = smoother.surprises(this.#scores);
+    unknown.forEach((t, i) => {
+      if (spreads[i] > 0) errors[t] = (this.#observed[t] - this.#filled[t]) / spreads[i];
+    });
+    const sizes = tellingSizes(errors, raw, this.#sizes);
+    const noise = noiseLevels(sizes, periods[0], this.#leastNoise, this.#noise);
+    for (const scaled of [errors, sizes]) rowwise(scaled).over(noise).compute(scaled);
+    const normal = normalLimit(this.#count, this.#search.parameters + parameters);
     this.#limit = threshold ?? Math.min(tailLimit(sizes, normal), HEAVIEST_TAIL * normal);
   }
 
@@ -82,8 +94,8 @@ class Round {
   newSuspects(): number[] {
     const scores = this.#scores;
     const added: number[] = [];
-    for (let t = 0; t < scores.length; t++) {
-      if (this.#suspects[t] || !(Math.abs(scores[t]) > this.#limit)) continue;
+    for (const t of placesOutside(scores, -this.#limit, this.#limit)) {
+      if (this.#suspects[t] || Number.isNaN(scores[t])) continue;
       if (this.#loudestNeighbour(t) > Math.abs(scores[t])) continue;
       if (this.#standsOut(t, scores[t] * this.#noise[t])) added.push(t);
     }
@@ -130,12 +142,11 @@ class Round {
 }
 
 /** Zeros and held values say nothing about the noise, unless there is hardly anything else. */
-function tellingSizes(errors: Float64Array, raw: Float64Array): Float64Array {
-  const sizes = new Float64Array(errors.length);
-  for (let t = 0; t < sizes.length; t++) {
-    sizes[t] = raw[t] === 0 || raw[t] === raw[t - 1] ? Number.NaN : Math.abs(errors[t]);
-  }
-  return countPresent(sizes) >= FEWEST_MOVES ? sizes : errors.map(Math.abs);
+function tellingSizes(errors: Float64Array, raw: Float64Array, into: Float64Array): Float64Array {
+  const [value, size] = [rowwise(raw), rowwise(errors).abs()];
+  const isStill = value.equals(0).plus(value.equals(rowwise(raw, -1)));
+  isStill.choose(Number.NaN, size).compute(into);
+  return countWithin(into) >= FEWEST_MOVES ? into : size.compute(into);
 }
 
 /** Fitting shrinks the errors that the noise is measured on, and not those of the suspects. */
@@ -145,46 +156,46 @@ function normalLimit(count: number, parameters: number): number {
   return (Math.sqrt(2 * Math.log(count)) + MARGIN) * doubt;
 }
 
-function clearLongRuns(suspects: Uint8Array): void {
-  forEachRun(
-    suspects.length,
-    (t) => suspects[t] === 1,
-    (start, end) => {
-      const isAtEnd = start === 0 || end === suspects.length;
-      if (end - start > LONGEST_SPIKE / (isAtEnd ? 2 : 1)) suspects.fill(0, start, end);
-    },
-  );
+/** Lets go of the runs that are too long for a spike, and lists the suspects that are left. */
+function withoutLongRuns(listed: number[], suspects: Uint8Array): number[] {
+  listed.sort((left, right) => left - right);
+  forEachRunOf(listed, (start, end) => {
+    const isAtEnd = start === 0 || end === suspects.length;
+    if (end - start > LONGEST_SPIKE / (isAtEnd ? 2 : 1)) suspects.fill(0, start, end);
+  });
+  return listed.filter((t) => suspects[t]);
 }
 
-/** Marks the spikes, and gives the estimate in which they and the missing values are filled in. */
+/** Lists the spikes, and gives the estimate in which they and the missing values are filled in. */
 export function findSpikes(
   search: SpikeSearch,
   progress: Progress,
-): { spikes: Uint8Array; found: Estimate } {
-  const { values, raw, periods } = search;
-  const suspects = new Uint8Array(values.length);
-  for (let t = 0; t < values.length; t++)
-    if (search.sizes[t] && !search.isExempt(t)) suspects[t] = 1;
-  const moves = raw.reduce((count, value) => count + (value ? 1 : 0), 0);
+): { spikes: number[]; found: Estimate } {
+  const { raw, adjusted, periods } = search;
+  const estimator = new Estimator(adjusted, periods, progress);
+  const present = countWithin(raw);
+  const moves = present - countWithin(raw, 0, 0);
   // A few counts among zeros are all that such a series has to say.
-  const isSilent = moves < FEWEST_MOVES && 2 * moves < countPresent(raw);
-  if (isSilent) suspects.fill(0);
-  const floor = roundingNoise(values);
+  if (moves < FEWEST_MOVES && 2 * moves < present)
+    return { spikes: [], found: estimator.estimate() };
 
+  const suspects = new Uint8Array(raw.length);
+  const evidence = new Evidence(search, suspects);
+  let listed = search.peaks.filter((t) => !search.isExempt(t));
+  for (const t of listed) suspects[t] = 1;
   for (let round = 0; ; round++) {
-    clearLongRuns(suspects);
-    const found = estimate(withoutFaults(search.adjusted, suspects), periods, progress);
-    if (round === MOST_ROUNDS || isSilent) return { spikes: suspects, found };
+    const tested = withoutLongRuns(listed, suspects);
+    const found = estimator.estimate(tested);
+    if (round === MOST_ROUNDS) return { spikes: tested, found };
     progress.report((round + 1) / (MOST_ROUNDS + 1));
 
-    const evidence = new Round(search, suspects, found, floor);
-    const tested: number[] = [];
-    for (let t = 0; t < suspects.length; t++) if (suspects[t]) tested.push(t);
+    evidence.weigh(found);
     const added =
       round < WIDENING_ROUNDS ? evidence.newSuspects().filter((t) => !search.isExempt(t)) : [];
     for (const t of added) suspects[t] = 1;
     const cleared = tested.filter((t) => !evidence.isSpike(t));
     for (const t of cleared) suspects[t] = 0;
-    if (added.length + cleared.length === 0) return { spikes: suspects, found };
+    if (added.length + cleared.length === 0) return { spikes: tested, found };
+    listed = tested.filter((t) => suspects[t]).concat(added);
   }
 }

@@ -1,9 +1,9 @@
 // Tells zeros that a sensor wrote for want of a reading from zeros that belong to the series.
 
-import { stepSizes } from '../analysis/noise.js';
 import { withoutSpikes } from '../analysis/spikes.js';
-import { forEachRun } from '../math/gaps.js';
-import { byPhase, median, quantiles } from '../math/statistics.js';
+import { forEachRunOf, placesWithin } from '../math/places.js';
+import { type Formula, rowwise } from '../math/rowwise.js';
+import { median, quantiles } from '../math/statistics.js';
 
 /** A phase at which this share of the other cycles is zero is a night or a day of rest. */
 const RESTING_SHARE = 0.25;
@@ -27,11 +27,7 @@ export interface Run {
 
 export function zeroRuns(values: Float64Array): Run[] {
   const runs: Run[] = [];
-  forEachRun(
-    values.length,
-    (t) => values[t] === 0,
-    (start, end) => runs.push({ start, end }),
-  );
+  forEachRunOf(placesWithin(values, 0, 0), (start, end) => runs.push({ start, end }));
   return runs;
 }
 
@@ -40,12 +36,15 @@ export function restingTest(
   values: Float64Array,
   periods: readonly number[],
 ): (position: number) => boolean {
-  const shares = periods.map((period) =>
-    byPhase(values, period, (cycles) => {
-      const zeros = cycles.reduce((count, value) => count + (value === 0 ? 1 : 0), 0);
-      return (zeros - 1) / (cycles.length - 1);
-    }),
-  );
+  const zeros = placesWithin(values, 0, 0);
+  if (zeros.length === 0) return () => false;
+  const shares = periods.map((period) => {
+    const counts = new Float64Array(period);
+    for (const t of zeros) counts[t % period]++;
+    return counts.map(
+      (count, phase) => (count - 1) / (Math.ceil((values.length - phase) / period) - 1),
+    );
+  });
   return (position) => shares.some((share) => share[position % share.length] >= RESTING_SHARE);
 }
 
@@ -87,8 +86,17 @@ function unexplainedRuns(values: Float64Array, periods: readonly number[]): Run[
 
 /** Whether the resting phases are mostly zero, and not just often so by chance. */
 function isRegular(values: Float64Array, isResting: (position: number) => boolean): boolean {
-  const resting = values.filter((_, t) => isResting(t));
-  return resting.filter((value) => value === 0).length > REGULAR_SHARE * resting.length;
+  let [resting, zeros] = [0, 0];
+  for (let t = 0; t < values.length; t++) {
+    if (!isResting(t)) continue;
+    resting++;
+    if (values[t] === 0) zeros++;
+  }
+  return zeros > REGULAR_SHARE * resting;
+}
+
+export function withoutZeros(values: Formula): Formula {
+  return values.equals(0).choose(Number.NaN, values);
 }
 
 /** The runs of zeros that are dropouts, however long. Undefined if every zero is to be trusted. */
@@ -96,11 +104,13 @@ export function findDropouts(values: Float64Array, periods: readonly number[]): 
   const runs = unexplainedRuns(values, periods);
   if (!runs?.length) return runs;
 
-  const others = values.map((value) => value || Number.NaN);
-  const sizes = others.map(Math.abs);
+  const others = withoutZeros(rowwise(values)).compute();
   const calm = withoutSpikes(others, 3);
-  const [lowest, low, quartile] = quantiles(calm.map(Math.abs), [0.02, 0.1, 0.25]);
-  const [step, largeStep] = quantiles(stepSizes(calm).filter(Boolean), [0.5, 0.99]);
+  const sizes = rowwise(others).abs().compute(others);
+  const work = rowwise(calm).abs().compute();
+  const [lowest, low, quartile] = quantiles(work, [0.02, 0.1, 0.25]);
+  const steps = withoutZeros(rowwise(calm).minus(rowwise(calm, -1)).abs()).compute(work);
+  const [step, largeStep] = quantiles(steps, [0.5, 0.99]);
   // Were the values to thin out as fast below `lowest` as above it, none would come near zero.
   if (lowest > 2 * Math.max(quartile - lowest, step || 0)) return runs;
 

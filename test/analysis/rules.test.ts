@@ -1,17 +1,12 @@
 // Each question that analysis/ answers, on its own.
 import { describe, expect, test } from 'vitest';
 import { robustLevel } from '../../lib/analysis/level.js';
-import {
-  noiseLevels,
-  robustDeviation,
-  roundingNoise,
-  stepNoise,
-  tailLimit,
-} from '../../lib/analysis/noise.js';
+import { robustDeviation, roundingNoise, stepNoise } from '../../lib/analysis/noise.js';
 import { logChanceOfRecurrence } from '../../lib/analysis/recurrence.js';
 import { findSeasons, longestSeason, routineOf } from '../../lib/analysis/seasons.js';
 import { measureBands, shrinkTable, splitIntoBands } from '../../lib/analysis/shrinkage.js';
 import { findSpikes, withoutSpikes } from '../../lib/analysis/spikes.js';
+import { tailLimit } from '../../lib/analysis/tail.js';
 import { chooseTransform, prefersLog } from '../../lib/analysis/transform.js';
 import { fisherSurvival } from '../../lib/math/distributions.js';
 import { mean } from '../../lib/math/statistics.js';
@@ -120,12 +115,6 @@ describe('noise', () => {
 
   test('a coarse sensor has that of its rounding', () => {
     expect(roundingNoise(series(500, (_, t) => 5 * Math.round(3 * sine(t, 200))))).toBeCloseTo(1.5);
-  });
-
-  test('it is higher at a noisy phase', () => {
-    const sizes = series(4800, (error, t) => Math.abs(error) * (t % 24 === 5 ? 6 : 1));
-    const levels = noiseLevels(sizes, 24, 0);
-    expect(levels[2405] / levels[2406]).toBeGreaterThan(4);
   });
 
   test('a heavy tail raises the limit, and outliers beyond a gap do not', () => {

@@ -1,6 +1,7 @@
 import { detectSync, repairSync } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
-import { fitFilter } from '../../lib/repair/autoregression.js';
+import { Progress } from '../../lib/core/progress.js';
+import { FilterFitter } from '../../lib/repair/autoregression.js';
 import { Smoother } from '../../lib/repair/smoother.js';
 import { expectClose, expectError } from '../support/expect.js';
 import { noise } from '../support/series.js';
@@ -76,7 +77,8 @@ describe('driven by a detection', () => {
 test('filled values minimise the squared errors in both directions', () => {
   const values = load(200).map((value) => value - 1000);
   const unknown = new Uint8Array(200).fill(1, 0, 2).fill(1, 90, 97).fill(1, 199);
-  const { lags, weights } = fitFilter(values, unknown, Int32Array.of(0, 1, 2, 24, 25));
+  const lags = Int32Array.of(0, 1, 2, 24, 25);
+  const weights = new FilterFitter(200, lags).fit(values, unknown);
   function squaredErrors(series) {
     let sum = 0;
     for (const read of [series, series.toReversed()]) {
@@ -88,9 +90,13 @@ test('filled values minimise the squared errors in both directions', () => {
   }
   const smoother = new Smoother(
     values.map((value, t) => (unknown[t] ? 0 : value)),
-    { lags, weights },
+    lags,
+    new Progress(),
   );
-  smoother.fill(unknown, () => {});
+  smoother.fill(
+    Int32Array.from(unknown.keys()).filter((t) => unknown[t]),
+    weights,
+  );
   const filled = smoother.values;
   const slopes = [...unknown.keys()]
     .filter((t) => unknown[t])

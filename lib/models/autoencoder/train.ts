@@ -1,5 +1,5 @@
-import { tailLimit } from '../../analysis/noise.js';
 import { withoutSpikes } from '../../analysis/spikes.js';
+import { tailLimit } from '../../analysis/tail.js';
 import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';

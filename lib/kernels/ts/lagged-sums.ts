@@ -1,0 +1,71 @@
+// The sums behind an autoregression.
+
+/** So many sums stay in the fastest cache while the terms pass over them. */
+const BLOCK = 2048;
+
+/** Entry t of `target` becomes the sum of `weights[i] * source[t + shifts[i]]`, in order of i. */
+export function laggedSums(
+  source: Float64Array,
+  shifts: Int32Array,
+  weights: Float64Array,
+  _threads: number,
+  target: Float64Array,
+): void {
+  for (let from = 0; from < target.length; from += BLOCK) {
+    const to = Math.min(from + BLOCK, target.length);
+    target.fill(0, from, to);
+    let i = 0;
+    for (; i + 4 <= shifts.length; i += 4) {
+      const [a, b, c, d] = [shifts[i], shifts[i + 1], shifts[i + 2], shifts[i + 3]];
+      const [wa, wb, wc, wd] = [weights[i], weights[i + 1], weights[i + 2], weights[i + 3]];
+      for (let t = from; t < to; t++) {
+        target[t] =
+          target[t] +
+          wa * source[t + a] +
+          wb * source[t + b] +
+          wc * source[t + c] +
+          wd * source[t + d];
+      }
+    }
+    for (; i < shifts.length; i++) {
+      const [shift, weight] = [shifts[i], weights[i]];
+      for (let t = from; t < to; t++) target[t] += weight * source[t + shift];
+    }
+  }
+}
+
+/** `weightedGram` takes a multiple of so many rows, and sums every eighth apart, as vectors do. */
+export const GRAM_ROWS = 8;
+
+function dotInEighths(left: Float64Array, right: Float64Array): number {
+  let [a, b, c, d, e, f, g, h] = [0, 0, 0, 0, 0, 0, 0, 0];
+  for (let row = 0; row < left.length; row += GRAM_ROWS) {
+    a += left[row] * right[row];
+    b += left[row + 1] * right[row + 1];
+    c += left[row + 2] * right[row + 2];
+    d += left[row + 3] * right[row + 3];
+    e += left[row + 4] * right[row + 4];
+    f += left[row + 5] * right[row + 5];
+    g += left[row + 6] * right[row + 6];
+    h += left[row + 7] * right[row + 7];
+  }
+  return a + b + c + d + e + f + g + h;
+}
+
+/** The weighted products of `size` columns, which lie end to end, as a lower triangle. */
+export function weightedGram(
+  table: Float64Array,
+  weights: Float64Array,
+  size: number,
+  products: Float64Array,
+): void {
+  const rows = weights.length;
+  const weighted = new Float64Array(rows);
+  const columns = Array.from({ length: size }, (_, i) => table.subarray(i * rows, (i + 1) * rows));
+  products.fill(0);
+  for (let i = 0; i < size; i++) {
+    const column = columns[i];
+    for (let row = 0; row < rows; row++) weighted[row] = weights[row] * column[row];
+    for (let j = 0; j <= i; j++) products[i * size + j] = dotInEighths(weighted, columns[j]);
+  }
+}
