@@ -119,6 +119,23 @@ def statsforecast_search(values, period):
     return call, lambda model: model.predict(int(period))["mean"]
 
 
+def statsforecast_trio(values, period, horizon):
+    """The mean of three models, with intervals, for each series. packing.ts has the layout."""
+    from statsforecast.models import AutoARIMA, AutoETS, AutoTheta
+
+    series = []
+    while len(values):
+        own, values = np.split(values[1:], [int(values[0])])
+        series.append(own)
+
+    def forecast(own):
+        models = [model(season_length=int(period)) for model in (AutoARIMA, AutoETS, AutoTheta)]
+        means = [model.forecast(own, int(horizon), level=[95])["mean"] for model in models]
+        return [horizon, *np.mean(means, axis=0)]
+
+    return lambda: [forecast(own) for own in series], np.concatenate
+
+
 def ruptures_pelt(values, penalty, min_size):
     """KernelCPD is the search that is written in C. Its linear kernel is the cost of the mean."""
     import ruptures

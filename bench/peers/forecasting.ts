@@ -1,4 +1,4 @@
-import { fit, type Model } from 'oddbeat';
+import { fit, forecast, type Model } from 'oddbeat';
 import { Progress } from '../../lib/core/progress.js';
 import {
   armaLikelihoods,
@@ -7,8 +7,12 @@ import {
 } from '../../lib/kernels/ts/arma-likelihood.js';
 import { difference } from '../../lib/math/stationarity.js';
 import { gaussianLikelihood } from '../../lib/models/forecasting/criteria.js';
+import { forecastSample, SAMPLE_NAMES } from '../forecast-samples.js';
 import { sales } from '../series.js';
-import { type Entry, largestGap, type Match, within } from './match.js';
+import { augurs } from './augurs.js';
+import { type Accuracy, type Entry, largestGap, type Match, within } from './match.js';
+import { pack, unpack } from './packing.js';
+import type { Peer } from './session.js';
 
 const PERIOD = 12;
 
@@ -75,7 +79,44 @@ function sarimaSearch(length: number): Match {
   };
 }
 
+/** The peer is told the seasons, and oddbeat finds them. */
+function defaultForecast(
+  set: keyof typeof SAMPLE_NAMES,
+  count: number,
+  told: string,
+  peer: Peer,
+  target: number,
+): Match {
+  return {
+    name: `default forecast, ${count} ${SAMPLE_NAMES[set]} series, ${told}`,
+    peer,
+    target,
+    prepare(): Entry {
+      const { series, forecastAll, mase } = forecastSample(set, count);
+      const call = (): ReturnType<typeof forecastAll> => forecastAll({ forecast });
+      async function score(answer: Float64Array): Promise<Accuracy[]> {
+        const points = unpack(answer).map((mean) => ({ mean, lower: mean, upper: mean }));
+        const [ours, theirs] = [await mase(await call()), await mase(points)];
+        return [{ measure: 'MASE', better: 'lower', ours, theirs }];
+      }
+      return { values: pack(series), call, score };
+    },
+  };
+}
+
+const THREE_MODELS: Peer = {
+  label: 'statsforecast',
+  registry: 'pypi',
+  package: 'statsforecast',
+  job: 'statsforecast_trio',
+  settings: [PERIOD, 18],
+};
+
 export const matches: Match[] = [
+  defaultForecast('m4_hourly', 30, 'MSTL of 24', augurs('augursMstl', 48, 24), 1),
+  defaultForecast('m4_hourly', 30, 'MSTL of 24, 168', augurs('augursMstl', 48, 24, 168), 1),
+  // The peer takes over a second for each series.
+  { ...defaultForecast('m3_monthly', 12, 'three models', THREE_MODELS, 30), rounds: 1 },
   sarimaFit([0, 1, 1], [0, 1, 1], 144),
   sarimaFit([4, 1, 2], [1, 1, 1], 144),
   sarimaFit([1, 1, 1], [1, 1, 1], 468),

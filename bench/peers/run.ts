@@ -1,4 +1,5 @@
 // Usage: npm run bench:peers -- [NAME…] [--json FILE]. A name is that of a job or of a peer.
+
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { runCase } from '../case.js';
@@ -12,6 +13,7 @@ import {
   resultLine,
 } from '../results.js';
 import { sampleInTurn, samplerOf } from '../timing.js';
+import { matches as augurs } from './augurs.js';
 import { matches as batch } from './batch.js';
 import { matches as forecasting } from './forecasting.js';
 import { install, NotInstalled } from './install.js';
@@ -68,7 +70,7 @@ const { values: flags, positionals: words } = parseArgs({
   options: { json: { type: 'string' } },
   allowPositionals: true,
 });
-const turns: (() => Promise<Outcome>)[] = [...streaming, ...batch, ...forecasting]
+const turns: (() => Promise<Outcome>)[] = [...streaming, ...batch, ...forecasting, ...augurs]
   .filter(({ name, peer }) => matches(`${name} ${peer.label}`, words))
   .map((match) => () => attempt(match));
 if (matches(exhaustiveRace.name, words)) turns.push(async () => (await runCase(exhaustiveRace))[0]);
