@@ -29,8 +29,7 @@ export async function scanTable(
     if (head.sample.length === 0) throw noRows();
     const opened = new TableBuilder(head, reading);
     builder = opened;
-    if (!onRow)
-      return Object.assign((row: Row) => opened.add(row), { shortcuts: opened.shortcuts() });
+    if (!onRow) return Object.assign((row: Row) => opened.add(row), { blocks: opened });
     return (row) => {
       onRow(row, opened.length);
       opened.add(row);

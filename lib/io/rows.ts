@@ -26,7 +26,7 @@ export const SAMPLE_CHARACTERS = 4_194_304;
 /** A live stream that has shown no layout in this many lines is warned of, as it seems to hang. */
 export const LINES_BEFORE_WARNING = 10;
 
-/** Trimmed text, or a number of JSON or from a shortcut. */
+/** Trimmed text, or a number of JSON. */
 export type Cell = string | number;
 
 export interface Row {
@@ -37,8 +37,6 @@ export interface Row {
   readonly text?: string | undefined;
   /** Where each cell stands in that record, if not at its own index. */
   readonly places?: readonly number[] | undefined;
-  /** Its time, if a shortcut has read it. */
-  readonly time?: number | undefined;
 }
 
 /** The uses of columns, by index, where the format tells them. Options still come first. */
@@ -67,22 +65,28 @@ export interface Head {
   readonly sample: readonly Row[];
 }
 
-export interface Shortcut {
-  /** What the cell between two places of `text` is worth, or NaN if it needs a closer look. */
-  readPlain(text: string, start: number, end: number): number;
+/** Rows on neighbouring lines, whose plain numbers and times have been read. */
+export interface RowBlock {
+  readonly length: number;
+  /** That of the first row. */
+  readonly line: number;
+  /** Of a column that was not asked for as text. The taker may write to them. */
+  numbers(column: number): Float64Array;
+  text(row: number, column: number): string;
 }
 
-/** The columns whose cells a taker of rows does not need as text. */
-export interface Shortcuts {
-  /** By column. */
-  readonly values: readonly (Shortcut | undefined)[];
-  readonly time: Shortcut | undefined;
-  readonly timeIndex: number;
+export interface BlockTaker {
+  /** For each column, the `CELL` that it can take now with no closer look. */
+  plainKinds(): Uint8Array;
+  /** How many more rows it may be given. */
+  readonly room: number;
+  addBlock(block: RowBlock, kinds: Uint8Array): void;
 }
 
 export interface RowTaker {
   (row: Row): void;
-  readonly shortcuts?: Shortcuts;
+  /** A quicker way for the rows that allow it. */
+  readonly blocks?: BlockTaker;
 }
 
 /** Is given the head, and returns what takes each row. */

@@ -5,6 +5,8 @@ import { mismatch, OddbeatError } from '../core/errors.js';
 import type { Source } from './table.js';
 
 const CHUNK_BYTES = 65_536;
+/** Each read of a file is a trip to another thread. */
+const READ_BYTES = 8 * CHUNK_BYTES;
 
 /** Words a failure of the file system without its call and code. */
 export function ioError(action: string, cause: unknown): OddbeatError {
@@ -31,7 +33,9 @@ export async function* chunksOf(source: Source): AsyncGenerator<Buffer> {
     throw mismatch('INVALID_INPUT', 'source', 'a path, a file URL, bytes or a stream', source);
   }
   try {
-    const stream = isPath(source) ? createReadStream(source) : source;
+    const stream = isPath(source)
+      ? createReadStream(source, { highWaterMark: READ_BYTES })
+      : source;
     for await (const chunk of types.isUint8Array(stream) ? [stream] : stream) {
       if (typeof chunk !== 'string' && !types.isUint8Array(chunk)) {
         throw mismatch('INVALID_INPUT', 'chunk of the source', 'bytes or a string', chunk);

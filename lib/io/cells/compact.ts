@@ -6,7 +6,7 @@ import { parseNumeral } from './numbers.js';
 /** A whole number as its digits, though a program has saved it as 2024.0 or 20,240,331. */
 export function digitsOf(cell: Cell): string {
   const text = String(cell);
-  const numeral = /^\d*$/.test(text) ? undefined : parseNumeral(cell);
+  const numeral = /^\d*$|:/.test(text) ? undefined : parseNumeral(cell);
   if (numeral?.unit !== '') return text;
   const [whole, other = whole] = [numeral['.'], numeral[',']].filter(Number.isSafeInteger);
   return whole === other && whole >= 0 ? String(whole) : text;

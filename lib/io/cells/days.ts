@@ -15,7 +15,7 @@ export interface Day {
 export const MONTH_AND_YEAR = /^([a-z]{3})-(\d\d)$/i;
 
 /** Milliseconds at the start of a day, or NaN if the calendar has no such day. */
-export function startOfDay(year: number, month: number, day = 1): number {
+function startOfDay(year: number, month: number, day = 1): number {
   if (!(month >= 1 && month <= 12 && day >= 1)) return Number.NaN;
   // The calendar repeats after 400 years, and Date.UTC takes years below 100 for the 1900s.
   const start = Date.UTC(year + 400, month - 1, day);

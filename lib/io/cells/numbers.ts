@@ -89,12 +89,12 @@ export function provenMark(numeral: Numeral): DecimalMark | undefined {
 const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 /** The quick way for a sign, digits and a decimal mark (a character code). NaN for all else. */
-export function parsePlain(text: string, mark: number, start = 0, end = text.length): number {
-  const negative = start < end && text.charCodeAt(start) === 45;
+export function parsePlain(text: string, mark: number): number {
+  const negative = text.charCodeAt(0) === 45;
   let digits = 0;
   let whole = 0;
   let markAt = -1;
-  for (let i = negative ? start + 1 : start; i < end; i++) {
+  for (let i = negative ? 1 : 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     if (code >= 48 && code <= 57) {
       whole = whole * 10 + (code - 48);
@@ -104,7 +104,7 @@ export function parsePlain(text: string, mark: number, start = 0, end = text.len
   }
   if (digits === 0) return Number.NaN;
   // Up to 15 digits both operands are exact, so the quotient is correctly rounded.
-  if (digits > 15) return Number(text.slice(start, end).replace(',', '.'));
+  if (digits > 15) return Number(mark === 44 ? text.replace(',', '.') : text);
   const size = markAt < 0 ? whole : whole / POWERS[digits - markAt];
   return negative ? -size : size;
 }

@@ -16,6 +16,17 @@ export class NumberList {
     this.length++;
   }
 
+  pushAll(values: Float64Array): void {
+    for (let from = 0; from < values.length; ) {
+      if (this.#used === this.#block.length) this.#grow();
+      const part = values.subarray(from, from + this.#block.length - this.#used);
+      this.#block.set(part, this.#used);
+      this.#used += part.length;
+      from += part.length;
+    }
+    this.length += values.length;
+  }
+
   /** Visits the numbers block by block, with the index of the first of each. */
   forEachBlock(visit: (block: Float64Array<ArrayBuffer>, start: number) => void): void {
     let start = 0;

@@ -1,10 +1,13 @@
 import { warn } from '../../core/context.js';
 import { describeValue, OddbeatError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
+import { countPresent } from '../../core/series.js';
 import { countOf } from '../../core/text.js';
+import { CELL } from '../../kernels/ts/plain-rows.js';
 import { isMissing, parseNumeral } from '../cells/numbers.js';
 import { setting } from '../options.js';
 import {
+  type BlockTaker,
   FILE_LIMITS,
   type Head,
   lineName,
@@ -12,7 +15,7 @@ import {
   overLimit,
   type Reading,
   type Row,
-  type Shortcuts,
+  type RowBlock,
 } from '../rows.js';
 import type { Table, TableLayout, TableSeries } from '../table.js';
 import {
@@ -84,7 +87,7 @@ export function warnOfPassedOver(reading: Reading, names: readonly string[]): vo
 }
 
 /** Gathers rows into columns of numbers. */
-export class TableBuilder {
+export class TableBuilder implements BlockTaker {
   length = 0;
   readonly head: Head;
   readonly #reading: Reading;
@@ -120,17 +123,6 @@ export class TableBuilder {
     return this.#values.find(({ column }) => column.index === index)?.column;
   }
 
-  shortcuts(): Shortcuts {
-    const { time, value, key, possibleKey, label } = this.#roles;
-    const uses = new Int32Array(this.head.names.length);
-    for (const index of [...time, ...value, ...key, ...possibleKey, label ?? -1]) uses[index]++;
-    const values = Array.from(uses, (): ValueColumn | undefined => undefined);
-    for (const { column } of this.#values)
-      if (uses[column.index] === 1) values[column.index] = column;
-    const isPlain = this.#time?.isPlain && uses[time[0]] === 1;
-    return { values, time: this.#time, timeIndex: isPlain ? time[0] : -1 };
-  }
-
   add(row: Row): void {
     const { cells, line } = row;
     if (++this.length * this.#values.length > LIMITS.values) {
@@ -152,6 +144,52 @@ export class TableBuilder {
       if (Number.isNaN(value)) values.firstMissing ||= line;
       else values.present++;
     }
+    this.#addTexts(row);
+  }
+
+  get room(): number {
+    return Math.floor(LIMITS.values / this.#values.length) - this.length;
+  }
+
+  plainKinds(): Uint8Array {
+    const kinds = new Uint8Array(this.head.names.length).fill(CELL.text);
+    if (this.#time) kinds[this.#roles.time[0]] = this.#time.plainKind;
+    for (const { column, provisional } of this.#values) {
+      kinds[column.index] = provisional ? CELL.empty : column.plainKind;
+    }
+    return kinds;
+  }
+
+  addBlock(block: RowBlock, kinds: Uint8Array): void {
+    const { time: timeIndices, label } = this.#roles;
+    this.length += block.length;
+    for (const values of this.#values) {
+      const numbers = block.numbers(values.column.index);
+      values.list.pushAll(numbers);
+      values.present += countPresent(numbers);
+      if (values.firstMissing > 0 || values.present === values.list.length) continue;
+      values.firstMissing = block.line + numbers.findIndex(Number.isNaN);
+    }
+    const kind = kinds[timeIndices[0]];
+    const isRead = kind === CELL.instant || kind === CELL.wallTime;
+    if (this.#time && isRead)
+      this.#times.pushAll(this.#time.toInstants(block.numbers(timeIndices[0])));
+    const needed = [
+      ...(isRead ? [] : timeIndices),
+      ...this.#lateText,
+      ...(label === undefined ? [] : [label]),
+      ...this.#keys.map(({ index }) => index),
+    ];
+    for (let i = 0; needed.length > 0 && i < block.length; i++) {
+      const row: Row = { cells: new Array(kinds.length), line: block.line + i };
+      for (const index of needed) row.cells[index] = block.text(i, index);
+      if (this.#time && !isRead) this.#addTime(this.#time, row);
+      this.#addTexts(row);
+    }
+  }
+
+  #addTexts(row: Row): void {
+    const { cells, line } = row;
     if (this.#lateText.size > 0) this.#lookForLateNumbers(row);
     if (this.#roles.label !== undefined) this.#addLabel(this.#roles.label, row);
     for (const key of this.#keys) {

@@ -1,10 +1,10 @@
 import { warn } from '../../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
+import { CELL } from '../../kernels/ts/plain-rows.js';
 import { timeFormatter } from '../../time/format.js';
 import { DAY, WallClock } from '../../time/zone.js';
 import { parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
 import { MONTH_AND_YEAR } from '../cells/days.js';
-import { IsoReader } from '../cells/iso.js';
 import { commonKind } from '../cells/kinds.js';
 import { isMissing, parseNumeral } from '../cells/numbers.js';
 import {
@@ -22,6 +22,7 @@ import { timeCellReader } from './time-cells.js';
 import { cellError, ValueColumn } from './value-column.js';
 
 const MOST_ZONES = 1000;
+const ISO_TIME = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[\d:.+Z-]*)?$/;
 
 function guessUnit(cells: readonly Cell[], name: string, reading: Reading): TimeUnit {
   const sizes = cells.map((cell) => {
@@ -70,8 +71,6 @@ function clockOf(name: string): WallClock | undefined {
 /** Turns the time cells of each row into a number. */
 export class TimeColumn {
   readonly kind: 'date' | 'number';
-  /** Whether each time is a date in one cell, read as it is written. */
-  readonly isPlain: boolean;
   /** The order of day and month, once a date has proven it. */
   order: 'dmy' | 'mdy' | undefined;
   /** While the order is open, `read` gives the day-first time, and this is the other. */
@@ -80,13 +79,14 @@ export class TimeColumn {
   readonly #indices: readonly number[];
   readonly #settings: TableSettings;
   readonly #parse: (text: string) => Stamp | undefined;
-  readonly #iso = new IsoReader();
   readonly #zone: WallClock | undefined;
   readonly #numbers: ValueColumn | undefined;
   readonly #unit: TimeUnit = 'plain';
   readonly #clockOnly: boolean;
   /** One cell, or those of a date and its clock as one. */
   readonly #cellOf: (row: Row) => Cell;
+  /** Whether the sample has ISO times in one column. */
+  readonly #isIso: boolean;
   /** The zones that dates have named, and the last of them. */
   readonly #namedZones = new Map<string, WallClock>();
   #namedZone: WallClock | undefined;
@@ -114,9 +114,9 @@ export class TimeColumn {
       this.#unit = timeUnit ?? guessUnit(cells, head.names[indices[0]], reading);
     }
     this.kind = this.#numbers && this.#unit === 'plain' ? 'number' : 'date';
-    const isAsWritten = (row: Row): boolean => this.#cellOf(row) === row.cells[indices[0]];
-    this.isPlain =
-      indices.length === 1 && !this.#numbers && !this.#clockOnly && head.sample.every(isAsWritten);
+    this.#isIso =
+      indices.length === 1 &&
+      head.sample.every(({ cells }) => ISO_TIME.test(String(cells[indices[0]])));
     for (const cell of this.#numbers ? [] : cells) {
       if (this.order || /^\d{4}/.test(String(cell))) break;
       const stamp = this.#parse(String(cell));
@@ -129,16 +129,20 @@ export class TimeColumn {
     return this.#firstAmbiguous !== undefined && this.order === undefined;
   }
 
-  /** What `read` gives for an ISO time that is like those before it, or else NaN. */
-  readPlain(text: string, start: number, end: number): number {
-    const hasOffsets = this.#hasOffsets;
-    if (hasOffsets === undefined || this.ambiguous) return Number.NaN;
-    const time = this.#iso.read(text, start, end, hasOffsets);
-    return hasOffsets || !this.#zone || Number.isNaN(time) ? time : this.#zone.toInstant(time);
+  /** The cells for which `read` would now only parse an ISO time and give it to `toInstants`. */
+  get plainKind(): number {
+    if (!this.#isIso || this.#hasOffsets === undefined || this.#firstAmbiguous) return CELL.text;
+    return this.#hasOffsets ? CELL.instant : CELL.wallTime;
+  }
+
+  /** In place. */
+  toInstants(times: Float64Array): Float64Array {
+    const zone = this.#hasOffsets ? undefined : this.#zone;
+    for (let i = 0; zone && i < times.length; i++) times[i] = zone.toInstant(times[i]);
+    return times;
   }
 
   read(row: Row): number {
-    if (row.time !== undefined) return row.time;
     const cell = this.#cellOf(row);
     if (this.#numbers) {
       const count =
@@ -159,10 +163,7 @@ export class TimeColumn {
       this.#lastClock = time + DAY * Math.round(((this.#lastClock ?? time) - time) / DAY);
       return this.#lastClock;
     }
-    const text = String(cell);
-    const plain = this.readPlain(text, 0, text.length);
-    if (!Number.isNaN(plain)) return plain;
-    const stamp = this.#parse(text);
+    const stamp = this.#parse(String(cell));
     if (!stamp) throw this.#unreadable(row, 'a date such as 2024-03-31 or 2024-03-31 14:30:00');
     if (stamp.yearAmbiguous && !this.#settings.dateOrder) {
       const problem = `${describeValue(cell)} may have its year first or last. Give ${setting('dateOrder', 'dmy', 'mdy', 'ymd')}`;

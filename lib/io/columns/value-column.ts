@@ -1,6 +1,7 @@
 import { warn } from '../../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
+import { CELL } from '../../kernels/ts/plain-rows.js';
 import { isMissing, type Numeral, parseNumeral, parsePlain, provenMark } from '../cells/numbers.js';
 import { listOf, setting } from '../options.js';
 import { type Cell, fileError, type Head, lineName, type Reading } from '../rows.js';
@@ -76,11 +77,12 @@ export class ValueColumn {
     this.units = new UnitConverter(head.names[index], sized, settings);
   }
 
-  /** A number that `read` takes as it is, or else NaN. */
-  readPlain(text: string, start: number, end: number): number {
-    if (this.#bareFactor !== 1 || this.#missing.size > 0) return Number.NaN;
-    const value = parsePlain(text, this.mark?.charCodeAt(0) ?? -1, start, end);
-    return Math.abs(value) <= LIMITS.magnitude ? value : Number.NaN;
+  /** The cells that `read` would now take at their face value. */
+  get plainKind(): number {
+    if (this.#missing.size > 0) return CELL.empty;
+    if (this.#bareFactor !== 1) return CELL.zero;
+    if (this.mark === undefined) return CELL.whole;
+    return this.mark === '.' ? CELL.withPoint : CELL.withComma;
   }
 
   read(cell: Cell, line: number): number {

@@ -3,6 +3,7 @@ import { OddbeatError } from '../../core/errors.js';
 import type { Head, Reading, Row, RowSink } from '../rows.js';
 import type { FileFormat } from '../table.js';
 import type { Line } from '../text/dialect.js';
+import type { LinesTaker } from '../text/records.js';
 
 export type Fields = Record<string, unknown>;
 
@@ -23,8 +24,7 @@ export interface JsonFormat {
 
 export interface LineReader {
   add(line: Line): void;
-  /** Takes the line between two places of `text` if that is quick, and says whether it did. */
-  addPlain?(text: string, start: number, end: number, line: number): boolean;
+  readonly addMany?: LinesTaker | undefined;
   end(): void;
 }
 

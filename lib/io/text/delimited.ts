@@ -3,7 +3,6 @@ import { type Reading, type RowSink, refuseRow } from '../rows.js';
 import type { Line } from './dialect.js';
 import { GridReader, isFilled } from './grid-reader.js';
 import { NO_SEPARATOR, RecordJoiner, type TextRecord } from './records.js';
-import { unquotedReader } from './unquoted.js';
 
 /** Reads CSV, TSV and one value per line, from their first lines on. Undefined if those are blank. */
 export function openDelimited(
@@ -32,14 +31,8 @@ export function openDelimited(
     separator: separator === NO_SEPARATOR ? undefined : separator,
   } as const;
   const grid = new GridReader(records, origin, reading, sink);
-  const { shortcuts, width } = grid;
-  const readUnquoted =
-    shortcuts && separator.length === 1 && unquotedReader(separator, width, shortcuts);
   return {
-    addPlain(text, start, end, line) {
-      const row = readUnquoted && !joiner.isOpen && readUnquoted(text, start, end, line);
-      return row ? grid.addOrdinary(row) : false;
-    },
+    addMany: (text, start, line) => (joiner.isOpen ? undefined : grid.addPlain(text, start, line)),
     add(line) {
       const record = join(line);
       if (record) grid.add(record);

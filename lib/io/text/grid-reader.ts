@@ -1,5 +1,6 @@
 import { describeValue } from '../../core/errors.js';
 import { countOf } from '../../core/text.js';
+import { CELL } from '../../kernels/ts/plain-rows.js';
 import { isMissing } from '../cells/numbers.js';
 import { timesAcross } from '../cells/times-across.js';
 import { setting } from '../options.js';
@@ -9,14 +10,13 @@ import {
   type Head,
   lineName,
   type Reading,
-  type Row,
   type RowSink,
   type RowTaker,
   refuseRow,
-  type Shortcuts,
 } from '../rows.js';
 import { findHeader } from './header.js';
-import type { TextRecord } from './records.js';
+import { PlainRows } from './plain-rows.js';
+import { NO_SEPARATOR, type TextRecord } from './records.js';
 import { anotherTable, chooseSection, hasData, isChosen, isComment } from './sections.js';
 import { SkippedLines } from './skipped-lines.js';
 
@@ -39,6 +39,7 @@ export class GridReader {
   readonly #reading: Reading;
   readonly #skipped = new SkippedLines();
   readonly #take: RowTaker;
+  readonly #plain: PlainRows | undefined;
   readonly #header: readonly string[];
   /** A row has at least `#least` cells, and nothing in those past `#width`. */
   readonly #width: number;
@@ -86,32 +87,14 @@ export class GridReader {
       preamble: above.map(({ text }) => text),
       sample,
     });
+    const separator = origin.separator ?? NO_SEPARATOR;
+    const isQuick = this.#take.blocks && origin.format === 'csv' && PlainRows.suits(separator);
+    this.#plain = isQuick ? new PlainRows(separator, this.#width) : undefined;
     const lastAbove = (records[start - 1] ?? filled[from - 1])?.line ?? 0;
     for (const record of first) {
       this.#isOver ||= record === filled[to];
       if (record.line > lastAbove) this.add(record);
     }
-  }
-
-  get width(): number {
-    return this.#width;
-  }
-
-  /** Undefined where a row that begins with a number may be the header again. */
-  get shortcuts(): Shortcuts | undefined {
-    return /^[-.,\d]/.test(this.#header[0] ?? '') ? undefined : this.#take.shortcuts;
-  }
-
-  /** Takes a row of the full width, unless it may be something else and so needs `add`. */
-  addOrdinary(row: Row): boolean {
-    if (this.#isApart || this.#isOver || this.#total) return false;
-    const first = row.cells[0];
-    if (typeof first === 'string') {
-      if (first === '' || first[0] === '#' || first === this.#header[0]) return false;
-      if (first.charCodeAt(0) > 64 && TOTAL.test(first)) return false;
-    }
-    this.#take(row);
-    return true;
   }
 
   add(record: TextRecord): void {
@@ -120,6 +103,23 @@ export class GridReader {
     } catch (error) {
       refuseRow(this.#reading, error);
     }
+  }
+
+  /** Takes the lines from `start` on for as long as they are plain rows, if any are. */
+  addPlain(text: string, start: number, line: number): PlainRows | undefined {
+    const [rows, { blocks }] = [this.#plain, this.#take];
+    if (!rows || !blocks || this.#isApart || this.#isOver || this.#total || !rows.isDue())
+      return undefined;
+    const kinds = blocks.plainKinds();
+    rows.read(text, start, line, kinds, blocks.room);
+    // A row that begins with a number or a time can be nothing else, unless the header does too.
+    const isSure = kinds[0] !== CELL.text && !/^[-.,\d]/.test(this.#header[0] ?? '');
+    let count = isSure ? rows.length : 0;
+    while (count < rows.length && this.#beginsRow(rows.text(count, 0))) count++;
+    rows.accept(count);
+    if (count === 0) return undefined;
+    blocks.addBlock(rows, kinds);
+    return rows;
   }
 
   end(): void {
@@ -136,6 +136,12 @@ export class GridReader {
     if (firstNote > 0) rows.length = firstNote;
     if (rows.length > 1 && TOTAL.test(firstFilled(rows[rows.length - 1]) ?? '')) rows.pop();
     return rows;
+  }
+
+  /** Whether a line with this first cell is surely no blank, comment, header or total. */
+  #beginsRow(first: string): boolean {
+    if (first === '' || first[0] === '#' || first === this.#header[0]) return false;
+    return !(first.charCodeAt(0) > 64 && TOTAL.test(first));
   }
 
   #isNote(record: TextRecord): boolean {

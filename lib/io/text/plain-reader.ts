@@ -19,10 +19,10 @@ import { LineSplitter } from './records.js';
 export class PlainReader implements TextReader {
   readonly #reading: Reading;
   readonly #sink: RowSink;
-  readonly #lines = new LineSplitter((text, start, end, line) => {
-    if (this.#reader?.addPlain?.(text, start, end, line)) return;
-    this.#addLine({ text: text.slice(start, end), line });
-  });
+  readonly #lines = new LineSplitter(
+    (text, line) => this.#addLine({ text, line }),
+    (text, start, line) => this.#reader?.addMany?.(text, start, line),
+  );
   #waiting: Line[] = [];
   #waitingSize = 0;
   #separator: string | undefined;

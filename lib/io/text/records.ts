@@ -2,17 +2,23 @@
 import { parse } from 'csv-parse/sync';
 import { FILE_LIMITS, fileError, overLimit } from '../rows.js';
 
-/** Takes the line that lies between two places of `text`. */
-type LineTaker = (text: string, start: number, end: number, line: number) => void;
+/** May take whole lines of `text` from `start` on. It tells how many, and where the next begins. */
+export type LinesTaker = (
+  text: string,
+  start: number,
+  line: number,
+) => { readonly length: number; readonly end: number } | undefined;
 
 /** Cuts text at LF, CRLF or CR, and hands on each line as soon as its end has come. */
 export class LineSplitter {
   line = 1;
-  readonly #take: LineTaker;
+  readonly #take: (text: string, line: number) => void;
+  readonly #takeMany: LinesTaker;
   #rest = '';
   #afterReturn = false;
 
-  constructor(take: LineTaker) {
+  constructor(take: (text: string, line: number) => void, takeMany: LinesTaker) {
+    this.#takeMany = takeMany;
     this.#take = take;
   }
 
@@ -25,6 +31,13 @@ export class LineSplitter {
     let start = this.#afterReturn && text[0] === '\n' ? 1 : 0;
     this.#afterReturn = text.endsWith('\r');
     for (let feed = -1, carriage = -1; ; ) {
+      const taken =
+        this.#rest === '' && start < text.length && this.#takeMany(text, start, this.line);
+      if (taken) {
+        this.line += taken.length;
+        start = taken.end;
+        continue;
+      }
       if (feed < start) feed = find('\n', start);
       if (carriage < start) carriage = find('\r', start);
       const end = Math.min(feed, carriage);
@@ -32,8 +45,7 @@ export class LineSplitter {
         throw overLimit(this.line, 'characters in a line', FILE_LIMITS.line);
       }
       if (end === text.length) break;
-      if (this.#rest === '') this.#take(text, start, end, this.line++);
-      else this.#takeRest(text.slice(start, end), this.line++);
+      this.#takeRest(text.slice(start, end), this.line++);
       start = feed === end + 1 && feed < text.length ? feed + 1 : end + 1;
     }
     this.#rest += text.slice(start);
@@ -44,10 +56,9 @@ export class LineSplitter {
   }
 
   #takeRest(ending: string, line: number): void {
-    // Joining makes a flat string. One that is still in parts would slow the readers for good.
-    const whole = [this.#rest, ending].join('');
+    const whole = this.#rest + ending;
     this.#rest = '';
-    this.#take(whole, 0, whole.length, line);
+    this.#take(whole, line);
   }
 }
 

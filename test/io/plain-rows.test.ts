@@ -1,43 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseStamp } from '../../lib/io/cells/dates.js';
-import { IsoReader } from '../../lib/io/cells/iso.js';
 import { scanTable } from '../../lib/io/read.js';
 import { SAMPLE_ROWS } from '../../lib/io/rows.js';
 
-const digits = (count, max) => fc.nat(max).map((value) => String(value).padStart(count, '0'));
-const joined = (...parts) =>
-  fc
-    .tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part)))
-    .map((texts) => texts.join(''));
-const optional = (...parts) => fc.oneof(fc.constant(''), joined(...parts), joined(...parts));
-
-test('the quick reader of ISO times gives the bits of the general one, or nothing', () => {
-  const fraction = optional('.', fc.stringMatching(/^\d{0,11}$/));
-  const minutes = optional(fc.constantFrom(':', ''), digits(2, 61));
-  const offset = fc.oneof(
-    fc.constantFrom('', 'Z', 'z', ' UTC', '+', ':'),
-    joined(fc.constantFrom('+', '-'), digits(2, 25), minutes),
-  );
-  const seconds = optional(':', digits(2, 61), fraction);
-  const clock = joined(fc.constantFrom('T', ' '), digits(2, 25), ':', digits(2, 61), seconds);
-  const day = joined(digits(4, 2200), '-', digits(2, 13), '-', digits(2, 32));
-  const reader = new IsoReader();
-  let read = 0;
-  fc.assert(
-    fc.property(joined(day, optional(clock, offset)), fc.boolean(), (text, hasOffset) => {
-      const time = reader.read(`9${text}:10.5Z`, 1, text.length + 1, hasOffset);
-      if (Number.isNaN(time)) return;
-      const { dmy, offset } = parseStamp(text);
-      expect([time, hasOffset]).toEqual([dmy - (offset ?? 0), offset !== undefined]);
-      read++;
-    }),
-    { seed: 1, numRuns: 3000 },
-  );
-  expect(read).toBeGreaterThan(500);
-});
-
-test('rows past the sample read the same with shortcuts as without', async () => {
+test('rows past the sample read the same in blocks as one at a time', async () => {
   const time = (row) => new Date(1.7e12 + 60_000 * row).toISOString();
   const usual = (row) => ({ time: time(row), host: `h${row % 2}`, value: `${row}.5` });
   const oddCells = {
@@ -48,7 +14,7 @@ test('rows past the sample read the same with shortcuts as without', async () =>
       '2024-01-01 00:00',
       '2024-02-30T00:00Z',
     ],
-    host: ['', 'Total', '# note', 'host', '"a,b"', ' h1 ', '"open'],
+    host: ['', 'Total', '# note', 'host', '"a,b"', ' h1 ', 'é\u012c', '"open'],
     value: ['', 'NA', '-0', '-', '1e3', '5%', '-999', '"1,5"', '1'.repeat(20), '9'.repeat(200)],
   };
   const odd = fc.oneof(
@@ -82,4 +48,41 @@ test('rows past the sample read the same with shortcuts as without', async () =>
     ),
     { seed: 1, numRuns: 60 },
   );
+});
+
+test.each([
+  ['one column', 'value', (row) => `${row % 7}`],
+  [
+    'semicolons',
+    'day;load',
+    (row) => `${new Date(864e5 * row).toISOString().slice(0, 10)};${row},25`,
+  ],
+  ['epoch times and labels', 'time,value,label', (row) => `${1.7e9 + row},${row / 7},${row % 2}`],
+  [
+    'quoted local times',
+    'time,value',
+    (row) => `"${new Date(1.698e12 + 9e5 * row).toISOString().slice(0, 19)}","${row}"`,
+  ],
+  [
+    'late numbers',
+    'a,b,c',
+    (row) => `${row % 9},${row > 3000 ? row : 0},${row > 4000 ? row / 8 : ''}`,
+  ],
+  [
+    'late text',
+    'time,value,note',
+    (row) => `${row},${row % 11 || ''},${{ 2000: 'odd', 3000: 5 }[row] ?? ''}`,
+  ],
+])('a file with %s reads the same in blocks, in chunks of any size', async (_, header, lineOf) => {
+  const lines = Array.from({ length: 6000 }, (_, row) => lineOf(row));
+  const bytes = Buffer.from([header, ...lines].join('\r\n'));
+  const options = { timeZone: 'Europe/Berlin' };
+  const { table } = await scanTable(bytes, options, () => {});
+  expect(table.length).toBe(6000);
+  for (const size of [37, 1e6]) {
+    async function* chunks() {
+      for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+    }
+    expect((await scanTable(chunks(), options)).table).toEqual(table);
+  }
 });
