@@ -2,7 +2,6 @@
 // too widely to be handed a context. Their kernels give the same bits on every back end, so outside a
 // call the fallback serves.
 import { currentContext } from '../core/context.js';
-import { allocateDoubles } from './allocate.js';
 import { kernelsFor } from './backend.js';
 
 /**
@@ -23,7 +22,4 @@ export function currentThreads(): number {
   return currentContext()?.threads ?? 1;
 }
 
-/** Zeros that are about to be written in full. */
-export function newDoubles(length: number): Float64Array {
-  return allocateDoubles(length, currentContext()?.backend ?? 'ts');
-}
+export { newDoubles, recycling, roomForDoubles } from './recycling.js';

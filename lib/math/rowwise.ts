@@ -1,7 +1,7 @@
 // Formulas that hold for every row of long arrays. They are written once, here in TypeScript, and
 // one kernel runs them all on vectors and threads, in a single pass.
 import { OddbeatError } from '../core/errors.js';
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import * as op from '../kernels/ts/formula.js';
 import { evenSample, presentValues, spreadEvenly } from './statistics.js';
 
@@ -105,7 +105,7 @@ export class Formula {
   }
 
   /** Fills `into`, which the formula may itself read, but only in the row being written. */
-  compute(into: Float64Array = newDoubles(this.length)): Float64Array {
+  compute(into: Float64Array = roomForDoubles(this.length)): Float64Array {
     return new Program(into).run(this);
   }
 

@@ -1,5 +1,5 @@
 // Passes over long arrays in which a row depends on others.
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, recycling, roomForDoubles } from '../kernels/current.js';
 import { findPeaks, runningTotals } from '../kernels/ts/scans.js';
 
 const kernels = currentKernels({ findPeaks, runningTotals });
@@ -9,7 +9,7 @@ const TIE = 1 + 1e-6;
 /** Entry i is the sum of the values before i, so there is one more than there are values. */
 export function totalsOf(
   values: Float64Array,
-  into: Float64Array = newDoubles(values.length + 1),
+  into: Float64Array = roomForDoubles(values.length + 1),
 ): Float64Array {
   kernels().runningTotals(values, currentThreads(), into);
   return into;
@@ -17,8 +17,10 @@ export function totalsOf(
 
 /** The places where a size is above `least` and the highest within `reach`; the first of equals. */
 export function peaksAbove(sizes: Float64Array, least: number, reach: number): Int32Array {
-  const places = new Int32Array(sizes.length);
-  return places.slice(0, kernels().findPeaks(sizes, least, reach, TIE, currentThreads(), places));
+  return recycling(() => {
+    const places = new Int32Array(roomForDoubles((sizes.length + 1) >> 1).buffer, 0, sizes.length);
+    return places.slice(0, kernels().findPeaks(sizes, least, reach, TIE, currentThreads(), places));
+  });
 }
 
 export function placesAbove(values: Float64Array, least: number): Int32Array {
