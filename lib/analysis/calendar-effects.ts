@@ -1,6 +1,7 @@
 // The effects of the calendar as plain data, and their sum at any time, past or future.
 import { isRecord } from '../core/options.js';
 import { damagedSnapshot } from '../core/snapshot.js';
+import { constant, type Formula, lookUp, rowwise } from '../math/rowwise.js';
 import {
   type DayRule,
   keysOf,
@@ -56,8 +57,39 @@ export function dayAt({ shift }: DayLayout, wall: number): number {
   return dayNumber(wall + shift);
 }
 
-export function slotAt({ shift, slots }: DayLayout, wall: number, day: number): number {
-  return Math.min(Math.floor(((wall + shift - day * DAY) * slots) / DAY), slots - 1);
+/** The slot of the day at each wall time. */
+export function slotsAt({ shift, slots }: DayLayout, walls: Float64Array): Formula {
+  const moved = rowwise(walls).plus(shift);
+  const inDay = moved.minus(moved.over(DAY).floor().times(DAY));
+  return inDay
+    .times(slots)
+    .over(DAY)
+    .floor()
+    .atLeast(0)
+    .atMost(slots - 1);
+}
+
+/** The last position from `from` on that is before the wall time `end`, which `from` is. */
+export function lastBefore(walls: Float64Array, from: number, end: number): number {
+  let [last, stride] = [from, 1];
+  for (; last + stride < walls.length && walls[last + stride] < end; stride *= 2) last += stride;
+  for (stride >>= 1; stride > 0; stride >>= 1) {
+    if (last + stride < walls.length && walls[last + stride] < end) last += stride;
+  }
+  return last;
+}
+
+/** Calls `visit` for each day that has positions; `to` is exclusive. */
+export function forEachDay(
+  layout: DayLayout,
+  walls: Float64Array,
+  visit: (day: number, from: number, to: number) => void,
+): void {
+  for (let from = 0, to = 0; from < walls.length; from = to) {
+    const day = dayAt(layout, walls[from]);
+    to = lastBefore(walls, from, (day + 1) * DAY - layout.shift) + 1;
+    visit(day, from, to);
+  }
 }
 
 /** Reads the holiday and the places in the month of the days that a row covers. */
@@ -99,12 +131,14 @@ function effectsOn(effects: CalendarEffects, reader: DayReader, day: number): Da
   return effects.rules.filter((rule) => places.some((at) => keysOf(rule, at).includes(rule.key)));
 }
 
-function yearAt({ year, yearStart }: CalendarEffects, wall: number): number {
-  const turns = (wall - yearStart) / YEAR;
-  const place = (turns - Math.floor(turns)) * year.length;
-  const before = Math.floor(place);
-  const [from, to] = [year[before % year.length], year[(before + 1) % year.length]];
-  return from + (place - before) * (to - from);
+function yearAt({ year, yearStart }: CalendarEffects, walls: Float64Array): Formula {
+  if (year.length === 0) return constant(0, walls.length);
+  const table = Float64Array.from([...year, year[0], year[0]]);
+  const turns = rowwise(walls).minus(yearStart).over(YEAR);
+  const place = turns.minus(turns.floor()).times(year.length);
+  const before = place.floor();
+  const from = lookUp(table, before);
+  return lookUp(table, before.plus(1)).minus(from).times(place.minus(before)).plus(from);
 }
 
 /** The sum of the effects at each wall time. `holidays` may reach further than those of the fit. */
@@ -114,19 +148,17 @@ export function calendarAt(
   holidays?: readonly Holiday[],
 ): Float64Array {
   const reader = new DayReader(effects, holidays);
-  const sums = new Float64Array(walls.length);
-  let [today, active] = [Number.NaN, [] as DayEffect[]];
-  for (let t = 0; t < walls.length; t++) {
-    if (effects.year.length > 0) sums[t] = yearAt(effects, walls[t]);
-    const day = dayAt(effects, walls[t]);
-    if (day !== today) [today, active] = [day, effectsOn(effects, reader, day)];
-    if (active.length === 0) continue;
-    const slot = slotAt(effects, walls[t], day);
-    for (const { profile, replacesWeek } of active) {
-      sums[t] += profile[slot];
-      if (replacesWeek) sums[t] -= effects.week[weekdayOf(day) * effects.slots + slot];
+  const sums = yearAt(effects, walls).compute();
+  const slots = slotsAt(effects, walls).compute();
+  forEachDay(effects, walls, (day, from, to) => {
+    const dayStart = weekdayOf(day) * effects.slots;
+    for (const { profile, replacesWeek } of effectsOn(effects, reader, day)) {
+      for (let t = from; t < to; t++) {
+        sums[t] += profile[slots[t]];
+        if (replacesWeek) sums[t] -= effects.week[dayStart + slots[t]];
+      }
     }
-  }
+  });
   return sums;
 }
 

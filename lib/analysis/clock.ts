@@ -1,11 +1,12 @@
 // The cycles that the times of a series suggest, and how its rows fall on days.
+import { rowwise } from '../math/rowwise.js';
 import { median, spreadEvenly } from '../math/statistics.js';
 import { weekdayOf } from '../time/day-rules.js';
 import { DAY, HOUR, MINUTE, SECOND, WEEK, YEAR } from '../time/duration.js';
 import { dayNumber } from '../time/holidays.js';
 import { usualStep } from '../time/timeline.js';
-import type { DayLayout } from './calendar-effects.js';
-import type { Cycle } from './cycle.js';
+import { type DayLayout, lastBefore } from './calendar-effects.js';
+import { type Cycle, cycleOf } from './cycle.js';
 
 const JITTER = 0.05;
 const SAMPLED_STARTS = 63;
@@ -59,12 +60,8 @@ export class Clock {
     const size = Math.min(Math.round(duration / this.step), MOST_PHASES_PER_ROW * walls.length);
     const period = this.positionsIn(duration);
     if (period < 2 || size < 2) return undefined;
-    const phases = new Int32Array(walls.length);
-    for (let t = 0; t < walls.length; t++) {
-      const count = Math.round(((walls[t] - origin) * size) / duration);
-      phases[t] = count - size * Math.floor(count / size);
-    }
-    return { period, size, phases };
+    const counts = rowwise(walls).minus(origin).times(size).over(duration).plus(0.5).floor();
+    return cycleOf(counts, size, period);
   }
 
   /** The durations of the seasons to try, short to long. Finer steps get their year from the days. */
@@ -77,10 +74,11 @@ export class Clock {
     const { walls, step, origin } = this;
     if (step > WEEK) return undefined;
     const days = new Set<number>();
-    for (let t = 0, today = Number.NaN; t < walls.length; t++) {
+    for (let t = 0; t < walls.length; t++) {
+      if (Number.isNaN(values[t])) continue;
       const day = dayNumber(walls[t]);
-      if (day !== today && !Number.isNaN(values[t])) days.add(day);
-      if (!Number.isNaN(values[t])) today = day;
+      days.add(day);
+      t = lastBefore(walls, t, (day + 1) * DAY);
     }
     const room = Math.ceil((MOST_PHASES_PER_ROW * 2 * walls.length) / (days.size || 1));
     const slots = step < DAY ? Math.min(Math.round(DAY / step), MOST_SLOTS, room) : 1;

@@ -1,10 +1,14 @@
 // One season: the usual departure from the level at each phase of a cycle. NaN means missing.
 import type { Progress } from '../core/progress.js';
+import { newDoubles } from '../kernels/current.js';
 import { fisherSurvival } from '../math/distributions.js';
-import { mean } from '../math/statistics.js';
-import { robustLevel } from './level.js';
+import { Groups } from '../math/groups.js';
+import { dot } from '../math/linear-algebra.js';
+import { type Formula, lookUp, rowNumbers, rowwise } from '../math/rowwise.js';
+import { presentValues } from '../math/statistics.js';
+import { levelOf } from './level.js';
 import { OUTLIER_SIGMAS, robustDeviation, sampleOf } from './noise.js';
-import { cautiousMedian, logChanceOfRecurrence, meanNear, SIGNIFICANCE } from './recurrence.js';
+import { logChanceOfRecurrence, type Members, SIGNIFICANCE } from './recurrence.js';
 import { type Band, measureBands, shrinkTable, splitIntoBands } from './shrinkage.js';
 
 /** A median over fewer rows would follow a brief incident. */
@@ -19,7 +23,7 @@ export interface Cycle {
   readonly period: number;
   readonly size: number;
   /** The phase of each position, below `size`. */
-  readonly phases: Int32Array;
+  readonly phases: Float64Array;
 }
 
 export interface Season {
@@ -29,77 +33,73 @@ export interface Season {
   readonly parameters: number;
 }
 
-/** A cycle that goes by positions, and not by the clock. */
-export function countedCycle(length: number, period: number): Cycle {
-  const phases = new Int32Array(length);
-  for (let t = 0; t < length; t++) phases[t] = t % period;
-  return { period, size: period, phases };
+/** The cycle of `size` phases in which each position has come `counts` of them from the first. */
+export function cycleOf(counts: Formula, size: number, period: number): Cycle {
+  return { period, size, phases: counts.minus(counts.over(size).floor().times(size)).compute() };
 }
 
-/** The positions that have a value, phase by phase. */
-class Phases {
-  readonly cycle: Cycle;
+/** A cycle that goes by positions, and not by the clock. */
+export function countedCycle(length: number, period: number): Cycle {
+  return cycleOf(rowNumbers(length), period, period);
+}
+
+/** The entry of `table` for each position's phase. */
+export function termsOf(table: Float64Array, { phases }: Cycle): Formula {
+  return lookUp(table, rowwise(phases));
+}
+
+/** The departures of values from a level, by position and by phase. */
+class Departures {
+  readonly values: Float64Array;
+  readonly byPhase: Groups;
+  readonly medians: Float64Array;
   readonly present: number;
   /** How many phases have a value. */
   readonly known: number;
   /** The variance of a phase's mean over that of what the means leave. */
   readonly noiseShare: number;
-  readonly #starts: Int32Array;
-  readonly #positions: Int32Array;
-  readonly #scratch: Float64Array;
+  readonly #cycle: Cycle;
+  readonly #grouped: Float64Array;
+  #residuals: Float64Array | undefined;
 
-  constructor(values: Float64Array, cycle: Cycle) {
-    const { size, phases } = cycle;
-    const starts = new Int32Array(size + 1);
-    for (let t = 0; t < values.length; t++) if (!Number.isNaN(values[t])) starts[phases[t] + 1]++;
-    let [known, largest, shares] = [0, 0, 0];
-    for (let phase = 0; phase < size; phase++) {
-      const count = starts[phase + 1];
+  /** It takes over the memory of `spent`. */
+  constructor(departures: Formula, cycle: Cycle, spent?: Departures) {
+    this.values = departures.compute(spent?.values);
+    this.#grouped = spent ? spent.#grouped : newDoubles(departures.length);
+    if (spent) this.#residuals = spent.#residuals;
+    this.#cycle = cycle;
+    this.byPhase = Groups.of(this.values, cycle.phases, cycle.size, this.#grouped);
+    this.medians = this.byPhase.medians(true);
+    let [known, shares] = [0, 0];
+    for (let phase = 0; phase < cycle.size; phase++) {
+      const count = this.byPhase.count(phase);
       if (count > 0) known++;
       if (count > 0) shares += 1 / count;
-      largest = Math.max(largest, count);
-      starts[phase + 1] += starts[phase];
     }
-    const next = starts.slice();
-    this.#positions = new Int32Array(starts[size]);
-    for (let t = 0; t < values.length; t++) {
-      if (!Number.isNaN(values[t])) this.#positions[next[phases[t]]++] = t;
-    }
-    this.cycle = cycle;
-    this.present = starts[size];
+    this.present = this.byPhase.values.length;
     this.known = known;
     this.noiseShare = shares / known / (1 - known / this.present);
-    this.#starts = starts;
-    this.#scratch = new Float64Array(largest);
   }
 
-  members(phase: number): Int32Array {
-    return this.#positions.subarray(this.#starts[phase], this.#starts[phase + 1]);
-  }
-
-  /** One summary for each phase, of a copy of its values; NaN where it has none. */
-  summarise(
-    values: Float64Array,
-    summary: (own: Float64Array, count: number, phase: number) => number,
-  ): Float64Array {
-    const [starts, positions, own] = [this.#starts, this.#positions, this.#scratch];
-    const table = new Float64Array(this.cycle.size);
-    for (let phase = 0; phase < table.length; phase++) {
-      const count = starts[phase + 1] - starts[phase];
-      for (let i = 0; i < count; i++) own[i] = values[positions[starts[phase] + i]];
-      table[phase] = count > 0 ? summary(own, count, phase) : Number.NaN;
+  members(phase: number): Members {
+    const { phases } = this.#cycle;
+    function rows(): number[] {
+      const own: number[] = [];
+      for (let t = phases.indexOf(phase); t >= 0; t = phases.indexOf(phase, t + 1)) own.push(t);
+      return own;
     }
-    return table;
+    return { residuals: this.byPhase.members(phase), rows };
   }
 
-  /** The values less the entry of their phase, held within `limit` of 0. */
-  less(values: Float64Array, table: Float64Array, limit = Infinity): Float64Array {
-    const { phases } = this.cycle;
-    const rest = new Float64Array(values.length);
-    for (let t = 0; t < rest.length; t++) {
-      rest[t] = Math.min(Math.max(values[t] - table[phases[t]], -limit), limit);
-    }
-    return rest;
+  /** The departures, held within `limit` of 0, less the entry of their phase. */
+  less(table: Float64Array, limit = Infinity): Formula {
+    const own = rowwise(this.values);
+    return (limit < Infinity ? own.within(limit) : own).minus(termsOf(table, this.#cycle));
+  }
+
+  bandsOf(residuals: Formula): Band[] {
+    this.#residuals = residuals.compute(this.#residuals);
+    return measureBands(this.#residuals, this.known);
   }
 }
 
@@ -107,73 +107,58 @@ class Phases {
 function exceedsNoise(
   means: Float64Array,
   bands: readonly Band[],
-  phases: Phases,
+  { present, known, noiseShare }: Departures,
   floor: number,
 ): boolean {
-  const known = means.filter((value) => !Number.isNaN(value));
-  const repeats = phases.present / phases.known - 1;
+  const repeats = present / known - 1;
   const negligible = floor ** 2 + LEAST_SHARE * bands[0].noise;
-  return splitIntoBands(known, bands).some((detail, j) => {
+  return splitIntoBands(presentValues(means), bands).some((detail, j) => {
     const { noise, degrees } = bands[j];
-    const ratio =
-      mean(detail.map((value) => value ** 2)) / (noise * phases.noiseShare + negligible);
+    const ratio = dot(detail, detail) / known / (noise * noiseShare + negligible);
     return fisherSurvival(ratio, degrees, degrees * repeats) < SIGNIFICANCE / bands.length;
   });
 }
 
 /** Tests plain means of clipped values, whose noise is known however the values are distributed. */
-function hasShape(departures: Float64Array, phases: Phases, floor: number): boolean {
-  const sample = sampleOf(departures);
+function hasShape(departures: Departures, floor: number): boolean {
+  const sample = sampleOf(departures.values);
   // Where most values are alike, as in sparse counts, the others set the scale.
   const moving = (): Float64Array => sample.filter((value) => Math.abs(value) > floor);
   const usual = robustDeviation(sample);
   const limit = OUTLIER_SIGMAS * (usual > floor ? usual : robustDeviation(moving(), 0.5));
-  const clipped = phases.less(departures, new Float64Array(phases.cycle.size), limit);
-  const means = phases.summarise(clipped, (own, count) => meanNear(own, count, 0, Infinity));
-  return exceedsNoise(
-    means,
-    measureBands(phases.less(clipped, means), phases.known),
-    phases,
-    floor,
-  );
+  const means = departures.byPhase.clippedMeans(limit);
+  return exceedsNoise(means, departures.bandsOf(departures.less(means, limit)), departures, floor);
 }
 
 /** Whether a single phase stands out cycle after cycle, as a job does. */
-function hasPeak(
-  departures: Float64Array,
-  medians: Float64Array,
-  phases: Phases,
-  floor: number,
-): boolean {
-  const sizes = medians.map((value, phase) =>
-    phases.members(phase).length > 1 ? Math.abs(value) : 0,
-  );
-  for (let tried = 0; tried < TESTED_PHASES; tried++) {
-    const phase = sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size)));
-    if (!(sizes[phase] > floor)) return false;
-    const chance = logChanceOfRecurrence(departures, phases.members(phase), medians[phase]);
-    if (chance < Math.log(SIGNIFICANCE / (2 * phases.known))) return true;
-    sizes[phase] = 0;
+function hasPeak(departures: Departures, floor: number): boolean {
+  const { values, medians, byPhase, known } = departures;
+  const tried: number[] = [];
+  while (tried.length < TESTED_PHASES) {
+    let [peak, size] = [-1, floor];
+    for (let phase = 0; phase < medians.length; phase++) {
+      if (!(Math.abs(medians[phase]) > size) || byPhase.count(phase) < 2) continue;
+      if (!tried.includes(phase)) [peak, size] = [phase, Math.abs(medians[phase])];
+    }
+    if (peak < 0) return false;
+    const chance = logChanceOfRecurrence(values, departures.members(peak), medians[peak]);
+    if (chance < Math.log(SIGNIFICANCE / (2 * known))) return true;
+    tried.push(peak);
   }
   return false;
 }
 
 /** The mean of each phase without its outliers, and the noise of what that leaves. */
-function robustMeans(
-  departures: Float64Array,
-  medians: Float64Array,
-  phases: Phases,
-): { means: Float64Array; bands: Band[] } {
+function robustMeans(departures: Departures): { means: Float64Array; bands: Band[] } {
+  const { medians, known, present } = departures;
   // A value that is its phase's median says nothing about the noise.
-  const errors = sampleOf(phases.less(departures, medians));
-  const ownShare = phases.known / phases.present;
-  let spared = Math.round(ownShare * errors.length);
-  const others = errors.filter((error) => error !== 0 || spared-- <= 0);
-  const limit = OUTLIER_SIGMAS * robustDeviation(others);
-  const means = phases.summarise(departures, (own, count, phase) =>
-    meanNear(own, count, medians[phase], limit),
-  );
-  return { means, bands: measureBands(phases.less(departures, means, limit), phases.known) };
+  const errors = sampleOf(departures.less(medians));
+  for (let i = 0, spared = Math.round((known / present) * errors.length); i < errors.length; i++) {
+    if (errors[i] === 0 && spared-- > 0) errors[i] = Number.NaN;
+  }
+  const limit = OUTLIER_SIGMAS * robustDeviation(errors);
+  const means = departures.byPhase.meansNear(medians, limit);
+  return { means, bands: departures.bandsOf(departures.less(means).within(limit)) };
 }
 
 /** Undefined unless the values give evidence of the cycle. Differences below `floor` are rounding. */
@@ -183,30 +168,22 @@ export function fitSeason(
   floor: number,
   progress: Progress,
 ): Season | undefined {
-  const phases = new Phases(values, cycle);
-  if (phases.known < 2 || phases.present < FEWEST_CYCLES * phases.known) return undefined;
   const window = cycle.period * Math.ceil(SHORTEST_WINDOW / cycle.period);
-  function lessLevelOf(adjusted: Float64Array): Float64Array {
-    const departures = robustLevel(adjusted, window);
-    for (let t = 0; t < values.length; t++) departures[t] = values[t] - departures[t];
-    progress.check();
-    return departures;
-  }
-  const rough = lessLevelOf(values);
-  const medians = phases.summarise(rough, cautiousMedian);
-  const isPeaked = hasPeak(rough, medians, phases, floor);
-  if (!isPeaked && !hasShape(rough, phases, floor)) return undefined;
-  const first = robustMeans(rough, medians, phases);
-  const { shape } = shrinkTable(first.means, first.bands, phases.noiseShare);
+  const rough = new Departures(rowwise(values).minus(levelOf(values, window)), cycle);
+  const { known, present, noiseShare } = rough;
+  progress.check();
+  if (known < 2 || present < FEWEST_CYCLES * known) return undefined;
+  const isPeaked = hasPeak(rough, floor);
+  if (!isPeaked && !hasShape(rough, floor)) return undefined;
+  const first = robustMeans(rough);
+  const { shape } = shrinkTable(first.means, first.bands, noiseShare);
   // The season hid outliers and shifts from the first level, and gaps bent it.
-  const departures = lessLevelOf(phases.less(values, shape));
-  const { means, bands } = robustMeans(
-    departures,
-    phases.summarise(departures, cautiousMedian),
-    phases,
-  );
+  const adjusted = rowwise(values).minus(termsOf(shape, cycle)).compute(rough.values);
+  const departures = new Departures(rowwise(values).minus(levelOf(adjusted, window)), cycle, rough);
+  progress.check();
+  const { means, bands } = robustMeans(departures);
   // A nightly job moves the plain means of the hour too, but not the robust ones.
-  if (!isPeaked && !exceedsNoise(means, bands, phases, floor)) return undefined;
-  const { shape: table, parameters } = shrinkTable(means, bands, phases.noiseShare);
+  if (!isPeaked && !exceedsNoise(means, bands, departures, floor)) return undefined;
+  const { shape: table, parameters } = shrinkTable(means, bands, noiseShare);
   return { table, parameters };
 }

@@ -1,71 +1,84 @@
 // Residuals laid out day by day, so that days of one kind can be compared.
-import { mean, medianBetween } from '../math/statistics.js';
+import { cautiousMedian, cellMeans, meanNear } from '../math/groups.js';
+import { rowwise } from '../math/rowwise.js';
+import { blockQuantiles, countWithin, mean, medianBetween } from '../math/statistics.js';
 import { weekdayOf } from '../time/day-rules.js';
-import { type DayEffect, type DayLayout, dayAt, slotAt } from './calendar-effects.js';
+import { type DayEffect, type DayLayout, forEachDay, slotsAt } from './calendar-effects.js';
 import { OUTLIER_SIGMAS, robustDeviation } from './noise.js';
-import { cautiousMedian, logChanceOfRecurrence, meanNear } from './recurrence.js';
+import { logChanceOfRecurrence, membersAt } from './recurrence.js';
 import { type Band, measureBands, shrinkTable } from './shrinkage.js';
 
 /** Standard errors from which an effect is worth a test. */
 const NOTABLE_SIGMAS = 2.5;
 
-/** The mean of the values in each of `size` cells; NaN where there is none. */
-function cellMeans(values: Float64Array, cells: Int32Array, size: number): Float64Array {
-  const sums = new Float64Array(size);
-  const counts = new Int32Array(size);
-  for (let t = 0; t < values.length; t++) {
-    if (Number.isNaN(values[t])) continue;
-    sums[cells[t]] += values[t];
-    counts[cells[t]]++;
-  }
-  return sums.map((sum, cell) => sum / counts[cell]);
-}
-
 export class DayTable {
   /** The number of each day that has a position, in rising order. The table has a row for each. */
   readonly days: number[] = [];
-  /** The cell of each position: its day's row times the slots, plus its slot. */
-  readonly cells: Int32Array;
-  /** The usual week from Monday on, slot by slot. */
-  readonly week: Float64Array;
+  /** The first position of each day, and then the end. */
+  readonly starts: Int32Array;
   readonly #slots: number;
+  /** The slot of each position. */
+  readonly #columns: Float64Array;
+  readonly #seasonal: Float64Array;
+  #week: Float64Array | undefined;
+  /** For each row that was asked about, the slots of its outliers. */
+  #outliers: (number[] | undefined)[] = [];
+  /** For each slot, its outliers above less those below. All 0 between uses. */
+  readonly #votes: Int32Array;
   #residuals: Float64Array = new Float64Array(0);
   /** The median residual of each day. */
   #wholeDays: Float64Array = new Float64Array(0);
+  #room: Float64Array = new Float64Array(0);
   #noise = 0;
   #dayNoise = 0;
   #bands: Band[] | undefined;
 
   constructor(layout: DayLayout, walls: Float64Array, seasonal: Float64Array) {
-    const { slots } = layout;
-    const inWeek = new Int32Array(walls.length);
-    this.cells = new Int32Array(walls.length);
-    this.#slots = slots;
-    for (let t = 0, today = -Infinity, weekStart = 0; t < walls.length; t++) {
+    const starts: number[] = [];
+    forEachDay(layout, walls, (day, from) => {
       // A clock that is put back at midnight stays on the new day.
-      const day = Math.max(dayAt(layout, walls[t]), today);
-      if (day > today) this.days.push(day);
-      if (day > today) weekStart = weekdayOf(day) * slots;
-      today = day;
-      const slot = Math.max(slotAt(layout, walls[t], day), 0);
-      this.cells[t] = (this.days.length - 1) * slots + slot;
-      inWeek[t] = weekStart + slot;
-    }
-    this.week = cellMeans(seasonal, inWeek, 7 * slots).map((value) => value || 0);
+      if (day <= (this.days.at(-1) ?? -Infinity)) return;
+      this.days.push(day);
+      starts.push(from);
+    });
+    this.starts = new Int32Array([...starts, walls.length]);
+    this.#slots = layout.slots;
+    this.#columns = slotsAt(layout, walls).compute();
+    this.#seasonal = seasonal;
+    this.#votes = new Int32Array(layout.slots);
+  }
+
+  /** The usual week from Monday on, slot by slot. */
+  get week(): Float64Array {
+    if (this.#week) return this.#week;
+    const inWeek = this.#columns.slice();
+    this.days.forEach((day, row) => {
+      const dayStart = weekdayOf(day) * this.#slots;
+      for (let t = this.starts[row]; t < this.starts[row + 1]; t++) inWeek[t] += dayStart;
+    });
+    const means = cellMeans(
+      this.#seasonal,
+      inWeek,
+      Int32Array.of(0, inWeek.length),
+      7 * this.#slots,
+    );
+    this.#week = rowwise(means).orElse(0).compute(means);
+    return this.#week;
   }
 
   /** The median of each day's values. */
   byDay(values: Float64Array): Float64Array {
-    return this.#medians(cellMeans(values, this.cells, this.days.length * this.#slots));
+    return blockQuantiles(this.#cellMeans(values), this.#slots, 0.5);
   }
 
   /** Takes the residuals by position. Differences below `floor` are rounding. */
   fill(residuals: Float64Array, floor: number): void {
-    this.#residuals = cellMeans(residuals, this.cells, this.days.length * this.#slots);
-    this.#wholeDays = this.#medians(this.#residuals);
+    this.#residuals = this.#cellMeans(residuals);
+    this.#wholeDays = blockQuantiles(this.#residuals, this.#slots, 0.5);
     this.#noise = Math.max(robustDeviation(this.#residuals), floor);
     this.#dayNoise = Math.max(robustDeviation(this.#wholeDays), floor);
     this.#bands = undefined;
+    this.#outliers = [];
   }
 
   has(row: number): boolean {
@@ -74,10 +87,13 @@ export class DayTable {
 
   /** The logarithm of the chance that these rows agree as they do, all day or at some time of it. */
   logChance(rows: readonly number[]): number {
-    const own = Float64Array.from(rows, (row) => this.#wholeDays[row]);
+    const own = this.#roomFor(rows);
+    for (let i = 0; i < rows.length; i++) own[i] = this.#wholeDays[rows[i]];
     const effect = cautiousMedian(own, rows.length);
     const isNotable = Math.abs(effect) * Math.sqrt(rows.length) > NOTABLE_SIGMAS * this.#dayNoise;
-    const allDay = isNotable ? logChanceOfRecurrence(this.#wholeDays, rows, effect) : 0;
+    const allDay = isNotable
+      ? logChanceOfRecurrence(this.#wholeDays, membersAt(this.#wholeDays, rows), effect)
+      : 0;
     return this.#slots > 1 ? Math.min(allDay, this.#logChanceOfJob(rows)) : allDay;
   }
 
@@ -107,69 +123,99 @@ export class DayTable {
       for (let slot = 0; slot < slots; slot++)
         this.#residuals[row * slots + slot] -= sign * profile[slot];
       this.#wholeDays[row] = medianBetween(this.#residuals, row * slots, (row + 1) * slots);
+      this.#outliers[row] = undefined;
     }
   }
 
-  #medians(cells: Float64Array): Float64Array {
-    const slots = this.#slots;
-    return Float64Array.from(this.days, (_, row) =>
-      medianBetween(cells, row * slots, (row + 1) * slots),
-    );
+  #cellMeans(values: Float64Array): Float64Array {
+    return cellMeans(values, this.#columns, this.starts, this.#slots);
+  }
+
+  #roomFor(rows: readonly number[]): Float64Array {
+    if (this.#room.length < rows.length) this.#room = new Float64Array(2 * rows.length);
+    return this.#room;
+  }
+
+  /** A low outlier is given by the complement of its slot. */
+  #outliersOf(row: number): number[] {
+    const known = this.#outliers[row];
+    if (known) return known;
+    const [slots, residuals] = [this.#slots, this.#residuals];
+    const limit = OUTLIER_SIGMAS * this.#noise;
+    const found: number[] = [];
+    for (let slot = 0; slot < slots; slot++) {
+      const value = residuals[row * slots + slot];
+      if (Math.abs(value) > limit) found.push(value > 0 ? slot : ~slot);
+    }
+    this.#outliers[row] = found;
+    return found;
   }
 
   /** Tests the slot at which the rows agree most, against the same slot of the other days. */
   #logChanceOfJob(rows: readonly number[]): number {
-    const [slots, residuals] = [this.#slots, this.#residuals];
-    const limit = OUTLIER_SIGMAS * this.#noise;
-    const own = new Float64Array(rows.length);
+    const [slots, residuals, votes] = [this.#slots, this.#residuals, this.#votes];
+    for (const row of rows) {
+      const outliers = this.#outliersOf(row);
+      for (let i = 0; i < outliers.length; i++) {
+        const sign = outliers[i] >> 31;
+        votes[outliers[i] ^ sign] += sign | 1;
+      }
+    }
+    const own = this.#roomFor(rows);
     let [best, effect] = [-1, 0];
     for (let slot = 0; slot < slots; slot++) {
-      let [count, votes] = [0, 0];
-      for (let i = 0; i < rows.length; i++) {
+      const most = 2 * Math.abs(votes[slot]);
+      if (most <= 2) continue;
+      let count = 0;
+      for (let i = 0; i < rows.length && count < most; i++) {
         const value = residuals[rows[i] * slots + slot];
         if (!Number.isNaN(value)) own[count++] = value;
-        votes += value > limit ? 1 : value < -limit ? -1 : 0;
       }
-      if (count < 2 || 2 * Math.abs(votes) <= count) continue;
+      if (count === most) continue;
       const middle = cautiousMedian(own, count);
       if (Math.abs(middle) > Math.abs(effect)) [best, effect] = [slot, middle];
     }
+    votes.fill(0);
     if (best < 0) return 0;
-    const column = Float64Array.from(this.days, (_, row) => residuals[row * slots + best]);
-    return logChanceOfRecurrence(column, rows, effect) + Math.log(slots);
+    const column = new Float64Array(this.days.length);
+    for (let row = 0; row < column.length; row++) column[row] = residuals[row * slots + best];
+    return logChanceOfRecurrence(column, membersAt(column, rows), effect) + Math.log(slots);
   }
 
   #profile(rows: readonly number[], replacesWeek: boolean): { effect: DayEffect; error: number } {
     const slots = this.#slots;
     const limit = OUTLIER_SIGMAS * this.#noise;
-    const usualAt = (row: number, slot: number): number =>
-      replacesWeek ? this.week[weekdayOf(this.days[row]) * slots + slot] : 0;
-    const own = new Float64Array(rows.length);
+    const residuals = this.#residuals;
+    const week = replacesWeek ? this.week : undefined;
+    const dayStarts = rows.map((row) => weekdayOf(this.days[row]) * slots);
+    const own = this.#roomFor(rows);
     const usual = new Float64Array(slots);
+    const table = new Float64Array(slots);
     let error = 0;
-    const table = usual.map((_, slot) => {
-      for (const row of rows) usual[slot] += usualAt(row, slot) / rows.length;
+    for (let slot = 0; slot < slots; slot++) {
+      if (week) for (const start of dayStarts) usual[slot] += week[start + slot] / rows.length;
       let count = 0;
-      for (const row of rows) {
-        const value = this.#residuals[row * slots + slot] + usualAt(row, slot) - usual[slot];
+      for (let i = 0; i < rows.length; i++) {
+        const usualThen = week ? week[dayStarts[i] + slot] : 0;
+        const value = residuals[rows[i] * slots + slot] + usualThen - usual[slot];
         if (!Number.isNaN(value)) own[count++] = value;
       }
-      const centre = meanNear(own, count, cautiousMedian(own, count), limit);
-      for (let i = 0; i < count; i++) error += Math.abs(own[i] - centre);
-      return centre;
-    });
+      table[slot] = meanNear(own, 0, count, cautiousMedian(own, count), limit);
+      for (let i = 0; i < count; i++) error += Math.abs(own[i] - table[slot]);
+    }
     const centre = mean(table);
     const shape = this.#shapeOf(table, rows.length);
-    const profile = Array.from(shape, (value, slot) => value + centre + usual[slot]);
+    const profile: number[] = [];
+    for (let slot = 0; slot < slots; slot++) profile.push(shape[slot] + centre + usual[slot]);
     return { effect: { profile, replacesWeek }, error };
   }
 
   #shapeOf(table: Float64Array, count: number): Float64Array {
-    const known = table.filter((value) => !Number.isNaN(value)).length;
+    const known = countWithin(table);
     if (known < 2) return new Float64Array(table.length);
     if (this.#bands?.at(-1)?.wide !== known) {
       const limit = OUTLIER_SIGMAS * this.#noise;
-      const clipped = this.#residuals.map((value) => Math.min(Math.max(value, -limit), limit));
+      const clipped = rowwise(this.#residuals).within(limit).compute();
       this.#bands = measureBands(clipped, known);
     }
     return shrinkTable(table, this.#bands as Band[], 1 / count).shape;

@@ -2,15 +2,17 @@
 // docs/calendar.md explains the model. NaN means missing.
 
 import type { Progress } from '../core/progress.js';
-import { countPresent } from '../core/series.js';
-import { centred } from '../math/resolution.js';
+import { newDoubles } from '../kernels/current.js';
+import { centreOf } from '../math/resolution.js';
+import { rowwise } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
 import { YEAR } from '../time/duration.js';
 import type { Holiday } from '../time/holidays.js';
-import { type CalendarEffects, type DayLayout, DayReader, dayAt } from './calendar-effects.js';
+import { type CalendarEffects, type DayLayout, DayReader, forEachDay } from './calendar-effects.js';
 import { Clock } from './clock.js';
-import { type Cycle, countedCycle, fitSeason } from './cycle.js';
-import { fitCalendar, remainderOf } from './fit-calendar.js';
-import { robustLevel } from './level.js';
+import { type Cycle, countedCycle, fitSeason, termsOf } from './cycle.js';
+import { fitCalendar, hide } from './fit-calendar.js';
+import { levelOf } from './level.js';
 import { CLOCK_PERIODS, findSeasons, routineOf } from './seasons.js';
 
 const SHORTEST_LEVEL_WINDOW = 25;
@@ -30,16 +32,16 @@ export interface ExpectedSettings {
 
 /** Each array has an entry for every position, missing or not. */
 export interface Expected {
-  /** Robust, and follows shifts. */
-  readonly level: Float64Array;
+  /** Robust, and follows shifts. Each call works it out. */
+  level(): Float64Array;
   /** The hour, the day, the week, the months of the year, and cycles that follow no clock. */
   readonly seasonal: Float64Array;
-  /** Special days, holidays, and the year of weekly and finer steps. */
-  readonly calendar: Float64Array;
+  /** Special days, holidays, and the year of weekly and finer steps; undefined as `effects` is. */
+  readonly calendar: Float64Array | undefined;
   /** The seasons that have evidence, in steps, short to long. */
   readonly periods: number[];
-  /** The say h of a row in its own terms. A true error is √((1 + h) / (1 - h)) times a residual. */
-  readonly leverage: Float64Array;
+  /** The mean say h of a row in its own terms. A true error is √((1 + h) / (1 - h)) times a residual. */
+  readonly leverage: number;
   readonly isHoliday: Uint8Array | undefined;
   /** The plain data behind `calendar`; undefined if nothing has evidence. */
   readonly effects: CalendarEffects | undefined;
@@ -54,11 +56,9 @@ export function markHolidays(
   if (!layout || !holidays) return undefined;
   const reader = new DayReader(layout, holidays);
   const marks = new Uint8Array(walls.length);
-  for (let t = 0, today = Number.NaN; t < walls.length; t++) {
-    const day = dayAt(layout, walls[t]);
-    marks[t] = day === today ? marks[t - 1] : Number(reader.holiday(day) !== undefined);
-    today = day;
-  }
+  forEachDay(layout, walls, (day, from, to) => {
+    if (reader.holiday(day) !== undefined) marks.fill(1, from, to);
+  });
   return marks.includes(1) ? marks : undefined;
 }
 
@@ -73,23 +73,23 @@ export function fitExpected(
   progress: Progress,
 ): Expected {
   const { length } = series;
-  const { values, origin, noise } = centred(series);
+  const { origin, noise } = centreOf(series);
+  const values = rowwise(series).minus(origin);
   const floor = 100 * noise;
   const clock = walls && new Clock(walls);
-  const layout = clock?.dayLayout(values);
+  const layout = clock?.dayLayout(series);
   const isHoliday = walls && markHolidays(layout, walls, holidays);
-  const seasonal = new Float64Array(length);
+  const seasonal = newDoubles(length);
   const periods: number[] = [];
   let parameters = 0;
   // Each part is learned from what the parts before it leave.
-  const rest = remainderOf(values, seasonal, isHoliday);
+  const rest = hide(values.compute(), isHoliday);
   function addSeason(cycle: Cycle | undefined): void {
     const season = cycle && fitSeason(rest, cycle, floor, progress);
     if (!season) return;
-    for (let t = 0; t < length; t++) {
-      seasonal[t] += season.table[cycle.phases[t]];
-      rest[t] -= season.table[cycle.phases[t]];
-    }
+    const terms = termsOf(season.table, cycle);
+    terms.plus(seasonal).compute(seasonal);
+    rowwise(rest).minus(terms).compute(rest);
     periods.push(cycle.period);
     parameters += season.parameters;
   }
@@ -119,25 +119,28 @@ export function fitExpected(
   );
   for (const period of others) if (!monthly.includes(period)) addCounted(period);
 
-  const adjusted = remainderOf(values, seasonal);
+  const adjusted = values.minus(seasonal);
   const calendar =
     clock &&
     layout &&
     fitCalendar({ clock, layout, holidays, isHoliday, adjusted, seasonal, floor }, progress);
-  if (calendar) for (let t = 0; t < length; t++) rest[t] -= calendar.terms[t];
+  if (calendar) rowwise(rest).minus(calendar.terms).compute(rest);
   for (const period of monthly) addCounted(period);
 
-  const level = robustLevel(rest, Math.max(SHORTEST_LEVEL_WINDOW, ...periods));
-  const leverage = calendar?.leverage ?? new Float64Array(length);
-  const share = parameters / (countPresent(rest) || 1);
-  for (let t = 0; t < length; t++) {
-    level[t] += origin || 0;
-    leverage[t] = Math.min(leverage[t] + share, HIGHEST_LEVERAGE);
+  const window = Math.max(SHORTEST_LEVEL_WINDOW, ...periods);
+  const present = countWithin(rest) || 1;
+  const usual = Math.min(parameters / present, HIGHEST_LEVERAGE);
+  let leverage = usual;
+  for (const { share, count } of calendar?.shares ?? []) {
+    leverage += (Math.min(share, HIGHEST_LEVERAGE - usual) * count) / present;
   }
   return {
-    level,
+    level: () =>
+      levelOf(rest, window)
+        .plus(origin || 0)
+        .compute(),
     seasonal,
-    calendar: calendar?.terms ?? new Float64Array(length),
+    calendar: calendar?.terms,
     periods: periods.sort((left, right) => left - right),
     leverage,
     isHoliday,

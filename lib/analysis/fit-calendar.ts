@@ -1,5 +1,8 @@
 // Learns what the calendar adds to the usual week: special days, and the year.
 import type { Progress } from '../core/progress.js';
+import { newDoubles } from '../kernels/current.js';
+import type { Formula } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
 import { DAY, WEEK, YEAR } from '../time/duration.js';
 import type { Holiday } from '../time/holidays.js';
 import {
@@ -12,7 +15,7 @@ import {
 import { Clock } from './clock.js';
 import { fitSeason } from './cycle.js';
 import { DayTable } from './day-table.js';
-import { robustLevel } from './level.js';
+import { levelOf } from './level.js';
 import { type Found, findHolidayEffects, findRuleEffects, kindsOfDays } from './special-days.js';
 
 /** The level must not follow a special day, so its window holds a week and so many rows. */
@@ -25,7 +28,7 @@ export interface CalendarInput {
   /** 1 at the positions on a holiday. */
   readonly isHoliday: Uint8Array | undefined;
   /** The values less `seasonal`. */
-  readonly adjusted: Float64Array;
+  readonly adjusted: Formula;
   readonly seasonal: Float64Array;
   /** Differences below this are rounding. */
   readonly floor: number;
@@ -33,33 +36,30 @@ export interface CalendarInput {
 
 export interface CalendarFit {
   readonly effects: CalendarEffects;
-  /** Their sum at each position, and the share that the position's own day has in it. */
+  /** Their sum at each position. */
   readonly terms: Float64Array;
-  readonly leverage: Float64Array;
+  /** The days that took part in an effect: the share that each has in it, and its ordinary values. */
+  readonly shares: { share: number; count: number }[];
 }
 
-/** `values` less `terms`, and NaN where `isHidden`. */
-export function remainderOf(
-  values: Float64Array,
-  terms: Float64Array,
-  isHidden?: Uint8Array,
-): Float64Array {
-  const rest = new Float64Array(values.length);
-  for (let t = 0; t < rest.length; t++) rest[t] = isHidden?.[t] ? Number.NaN : values[t] - terms[t];
-  return rest;
+/** Puts NaN at the marked positions, in place. */
+export function hide(values: Float64Array, marks: Uint8Array | undefined): Float64Array {
+  if (!marks) return values;
+  for (let t = marks.indexOf(1); t >= 0; t = marks.indexOf(1, t + 1)) values[t] = Number.NaN;
+  return values;
 }
 
 /** The year as a season of the days' medians. */
 function fitYear(
   { clock, floor }: CalendarInput,
   table: DayTable,
-  rest: Float64Array,
+  rest: () => Float64Array,
   progress: Progress,
 ): Pick<CalendarEffects, 'year' | 'yearStart'> {
   const noon = clock.step < DAY ? DAY / 2 : clock.origin - Math.floor(clock.origin / DAY) * DAY;
   const days = new Clock(Float64Array.from(table.days, (day) => day * DAY + noon));
   const cycle = days.cycle(YEAR);
-  const season = cycle && fitSeason(table.byDay(rest), cycle, floor, progress);
+  const season = cycle && fitSeason(table.byDay(rest()), cycle, floor, progress);
   return { year: season ? Array.from(season.table) : [], yearStart: season ? days.origin : 0 };
 }
 
@@ -74,7 +74,10 @@ export function fitCalendar(input: CalendarInput, progress: Progress): CalendarF
     clock.positionsIn(WEEK) || walls.length,
     SHORTEST_WINDOW / layout.span ** 0.5,
   );
-  let terms: Float64Array = new Float64Array(walls.length);
+  const room = newDoubles(walls.length);
+  let terms: Float64Array | undefined;
+  const rest = (): Float64Array =>
+    hide((terms ? adjusted.minus(terms) : adjusted).compute(room), isHoliday);
   let effects: CalendarEffects = {
     version: 1,
     ...layout,
@@ -87,10 +90,10 @@ export function fitCalendar(input: CalendarInput, progress: Progress): CalendarF
   let found: Found<DayEffect>[] = [];
   // Special days bend the first level a little, so they are learned again against one without them.
   for (let pass = 0; pass === 0 || (pass === 1 && effects.rules.length > 0); pass++) {
-    const level = robustLevel(remainderOf(adjusted, terms, isHoliday), Math.round(window));
-    table.fill(remainderOf(adjusted, level), floor);
+    const level = levelOf(rest(), Math.round(window));
+    table.fill(adjusted.minus(level).compute(room), floor);
     const named = findHolidayEffects(table, reader);
-    if (isHoliday) table.fill(remainderOf(adjusted, level, isHoliday), floor);
+    if (isHoliday) table.fill(hide(room, isHoliday), floor);
     const ruled = findRuleEffects(table, kindsOfDays(table, reader, layout.span), progress);
     found = [...named, ...ruled];
     effects = {
@@ -101,15 +104,19 @@ export function fitCalendar(input: CalendarInput, progress: Progress): CalendarF
     };
     if (found.length > 0 || pass > 0) terms = calendarAt(effects, walls, holidays);
   }
-  effects = {
-    ...effects,
-    ...fitYear(input, table, remainderOf(adjusted, terms, isHoliday), progress),
-  };
+  effects = { ...effects, ...fitYear(input, table, rest, progress) };
   if (effects.year.length > 0) terms = calendarAt(effects, walls, holidays);
-  else if (found.length === 0) return undefined;
+  else if (found.length === 0) terms = undefined;
+  if (!terms) return undefined;
 
-  const shares = new Float64Array(table.days.length);
-  for (const { rows } of found) for (const row of rows) shares[row] += 1 / rows.length;
-  const leverage = terms.map((_, t) => shares[Math.floor(table.cells[t] / layout.slots)]);
-  return { effects, terms, leverage };
+  const byRow = new Map<number, number>();
+  for (const { rows } of found) {
+    for (const row of rows) byRow.set(row, (byRow.get(row) ?? 0) + 1 / rows.length);
+  }
+  // Each use of `room` has left NaN wherever there is no ordinary value.
+  const shares = Array.from(byRow, ([row, share]) => ({
+    share,
+    count: countWithin(room.subarray(table.starts[row], table.starts[row + 1])),
+  }));
+  return { effects, terms, shares };
 }

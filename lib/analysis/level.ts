@@ -1,79 +1,103 @@
 // The level of a series: a moving mean that neither outliers nor shifts can pull. NaN means missing.
+import { newDoubles } from '../kernels/current.js';
 import { bridgeGaps } from '../math/gaps.js';
 import { movingMedian } from '../math/moving-median.js';
+import { constant, type Formula, lookUp, rowNumbers, rowwise } from '../math/rowwise.js';
 import { blockQuantiles, median } from '../math/statistics.js';
 import { windowMeans } from '../math/windows.js';
-import { OUTLIER_SIGMAS, robustDeviation, stepNoise } from './noise.js';
+import { OUTLIER_SIGMAS, robustDeviation, sampleOf, stepNoise } from './noise.js';
 
 /** A long window is summed up in at least so many blocks, which keeps the cost linear. */
 const FEWEST_BLOCKS = 16;
 const FEW_WINDOWS = 3;
 const CLEARLY_LESS = 0.7;
 
-/** The value at a fractional index. Past the ends it goes on with the slope of the last `reach`. */
-function lineAt(values: Float64Array, at: number, reach: number): number {
-  const last = values.length - 1;
-  const span = Math.min(reach, last);
-  if (span === 0) return values[0];
-  if (at <= 0) return values[0] + (at * (values[span] - values[0])) / span;
-  if (at >= last) return values[last] + ((at - last) * (values[last] - values[last - span])) / span;
-  const before = Math.floor(at);
-  return values[before] + (at - before) * (values[before + 1] - values[before]);
-}
-
-function mediansAlong(values: Float64Array, width: number, slope: number): Float64Array {
-  const flat = new Float64Array(values.length);
-  for (let i = 0; i < flat.length; i++) flat[i] = values[i] - slope * i;
-  const medians = bridgeGaps(movingMedian(flat, width >> 1));
-  for (let i = 0; i < medians.length; i++) medians[i] += slope * i;
-  return medians;
+/** `room` is as long as the values, and is written over. */
+function mediansAlong(
+  values: Float64Array,
+  width: number,
+  slope: number,
+  room: Float64Array,
+): Float64Array {
+  const line = rowNumbers(values.length).times(slope);
+  const medians = bridgeGaps(movingMedian(rowwise(values).minus(line).compute(room), width >> 1));
+  return rowwise(medians).plus(line).compute(medians);
 }
 
 /** A running median, taken along the usual slope so that a trend does not bend its ends. */
-function runningMedian(values: Float64Array, width: number): Float64Array {
+function runningMedian(values: Float64Array, width: number, room: Float64Array): Float64Array {
   const lag = width < values.length ? width : 1;
-  const rises = values.slice(lag);
-  for (let i = 0; i < rises.length; i++) rises[i] -= values[i];
-  const slope = median(rises) / lag || 0;
-  const sloped = mediansAlong(values, width, slope);
+  const rises = rowwise(values, lag).minus(values).compute(room);
+  const sloped = mediansAlong(values, width, median(rises) / lag || 0, room);
   if (values.length > FEW_WINDOWS * width) return sloped;
   // Among so few windows, one shift passes for a slope.
-  const flat = mediansAlong(values, width, 0);
+  const flat = mediansAlong(values, width, 0, room);
   const errorOf = (level: Float64Array): number =>
-    robustDeviation(level.map((own, i) => values[i] - own));
+    robustDeviation(rowwise(values).minus(level).compute(room));
   return errorOf(flat) < CLEARLY_LESS * errorOf(sloped) ? flat : sloped;
 }
 
-function smooth(values: Float64Array, width: number): Float64Array {
-  const level = runningMedian(values, width);
-  const clean = values.slice();
-  for (let i = 0; i < clean.length; i++) clean[i] -= level[i];
-  const noise = Math.max(robustDeviation(clean), stepNoise(values));
-  const limit = OUTLIER_SIGMAS * noise;
-  for (let i = 0; i < clean.length; i++) {
-    clean[i] = level[i] + (Math.min(Math.max(clean[i], -limit), limit) || 0);
+/** The mean of the window around each value. Near the ends it goes on in a straight line. */
+function centredMeans(values: Float64Array, width: number): Formula {
+  const reach = width >> 1;
+  const last = reach + values.length - width;
+  const means = newDoubles(last + 1 + reach);
+  windowMeans(values, width, means.subarray(reach, last + 1));
+  const span = Math.min(reach, last - reach);
+  const firstSlope = (means[reach + span] - means[reach]) / span || 0;
+  const lastSlope = (means[last] - means[last - span]) / span || 0;
+  for (let i = 1; i <= reach; i++) {
+    means[reach - i] = means[reach] - i * firstSlope;
+    means[last + i] = means[last] + i * lastSlope;
   }
-  const means = windowMeans(clean, width);
-  for (let i = 0; i < level.length; i++) {
-    const pull = lineAt(means, i - (width - 1) / 2, width >> 1) - level[i];
-    // The mean blurs a shift and the median does not, so where they part the median holds.
-    level[i] += Math.sign(pull) * Math.max(Math.min(Math.abs(pull), 2 * noise - Math.abs(pull)), 0);
-  }
-  return level;
+  return width % 2 === 1 ? rowwise(means) : rowwise(means, 1).minus(means).times(0.5).plus(means);
 }
 
-/** One entry for each position, missing or not. A season whose period divides `window` stays out. */
-export function robustLevel(values: Float64Array, window: number): Float64Array {
-  const level = new Float64Array(values.length);
-  const first = values.findIndex((value) => !Number.isNaN(value));
-  if (first < 0) return level;
-  const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
+function smooth(values: Float64Array, width: number): Float64Array {
+  const room = newDoubles(values.length);
+  const level = runningMedian(values, width, room);
+  const errors = rowwise(values).minus(level);
+  const noise = Math.max(robustDeviation(sampleOf(errors)), stepNoise(values));
+  const clean = errors
+    .within(OUTLIER_SIGMAS * noise)
+    .orElse(0)
+    .plus(level)
+    .compute(room);
+  const pull = centredMeans(clean, width).minus(level);
+  // The mean blurs a shift and the median does not, so where they part the median holds.
+  const most = constant(2 * noise, values.length)
+    .minus(pull.abs())
+    .atLeast(0);
+  return pull.atMost(most).atLeast(most.times(-1)).plus(level).compute(level);
+}
+
+/** A season whose period divides `window` stays out. It holds at every position, missing or not. */
+export function levelOf(values: Float64Array, window: number): Formula {
+  const { length } = values;
+  let [first, end] = [0, length];
+  while (first < end && Number.isNaN(values[first])) first++;
+  while (first < end && Number.isNaN(values[end - 1])) end--;
+  if (first === end) return constant(0, length);
   const size = Math.floor(Math.min(window, end - first) / FEWEST_BLOCKS) || 1;
   const known = values.subarray(first, end);
   const blocks = size > 1 ? blockQuantiles(known, size, 0.5) : known;
   const smoothed = smooth(blocks, Math.min(Math.round(window / size), blocks.length));
-  for (let t = first; t < end; t++) {
-    level[t] = lineAt(smoothed, (t - first - (size - 1) / 2) / size, 1);
-  }
-  return level.fill(level[first], 0, first).fill(level[end - 1], end);
+  if (blocks.length === length) return rowwise(smoothed);
+  const row = rowNumbers(length)
+    .minus(first)
+    .atLeast(0)
+    .atMost(end - first - 1);
+  if (size === 1) return lookUp(smoothed, row);
+  // The line between the middles of two blocks goes on to the ends.
+  const at = row.minus((size - 1) / 2).over(size);
+  const before = at
+    .floor()
+    .atLeast(0)
+    .atMost(blocks.length - 2);
+  const start = lookUp(smoothed, before);
+  return lookUp(smoothed, before.plus(1)).minus(start).times(at.minus(before)).plus(start);
+}
+
+export function robustLevel(values: Float64Array, window: number): Float64Array {
+  return levelOf(values, window).compute();
 }

@@ -1,8 +1,15 @@
 // How much noise a series has. NaN means missing.
-import { countPresent } from '../core/series.js';
+import { dot } from '../math/linear-algebra.js';
 import { typicalStep } from '../math/resolution.js';
-import { Formula } from '../math/rowwise.js';
-import { evenSample, median, presentValues, quantiles, sizeQuantile } from '../math/statistics.js';
+import { Formula, rowwise } from '../math/rowwise.js';
+import {
+  countWithin,
+  evenSample,
+  median,
+  presentValues,
+  quantiles,
+  sizeQuantile,
+} from '../math/statistics.js';
 
 /** The standard deviation of normal errors over this quantile of their sizes. */
 export const SIGMAS_PER_QUANTILE = { 0.5: 1.4826, 0.75: 1 / 1.1503 };
@@ -37,30 +44,26 @@ export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.7
  * neighbours, so that neither a trend nor a few shifts or spikes count.
  */
 export function stepNoise(values: Float64Array): number {
-  const present = countPresent(values) < values.length ? presentValues(values) : values;
+  const present = countWithin(values) < values.length ? presentValues(values) : values;
   const count = Math.max(Math.min(present.length - 1, SAMPLE_SIZE), 0);
   const steps = new Float64Array(count);
   for (let i = 0; i < count; i++) {
     const t = Math.floor((i * (present.length - 1)) / count);
     steps[i] = present[t + 1] - present[t];
   }
-  const slope = median(steps);
-  for (let i = 0; i < count; i++) steps[i] = Math.abs(steps[i] - slope);
+  rowwise(steps).minus(median(steps)).abs().compute(steps);
   // A quantile would be 0 on counts and coarse readings. Capping only the largest steps is not.
   const [middle, high] = quantiles(steps, [0.5, 0.9]);
   // Each spike makes two steps, which in a short series are more than a tenth.
   const cap =
     Math.min(2 * high, 6 * middle || Infinity) || median(steps.filter((step) => step > 0));
-  let squares = 0;
-  for (let i = 0; i < count; i++) squares += Math.min(steps[i], cap) ** 2;
+  const squares = dot(rowwise(steps).atMost(cap).compute(steps), steps);
   return Math.sqrt(squares / (2 * count)) || typicalStep(values) / Math.sqrt(2 * values.length);
 }
 
 /** The size of each step from the value before; NaN for the first. */
 export function stepSizes(values: Float64Array): Float64Array {
-  const steps = new Float64Array(values.length).fill(Number.NaN);
-  for (let t = 1; t < values.length; t++) steps[t] = Math.abs(values[t] - values[t - 1]);
-  return steps;
+  return rowwise(values).minus(rowwise(values, -1)).abs().compute();
 }
 
 /** The noise that rounding alone makes in a centred series. A coarse sensor holds, then steps. */
@@ -68,8 +71,9 @@ export function roundingNoise(values: Float64Array): number {
   let quantum = Infinity;
   let count = 0;
   for (let t = 2; t + 1 < values.length; t++) {
+    if (values[t] !== values[t + 1] || values[t - 2] !== values[t - 1]) continue;
     const step = Math.abs(values[t] - values[t - 1]);
-    if (!(step > 0 && values[t - 2] === values[t - 1] && values[t] === values[t + 1])) continue;
+    if (step === 0) continue;
     quantum = Math.min(quantum, step);
     count++;
   }

@@ -1,39 +1,23 @@
 // What the rows of one kind, such as all Decembers, have in common, and whether chance explains it.
-import { selectInPlace } from '../math/statistics.js';
+import { countWithin } from '../math/statistics.js';
 
 /** The largest chance, over all that were tried, at which an effect is believed. */
 export const SIGNIFICANCE = 0.005;
 const RARE = 0.02;
 const FEW = 4;
 
-/**
- * The median of the first `count` of `values`, which it reorders. Of two middle values it takes the
- * one nearer 0, so that one odd value in two makes no effect.
- */
-export function cautiousMedian(values: Float64Array, count: number): number {
-  if (count === 0) return Number.NaN;
-  const upper = selectInPlace(values, count >> 1, count);
-  if (count % 2 === 1) return upper;
-  let lower = values[0];
-  for (let i = 1; i < count >> 1; i++) if (values[i] > lower) lower = values[i];
-  return Math.abs(lower) < Math.abs(upper) ? lower : upper;
+/** The residuals of some rows, without the missing ones. */
+export interface Members {
+  readonly residuals: Float64Array;
+  /** The rows themselves, in rising order. They are seldom needed. */
+  rows(): Iterable<number>;
 }
 
-/** The mean of those of the first `count` of `values` that are within `limit` of `centre`. */
-export function meanNear(
-  values: Float64Array,
-  count: number,
-  centre: number,
-  limit: number,
-): number {
-  let sum = 0;
-  let near = 0;
-  for (let i = 0; i < count; i++) {
-    if (!(Math.abs(values[i] - centre) <= limit)) continue;
-    sum += values[i] - centre;
-    near++;
-  }
-  return near > 0 ? centre + sum / near : centre;
+export function membersAt(residuals: Float64Array, rows: readonly number[]): Members {
+  const own = new Float64Array(rows.length);
+  let count = 0;
+  for (const row of rows) if (!Number.isNaN(residuals[row])) own[count++] = residuals[row];
+  return { residuals: own.subarray(0, count), rows: () => rows };
 }
 
 /**
@@ -42,30 +26,30 @@ export function meanNear(
  */
 export function logChanceOfRecurrence(
   residuals: Float64Array,
-  members: Iterable<number>,
+  members: Members,
   effect: number,
 ): number {
-  const reaches = (t: number): boolean => residuals[t] / effect >= 0.5;
-  let [present, others] = [0, 0];
-  for (let t = 0; t < residuals.length; t++) {
-    if (!Number.isNaN(residuals[t])) present++;
-    if (residuals[t] / effect >= 0.5) others++;
-  }
+  const [low, high] = effect > 0 ? [effect / 2, Infinity] : [-Infinity, effect / 2];
+  const [present, count] = [countWithin(residuals), members.residuals.length];
+  const reaching = countWithin(residuals, low, high);
+  let hits = countWithin(members.residuals, low, high);
+  let others = reaching - hits;
   // A rare effect that lasts some rows, as Christmas does, is not made common by its own length.
-  const isRare = others <= Math.max(RARE * present, FEW);
-  let [count, hits, runEnd] = [0, 0, 0];
-  for (const t of members) {
-    if (Number.isNaN(residuals[t])) continue;
-    count++;
-    if (!reaches(t) || t < runEnd) continue;
-    hits++;
-    let start = t;
-    while (isRare && reaches(start - 1)) start--;
-    for (runEnd = t + 1; isRare && reaches(runEnd); ) runEnd++;
-    others -= runEnd - start;
+  if (hits > 1 && reaching <= Math.max(RARE * present, FEW)) {
+    const reaches = (t: number): boolean => residuals[t] >= low && residuals[t] <= high;
+    let runEnd = 0;
+    [hits, others] = [0, reaching];
+    for (const t of members.rows()) {
+      if (t < runEnd || !reaches(t)) continue;
+      hits++;
+      let start = t;
+      while (reaches(start - 1)) start--;
+      for (runEnd = t + 1; reaches(runEnd); ) runEnd++;
+      others -= runEnd - start;
+    }
+    // One fault of the same size must not undo three occurrences.
+    if (hits > 2) others = Math.max(others - 1, 0);
   }
-  // One fault of the same size must not undo three occurrences.
-  if (isRare && hits > 2) others = Math.max(others - 1, 0);
   const [share, rate] = [hits / count, (others + 0.5) / (present - count + 1)];
   if (hits < 2 || share <= rate) return 0;
   // Chernoff's bound on the tail of the binomial distribution.

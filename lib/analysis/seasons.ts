@@ -1,7 +1,6 @@
 // Which seasons a series has: the day alone, or the week too. NaN means missing.
-import { countPresent } from '../core/series.js';
 import { periodsOf } from '../math/period.js';
-import { median, quantiles } from '../math/statistics.js';
+import { countWithin, median, quantile } from '../math/statistics.js';
 import { withoutSpikes } from './spikes.js';
 
 /** Quarters, weekdays, days, months and hours. */
@@ -26,9 +25,11 @@ const MOST_JOBS = 2;
 
 /** From row `from` on, the errors of repeating the value `lag` rows back, less any drift. */
 function repeatErrors(values: Float64Array, lag: number, from: number): Float64Array {
-  const changes = values.subarray(from).map((value, t) => value - values[from + t - lag]);
+  const changes = new Float64Array(Math.max(values.length - from, 0));
+  for (let t = 0; t < changes.length; t++) changes[t] = values[from + t] - values[from + t - lag];
   const drift = median(changes);
-  return changes.map((change) => Math.abs(change - drift));
+  for (let t = 0; t < changes.length; t++) changes[t] = Math.abs(changes[t] - drift);
+  return changes;
 }
 
 /** Whether the values repeat clearly better after `period` rows than after the fewer of `rival`. */
@@ -51,7 +52,7 @@ export function fewestForSeason(period: number): number {
 }
 
 function shortSeriesSeason(values: Float64Array): number[] {
-  const count = countPresent(values);
+  const count = countWithin(values);
   const shows = (period: number): boolean =>
     count >= fewestForSeason(period) &&
     count <= FEW_CYCLES * period &&
@@ -68,10 +69,15 @@ export function weekOf(period: number): number[] {
 /** Peaks at the end of the month can lead the search past a week of five, six or seven days. */
 function hiddenWeek(values: Float64Array, main: number): number[] {
   const recent = values.subarray(-JUDGED_DAYS);
-  if (WEEKS.includes(main) || countPresent(recent) < JUDGED_CYCLES * 7) return [];
+  if (WEEKS.includes(main) || countWithin(recent) < JUDGED_CYCLES * 7) return [];
   // One odd day in seven spoils two errors in seven, which a median would miss.
-  const errorAt = (lag: number): number =>
-    lag < recent.length ? quantiles(repeatErrors(recent, lag, lag), [0.8])[0] : Infinity;
+  const errors = new Map<number, number>();
+  function errorAt(lag: number): number {
+    if (lag >= recent.length) return Infinity;
+    const error = errors.get(lag) ?? quantile(repeatErrors(recent, lag, lag), 0.8);
+    errors.set(lag, error);
+    return error;
+  }
   // A multiple of the week repeats as well as the week, and so is no rival.
   return WEEKS.filter((week) =>
     [1, 2, 3, 4, main % week === 0 ? 1 : main].every(
@@ -94,7 +100,7 @@ export function findSeasons(
   const found = periodsOf(values).filter((period) => period <= longest);
   const [main, ...others] = [...hiddenWeek(values, found[0] ?? 1), ...found];
   if (main === undefined) return shortSeriesSeason(values);
-  const room = Math.min(longest, values.length / fewestCycles, countPresent(values) / 1.5);
+  const room = Math.min(longest, values.length / fewestCycles, countWithin(values) / 1.5);
   return [...new Set([main, ...[...weekOf(main), ...others].filter((period) => period <= room)])];
 }
 
@@ -122,14 +128,15 @@ export function routineOf(
     if (Number.isNaN(calm[t]) && !Number.isNaN(values[t])) spikes.push(t);
   }
   function keepsTo(period: number): boolean {
+    const needed = Math.max(FEWEST_RUNS, (ROUTINE_SHARE * present) / period);
+    if (spikes.length < needed) return false;
     const counts = new Int32Array(period);
     for (const t of spikes) counts[t % period]++;
-    const needed = Math.max(FEWEST_RUNS, (ROUTINE_SHARE * present) / period);
     // Many peaks in one cycle are the echo of a shorter rhythm that is not the clock's.
     const jobs = counts.filter((count, phase) => count >= needed && !(counts[phase - 1] >= needed));
     return jobs.length > 0 && jobs.length <= MOST_JOBS;
   }
-  const present = countPresent(values);
+  const present = countWithin(values);
   const period = CLOCK_PERIODS.find(keepsTo);
   return period ? [period] : [];
 }

@@ -1,11 +1,12 @@
 // Whether a value is a spike, before any model exists. NaN means missing.
 
 import { Progress } from '../core/progress.js';
-import { countPresent } from '../core/series.js';
 import { forEachRun } from '../math/gaps.js';
 import { movingMedian } from '../math/moving-median.js';
 import { centred } from '../math/resolution.js';
-import { countedCycle, fitSeason } from './cycle.js';
+import { type Formula, rowwise } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
+import { countedCycle, fitSeason, termsOf } from './cycle.js';
 import { robustDeviation, roundingNoise, stepNoise } from './noise.js';
 
 /** Standard deviations beyond which a value is suspect, and beyond which it is surely no noise. */
@@ -21,25 +22,36 @@ const FEWEST_MOVING = 0.25;
 function departures(values: Float64Array, reach: number): { away: Float64Array; noise: number } {
   const away = movingMedian(values, reach);
   // A value is often its own median, which says nothing about the size of the errors.
-  for (let t = 0; t < away.length; t++) away[t] = values[t] - away[t] || Number.NaN;
-  const offMedian = countPresent(away) < FEWEST_OFF_MEDIAN ? 0 : robustDeviation(away);
+  const distance = rowwise(values).minus(away);
+  distance.choose(distance, Number.NaN).compute(away);
+  const offMedian = countWithin(away) < FEWEST_OFF_MEDIAN ? 0 : robustDeviation(away);
   return { away, noise: Math.max(offMedian, stepNoise(values)) };
+}
+
+/** `spike` at the spikes of up to `reach` rows, where they are given their size, and else `usual`. */
+function bySpikes(
+  values: Float64Array,
+  reach: number,
+  spike: (sizes: Formula) => Formula | number,
+  usual: Formula,
+): Float64Array {
+  const { away, noise } = departures(values, reach);
+  const sizes = rowwise(away);
+  const isSpike = sizes
+    .abs()
+    .times(-1)
+    .isBelow(-SUSPECT * noise);
+  return isSpike.choose(spike(sizes), usual).compute(away);
 }
 
 /** How far each value stands out as a spike of up to `reach` rows; 0 where noise explains it. */
 export function spikeSizes(values: Float64Array, reach: number): Float64Array {
-  const { away, noise } = departures(values, reach);
-  for (let t = 0; t < away.length; t++) {
-    if (!(Math.abs(away[t]) > SUSPECT * noise)) away[t] = 0 * values[t];
-  }
-  return away;
+  return bySpikes(values, reach, (sizes) => sizes, rowwise(values).times(0));
 }
 
 /** A copy with NaN at each of those spikes. */
 export function withoutSpikes(values: Float64Array, reach: number): Float64Array {
-  const kept = spikeSizes(values, reach);
-  for (let t = 0; t < kept.length; t++) kept[t] = kept[t] === 0 ? values[t] : Number.NaN;
-  return kept;
+  return bySpikes(values, reach, () => Number.NaN, rowwise(values));
 }
 
 /** Whether the last step may start a new level. Only the jumps before it can tell. */
@@ -57,7 +69,7 @@ function jumpsLast(values: Float64Array, spikes: readonly number[], limit: numbe
 /** The rows of the gross spikes that do not recur with the season, which a fit should leave out. */
 export function findSpikes(series: Float64Array, period: number): number[] {
   const { values, noise: rounding } = centred(series);
-  const present = countPresent(values);
+  const present = countWithin(values);
   let moving = 0;
   for (let t = 1; t < values.length; t++) {
     if (Math.abs(values[t] - values[t - 1]) > 0) moving++;
@@ -67,7 +79,7 @@ export function findSpikes(series: Float64Array, period: number): number[] {
   const floor = Math.max(roundingNoise(values), rounding);
   const cycle = period > 1 ? countedCycle(values.length, period) : undefined;
   const season = cycle && fitSeason(values, cycle, rounding, new Progress());
-  const adjusted = season ? values.map((value, t) => value - season.table[t % period]) : values;
+  const adjusted = season ? rowwise(values).minus(termsOf(season.table, cycle)).compute() : values;
   const { away, noise } = departures(adjusted, LONGEST_SPIKE);
   const limit = GROSS * Math.max(noise, floor);
   const recurs = (t: number, other: number): boolean => period > 1 && away[other] / away[t] > 0.5;

@@ -1,8 +1,10 @@
 // Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
 // Box and Cox 1964. NaN means missing.
 
+import { Groups } from '../math/groups.js';
 import { smallestStep } from '../math/resolution.js';
-import { median, presentValues, quantiles, spreadEvenly } from '../math/statistics.js';
+import { constant, type Formula, rowwise } from '../math/rowwise.js';
+import { countWithin, median, quantile, quantiles, spreadEvenly } from '../math/statistics.js';
 import { robustDeviation } from './noise.js';
 
 /** The scale on which a series is modelled, centred so that a large offset costs no precision. */
@@ -11,6 +13,9 @@ export interface Transform {
   /** Finite for any value, zeros and negative ones too. */
   apply(value: number): number;
   undo(value: number): number;
+  /** The same for every row. */
+  applied(values: Formula): Formula;
+  undone(values: Formula): Formula;
 }
 
 export interface TransformSettings {
@@ -54,70 +59,115 @@ function logarithm(knee: number, reach: number, centre: number): Transform {
       value + middle > base
         ? Math.exp(value + middle) + floor
         : knee + reach * (value + middle - base),
+    applied(values: Formula): Formula {
+      const line = values.minus(knee).over(reach).atLeast(-1e100).plus(base);
+      const curve = values.atLeast(knee).minus(floor).log();
+      return constant(knee, values.length).isBelow(values).choose(curve, line).minus(middle);
+    },
+    undone(values: Formula): Formula {
+      const bent = values.plus(middle);
+      const line = bent.minus(base).times(reach).plus(knee);
+      const curve = bent.atLeast(base).exp().plus(floor);
+      return constant(base, values.length).isBelow(bent).choose(curve, line);
+    },
   };
 }
 
-/** Values with the one before, and the same two a season earlier, four by four. */
-interface Sample {
-  readonly groups: Float64Array;
-  /** For each phase, the groups at it. Empty without a season. */
-  readonly phases: readonly number[][];
+function unbent(centre: number): Transform {
+  return {
+    kind: 'none',
+    apply: (value) => value - centre,
+    undo: (value) => value + centre,
+    applied: (values) => values.minus(centre),
+    undone: (values) => values.plus(centre),
+  };
 }
 
-function sampleGroups(values: Float64Array, lag: number, low: number): Sample {
+interface Sample {
+  readonly count: number;
+  /** Four columns of `count`: values, those before them, and the same two a season earlier. */
+  readonly columns: Float64Array;
+  /** Where the rows of each phase begin, and then the end. Undefined without a season. */
+  readonly phaseStarts: Int32Array | undefined;
+  /** Whether there are too few cycles to learn a usual step for each phase. */
+  readonly isShort: boolean;
+  /** The density of faults, which are as likely on one scale as on another. */
+  readonly faultDensity: number;
+}
+
+function sampleChanges(values: Float64Array, lag: number, low: number): Sample {
   const room = Math.max(values.length - lag - 1, 0);
-  const count = Math.min(room, JUDGED_CHANGES);
-  const groups: number[] = [];
-  const phases: number[][] = [];
-  for (let i = 0; i < count; i++) {
-    const t = lag + 1 + spreadEvenly(i, count, room);
-    const group = [values[t], values[t - 1], values[t - lag], values[t - lag - 1]];
-    if (!group.every((value) => value >= low)) continue;
-    if (lag > 0) phases[t % lag] ??= [];
-    phases[t % lag]?.push(groups.length / 4);
-    groups.push(...group);
+  const drawn = new Float64Array(Math.min(room, JUDGED_CHANGES));
+  const phases = new Float64Array(drawn.length);
+  for (let i = 0; i < drawn.length; i++) {
+    const t = lag + 1 + spreadEvenly(i, drawn.length, room);
+    const least = Math.min(values[t], values[t - 1], values[t - lag], values[t - lag - 1]);
+    drawn[i] = least >= low ? t : Number.NaN;
+    if (lag > 0) phases[i] = (t | 0) % (lag | 0);
   }
-  return { groups: Float64Array.from(groups), phases: phases.filter(Boolean) };
+  const byPhase = Groups.of(drawn, phases, lag || 1);
+  const count = byPhase.values.length;
+  const columns = new Float64Array(4 * count);
+  [0, 1, lag, lag + 1].forEach((back, column) => {
+    for (let i = 0; i < count; i++) columns[column * count + i] = values[byPhase.values[i] - back];
+  });
+  let known = 0;
+  for (let phase = 0; phase < lag; phase++) if (byPhase.count(phase) > 0) known++;
+  const [least, most] = quantiles(columns, [0, 1 - RARE]);
+  return {
+    count,
+    columns,
+    phaseStarts: lag > 0 ? byPhase.starts : undefined,
+    isShort: count < FEWEST_CYCLES * known,
+    faultDensity: RARE / (most - least),
+  };
 }
 
 /**
- * Most errors follow Student's t with 4 degrees. The others are faults, which are as likely on one
- * scale as on another. `slopes` bring a density back to the unit of the values.
+ * Most errors follow Student's t with 4 degrees, and the others are faults. `stretches` bring a
+ * density back to the unit of the values. It writes over the errors.
  */
-function logLikelihood(errors: Float64Array, slopes: Float64Array, faultDensity: number): number {
-  const drift = median(errors);
-  const sizes = new Float64Array(errors.length);
-  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(errors[i] - drift);
+function logLikelihood(
+  errors: Float64Array,
+  stretches: Formula | number,
+  faultDensity: number,
+): number {
+  const sizes = rowwise(errors).minus(median(errors)).compute(errors);
   const scale = robustDeviation(sizes) * T_SCALE;
+  const base = rowwise(sizes).over(scale).squared().times(0.25).plus(1);
+  const spread = base.squared().times(base.sqrt()).times(scale).times(stretches);
+  const logs = constant(0.375, errors.length).over(spread).plus(faultDensity).log().compute(errors);
   let total = 0;
-  for (let i = 0; i < sizes.length; i++) {
-    const base = 1 + (sizes[i] / scale) ** 2 / 4;
-    const density = 0.375 / (scale * base * base * Math.sqrt(base));
-    total += Math.log(density * slopes[i] + faultDensity);
-  }
+  for (let i = 0; i < logs.length; i++) total += logs[i];
   return total;
 }
 
-/** That of each naive forecast, of the values or of their logarithms from `floor`. */
-function naiveLikelihoods({ groups, phases }: Sample, floor?: number): number[] {
-  const bent = groups.slice();
-  if (floor !== undefined)
-    for (let i = 0; i < bent.length; i++) bent[i] = Math.log(bent[i] - floor);
-  const each = (error: (at: number) => number): Float64Array =>
-    new Float64Array(groups.length / 4).map((_, i) => error(4 * i));
-  const steps = each((at) => bent[at] - bent[at + 1]);
-  const forecasts = [steps];
-  if (phases.length > 0) forecasts.push(each((at) => bent[at] - bent[at + 2]));
-  if (steps.length >= FEWEST_CYCLES * phases.length) {
-    // A season that grows with the level has a usual step only in logarithms.
-    for (const own of phases) {
-      const usual = median(Float64Array.from(own, (i) => steps[i]));
-      for (const i of own) steps[i] -= usual;
-    }
-  } else forecasts.push(each((at) => bent[at] - bent[at + 1] - bent[at + 2] + bent[at + 3]));
-  const slopes = each((at) => (floor === undefined ? 1 : 1 / (groups[at] - floor)));
-  const [least, most] = quantiles(groups, [0, 1 - RARE]);
-  return forecasts.map((errors) => logLikelihood(errors, slopes, RARE / (most - least)));
+/** A season that grows with the level has a usual step only in logarithms. */
+function lessUsualSteps(steps: Float64Array, phaseStarts: Int32Array): void {
+  const usual = new Groups(steps, phaseStarts).medians();
+  for (let phase = 0, i = 0; phase < usual.length; phase++) {
+    for (; i < phaseStarts[phase + 1]; i++) steps[i] -= usual[phase];
+  }
+}
+
+/** That of each naive forecast, of the values or of their logarithms from `floor`. `room` is written over. */
+function naiveLikelihoods(sample: Sample, room: Float64Array, floor?: number): number[] {
+  const { count, columns, phaseStarts, isShort, faultDensity } = sample;
+  const used = isShort ? 4 : phaseStarts ? 3 : 2;
+  const distances = floor === undefined ? undefined : rowwise(columns).minus(floor);
+  const bent = distances?.log().compute(room.subarray(0, used * count)) ?? columns;
+  const [now, before, then, beforeThen] = [0, 1, 2, 3].map((at) => rowwise(bent, at * count));
+  const errors = room.subarray(4 * count);
+  const likelihood = (): number => logLikelihood(errors, distances ?? 1, faultDensity);
+  now.minus(before).compute(errors);
+  if (phaseStarts && !isShort) lessUsualSteps(errors, phaseStarts);
+  const likelihoods = [likelihood()];
+  const seasonal = [now.minus(then), now.minus(before).minus(then).plus(beforeThen)];
+  for (const forecast of seasonal.slice(0, used - 2)) {
+    forecast.compute(errors);
+    likelihoods.push(likelihood());
+  }
+  return likelihoods;
 }
 
 /** The floor from which the series grows by factors, if there is one among `floors`. */
@@ -126,11 +176,12 @@ function likeliestFloor(
   floors: readonly number[],
   leastGain: number,
 ): number | undefined {
-  const count = sample.groups.length / 4;
-  const plain = naiveLikelihoods(sample);
+  const { count } = sample;
+  const room = new Float64Array(5 * count);
+  const plain = naiveLikelihoods(sample, room);
   let [best, record] = [undefined as number | undefined, 0];
   for (const floor of floors) {
-    const own = naiveLikelihoods(sample, floor);
+    const own = naiveLikelihoods(sample, room, floor);
     // Of forecasts that are about as good, one may show the growth of the noise that another blurs.
     const good = Math.max(...own, ...plain) - ABOUT_AS_GOOD * count;
     const gain = Math.max(...own.map((one, i) => (one >= good ? one - plain[i] : -Infinity)));
@@ -144,30 +195,32 @@ export function chooseTransform(
   values: Float64Array,
   { period = 1, shifted = true, leastGain = LEAST_GAIN }: TransformSettings = {},
 ): Transform {
-  const others = values.map((value) => value || Number.NaN);
-  const [least, low, middle, most] = quantiles(others, [0, RARE, 0.5, 1]);
+  const zeros = countWithin(values, 0, 0);
+  const others = zeros > 0 ? rowwise(values).choose(values, Number.NaN).compute() : values;
+  const [least, middle] = quantiles(others, [0, 0.5]);
+  const low = shifted ? quantile(others, RARE) : least;
   const centre = middle || 0;
   // Zeros far below all else are outages or closed days. Among small counts they are the floor,
   // where a logarithm would magnify every step.
-  const piles = values.filter((value) => value <= Math.min(least, 0) || value === least).length;
-  const isApart = least > Math.max((middle - least) / 2, 1.5 * smallestStep(others));
-  const isPiled = !isApart && piles > Math.max(RARE * values.length, 2);
-  const count = presentValues(others).length;
-  const floors = least > 0 && most > 1.2 * least ? [0] : [];
+  const piles = countWithin(others, least, least) + (least > 0 ? zeros : 0);
+  const isApart = (): boolean => least > (middle - least) / 2 && least > 1.5 * smallestStep(others);
+  if (piles > Math.max(RARE * values.length, 2) && !isApart()) return unbent(centre);
+  const count = countWithin(others);
+  const floors = least > 0 && countWithin(others, least, 1.2 * least) < count ? [0] : [];
   if (shifted && count >= FEWEST_FOR_SHIFT && middle > low) {
     floors.push(...FLOOR_DEPTHS.map((depth) => low - depth * (middle - low)));
   }
   const lag = period > 1 && count >= period + FEWEST_VALUES ? period : 0;
-  const sample = sampleGroups(others, lag, floors.some(Boolean) ? low : least);
-  const isTried = !isPiled && floors.length > 0 && sample.groups.length >= 4 * (FEWEST_VALUES - 1);
+  if (floors.length === 0) return unbent(centre);
+  const sample = sampleChanges(others, lag, floors.some(Boolean) ? low : least);
+  const isTried = sample.count >= FEWEST_VALUES - 1;
   const floor = isTried ? likeliestFloor(sample, floors, leastGain) : undefined;
   if (floor === 0) return logarithm(least, least, centre);
-  if (floor !== undefined) return logarithm(low, low - floor, centre);
-  return { kind: 'none', apply: (value) => value - centre, undo: (value) => value + centre };
+  return floor === undefined ? unbent(centre) : logarithm(low, low - floor, centre);
 }
 
 /** Whether a model that knows only the plain logarithm should take it. */
 export function prefersLog(values: Float64Array, period: number): boolean {
-  if (values.some((value) => value <= 0)) return false;
+  if (countWithin(values, -Infinity, 0) > 0) return false;
   return chooseTransform(values, { period, shifted: false, leastGain: SURE_GAIN }).kind === 'log';
 }

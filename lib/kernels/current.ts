@@ -1,6 +1,6 @@
 // The back end and threads of the running call, for primitives such as the median, which are used
-// too widely to be handed a context. Their kernels give the same bits on every back end, so outside a
-// call the fallback serves.
+// too widely to be handed a context. Outside a call the fallback serves, so that a stream gives the
+// same bits everywhere.
 import { currentContext } from '../core/context.js';
 import { kernelsFor } from './backend.js';
 

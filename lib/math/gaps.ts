@@ -1,4 +1,5 @@
 import { bridge } from '../kernels/ts/loess.js';
+import { countWithin } from './statistics.js';
 
 /** Calls `visit` for each run of positions at which `holds` is true; `end` is exclusive. */
 export function forEachRun(
@@ -17,6 +18,7 @@ export function forEachRun(
 
 /** Draws a straight line across each gap, in place. A gap at an end takes the nearest value. */
 export function bridgeGaps(values: Float64Array): Float64Array {
-  if (!values.every(Number.isNaN)) bridge(values);
+  const present = countWithin(values);
+  if (present > 0 && present < values.length) bridge(values);
   return values;
 }

@@ -1,10 +1,18 @@
 // How fine a difference in a series can mean anything.
-import { median } from './statistics.js';
+import { rowwise } from './rowwise.js';
+import { median, sizeQuantile } from './statistics.js';
 
 const SAMPLE_SIZE = 2048;
+/** A longer series is not read in full where a sample holds enough. */
+const LONG = 2 ** 17;
 
 /** The median size of the changes between one value and the next; 0 if there are none. */
 export function typicalStep(values: Float64Array): number {
+  if (values.length > LONG) {
+    const steps = rowwise(values).minus(rowwise(values, -1)).abs();
+    const moves = steps.choose(steps, Number.NaN).sample(2 * SAMPLE_SIZE);
+    if (moves.length >= SAMPLE_SIZE) return median(moves);
+  }
   // Doubling the stride whenever the sample is full keeps it spread over the whole series.
   const sample = new Float64Array(2 * SAMPLE_SIZE);
   let count = 0;
@@ -34,17 +42,22 @@ export interface Centred {
   noise: number;
 }
 
-export function centred(series: Float64Array): Centred {
+export function centreOf(series: Float64Array): Omit<Centred, 'values'> {
   const stride = Math.ceil(series.length / SAMPLE_SIZE);
-  const sample = new Float64Array(Math.ceil(series.length / stride)).map(
-    (_, i) => series[i * stride],
-  );
+  let sample = series;
+  if (stride > 1) {
+    sample = new Float64Array(Math.ceil(series.length / stride));
+    for (let i = 0; i < sample.length; i++) sample[i] = series[i * stride];
+  }
   const rough = median(sample);
   const origin = Number.isNaN(rough) ? median(series) : rough;
-  const values = new Float64Array(series.length);
-  for (let t = 0; t < values.length; t++) values[t] = series[t] - origin;
-  const spread = median(sample.map((value) => Math.abs(value - origin))) || 0;
-  return { values, origin, noise: 4 * Number.EPSILON * Math.abs(origin) + 1e-11 * spread };
+  const spread = sizeQuantile(sample, 0.5, origin) || 0;
+  return { origin, noise: 4 * Number.EPSILON * Math.abs(origin) + 1e-11 * spread };
+}
+
+export function centred(series: Float64Array): Centred {
+  const { origin, noise } = centreOf(series);
+  return { values: rowwise(series).minus(origin).compute(), origin, noise };
 }
 
 /** The least change between neighbours that is not 0; 0 if there is none. */

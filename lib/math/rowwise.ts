@@ -60,6 +60,11 @@ export class Formula {
     return this.#then(op.AT_MOST, bound);
   }
 
+  /** Held within `limit` of 0. */
+  within(limit: number): Formula {
+    return this.atLeast(-limit).atMost(limit);
+  }
+
   /** 1 or 0. */
   isBelow(other: Operand): Formula {
     return this.#then(op.IS_BELOW, other);

@@ -1,5 +1,6 @@
 // Summaries of the values that are not NaN. Each is NaN when there are too few.
 import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { countBetween } from '../kernels/ts/means.js';
 import {
   blockQuantilesOf,
   distanceQuantile,
@@ -15,6 +16,7 @@ export { selectInPlace };
 
 const kernels = currentKernels({
   blockQuantilesOf,
+  countBetween,
   distanceQuantile,
   quantileOf,
   sampleEvenly,
@@ -49,6 +51,12 @@ export function standardDeviation(values: Float64Array): number {
     count++;
   }
   return count > 1 ? Math.sqrt(sum / (count - 1)) : Number.NaN;
+}
+
+/** How many values lie from `low` to `high`. Without bounds, how many are not NaN. */
+export function countWithin(values: Float64Array, low = -Infinity, high = Infinity): number {
+  const kernel = values.length < 4 * FEW ? countBetween : kernels().countBetween;
+  return kernel(values, low, high, currentThreads());
 }
 
 /** A copy without the NaNs. */

@@ -1,22 +1,19 @@
 // Summaries of every window of a series without missing values, in linear time. Each window is the
 // end of one block joined to the start of the next. Nothing is subtracted, so a huge value leaves
 // no rounding error behind in later windows.
+import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { meansOfWindows } from '../kernels/ts/means.js';
 import { LINEAR, Moments } from '../kernels/ts/segment.js';
 
+const kernels = currentKernels({ meansOfWindows });
+
 /** Entry j is the mean of the `width` values from j. */
-export function windowMeans(values: Float64Array, width: number): Float64Array {
-  const means = new Float64Array(values.length - width + 1);
-  for (let block = 0; block < means.length; block += width) {
-    const end = Math.min(block + width, means.length);
-    for (let t = block + width - 1, sum = 0; t >= block; t--) {
-      sum += values[t];
-      if (t < end) means[t] = sum;
-    }
-    for (let t = block, sum = 0; t < end; t++) {
-      if (t > block) sum += values[t + width - 1];
-      means[t] = (means[t] + sum) / width;
-    }
-  }
+export function windowMeans(
+  values: Float64Array,
+  width: number,
+  means: Float64Array = newDoubles(values.length - width + 1),
+): Float64Array {
+  kernels().meansOfWindows(values, width, means, currentThreads());
   return means;
 }
 

@@ -71,9 +71,9 @@ export function fitModel(
   const adjusted = new Float64Array(values.length);
   let parameters = 0;
   for (let t = 0; t < values.length; t++) {
-    terms[t] += expected.calendar[t];
+    if (expected.calendar) terms[t] += expected.calendar[t];
     adjusted[t] = isHoliday?.[t] ? Number.NaN : values[t] - terms[t];
-    if (!Number.isNaN(adjusted[t])) parameters += leverage[t];
+    if (!Number.isNaN(adjusted[t])) parameters += leverage;
   }
   if (countWithin(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
   return { values, terms, adjusted, lessSeasons, parameters, periods: expected.periods };

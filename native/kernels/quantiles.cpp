@@ -12,26 +12,14 @@ constexpr double kMargin = 2.0 / 64;
 constexpr size_t kLargestNetwork = 24 * kLanes;
 constexpr size_t kShortestSplit = 12;
 
-size_t spread_evenly(size_t index, size_t length) {
-  const double turns = static_cast<double>(index) * 0.618033988749895;
-  const double fraction = turns - static_cast<double>(static_cast<std::int64_t>(turns));
-  return static_cast<size_t>(static_cast<std::int64_t>(fraction * static_cast<double>(length)));
-}
-
 size_t sample_evenly(span<const double> values, span<double> sample) {
   require(sample.size() <= values.size(), "a sample no longer than the values");
   size_t count = 0;
   for (size_t i = 0; i < sample.size(); ++i) {
-    sample[count] = values[spread_evenly(i, values.size())];
+    sample[count] = values[spread_over(i, values.size())];
     count += !std::isnan(sample[count]);
   }
   return count;
-}
-
-size_t count_lanes(DoubleMask negated) {
-  std::int64_t sum = 0;
-  for (size_t lane = 0; lane < kLanes; ++lane) sum -= negated[lane];
-  return static_cast<size_t>(sum);
 }
 
 // Searches only the values between two bounds from a sample (Floyd and Rivest 1975), if it is

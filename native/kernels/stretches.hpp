@@ -87,6 +87,20 @@ Doubles gather(const Read& read) {
   }(std::make_index_sequence<kLanes>{});
 }
 
+// The place among `length` after `index` steps of the golden ratio.
+inline size_t spread_over(size_t index, size_t length) {
+  const double turns = static_cast<double>(index) * 0.618033988749895;
+  const double fraction = turns - static_cast<double>(static_cast<std::int64_t>(turns));
+  return static_cast<size_t>(static_cast<std::int64_t>(fraction * static_cast<double>(length)));
+}
+
+// How many comparisons held, from the sum of their masks.
+inline size_t count_lanes(DoubleMask negated) {
+  std::int64_t sum = 0;
+  for (size_t lane = 0; lane < kLanes; ++lane) sum -= negated[lane];
+  return static_cast<size_t>(sum);
+}
+
 // The values from `at`, with NaN in the lanes past the end.
 inline Doubles load_padded(span<const double> values, size_t at) {
   if (at + kLanes <= values.size()) return load(&values[at]);

@@ -33,8 +33,9 @@ function fit({ values, times }, { timeZone = undefined, ...settings } = {}) {
   const walls = wallTimes(timeline, instants, timeZone);
   const placed = toPositions(timeline, Float64Array.from(values));
   const found = fitExpected(placed, { walls, ...settings }, new Progress());
-  const sum = found.level.map((level, t) => level + found.seasonal[t] + found.calendar[t]);
-  return { ...found, sum: toRows(timeline, sum) };
+  const calendar = found.calendar ?? new Float64Array(placed.length);
+  const sum = found.level().map((level, t) => level + found.seasonal[t] + calendar[t]);
+  return { ...found, calendar, sum: toRows(timeline, sum) };
 }
 
 /** Fits logarithms, and gives the largest error against the truth. */
@@ -357,7 +358,7 @@ test('every part is finite and can be saved, whatever the values and the times',
         holidays: CLOSED,
         timeZone: 'America/Havana',
       });
-      expect([...sum, ...leverage].filter((entry) => !Number.isFinite(entry))).toEqual([]);
+      expect([...sum, leverage].filter((entry) => !Number.isFinite(entry))).toEqual([]);
       if (effects) savedCalendarEffects(JSON.parse(JSON.stringify(effects)));
     }),
     { seed: SEED, numRuns: 300 },

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { robustLevel } from '../../lib/analysis/level.js';
 import { robustDeviation, roundingNoise, stepNoise } from '../../lib/analysis/noise.js';
-import { logChanceOfRecurrence } from '../../lib/analysis/recurrence.js';
+import { logChanceOfRecurrence, membersAt } from '../../lib/analysis/recurrence.js';
 import { findSeasons, longestSeason, routineOf } from '../../lib/analysis/seasons.js';
 import { measureBands, shrinkTable, splitIntoBands } from '../../lib/analysis/shrinkage.js';
 import { findSpikes, withoutSpikes } from '../../lib/analysis/spikes.js';
@@ -192,11 +192,10 @@ describe('shrinkage', () => {
 describe('evidence', () => {
   test('the chance of a recurrence is that of drawing the rows that reach half of it', () => {
     const residuals = Float64Array.from({ length: 100 }, (_, t) => (t % 10 === 0 ? 4 : 0));
-    expect(Math.exp(logChanceOfRecurrence(residuals, [0, 30, 60], 4))).toBeCloseTo(
-      (7.5 / 98) ** 3,
-      9,
-    );
-    expect(logChanceOfRecurrence(residuals, [0, 31, 61], 4)).toBe(0);
+    expect(
+      Math.exp(logChanceOfRecurrence(residuals, membersAt(residuals, [0, 30, 60]), 4)),
+    ).toBeCloseTo((7.5 / 98) ** 3, 9);
+    expect(logChanceOfRecurrence(residuals, membersAt(residuals, [0, 31, 61]), 4)).toBe(0);
   });
 
   // The upper 1% points of the F distribution.

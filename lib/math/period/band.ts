@@ -1,6 +1,8 @@
 // Looks for periods within a factor of four of each other, in a series filtered to show just those.
 // Two kinds of evidence count. A line in the spectrum shows a steady season, however faint. A hill
 // in the autocovariance shows a strong one, even if it has few cycles or drifts like a heartbeat.
+import { currentKernels } from '../../kernels/current.js';
+import { compareLagged, laggedProduct } from '../../kernels/ts/cycles.js';
 import { median } from '../statistics.js';
 import { type Despiked, despike, highPass } from './filters.js';
 import { spectrumOf } from './spectrum.js';
@@ -22,11 +24,20 @@ export interface Candidate {
   band: Band;
 }
 
-function productSum(values: Float64Array, lag: number): number {
-  let sum = 0;
-  for (let t = lag; t < values.length; t++) sum += values[t] * values[t - lag];
-  return sum;
+interface Comparison {
+  /** The lower median over parts of the series, so that two like events make no season. */
+  correlation: number;
+  /** The variance that does not repeat. */
+  mismatch: number;
+  /** How many independent pairs there are, by Bartlett's formula. */
+  samples: number;
+  /** The root of the number of pairs that carry the correlation. */
+  support: number;
+  /** How many neighbouring pairs count as one. */
+  memory: number;
 }
+
+const kernels = currentKernels({ compareLagged, laggedProduct });
 
 export class Band {
   /** The steps of the whole series that one value stands for. */
@@ -37,6 +48,7 @@ export class Band {
   readonly #covariance: Float64Array;
   readonly #shortest: number;
   readonly #longest: number;
+  readonly #comparisons = new Map<number, Comparison>();
 
   /** The limits count `values`, and `longest` is at most half their length. */
   constructor(values: Float64Array, block: number, shortest: number, longest: number) {
@@ -172,49 +184,39 @@ export class Band {
   }
 
   /** Sets each value beside the one `lag` before. */
-  #compareCycles(lag: number): {
-    /** The lower median over parts of the series, so that two like events make no season. */
-    correlation: number;
-    /** The variance that does not repeat. */
-    mismatch: number;
-    /** How many independent pairs there are, by Bartlett's formula. */
-    samples: number;
-    /** The root of the number of pairs that carry the correlation. */
-    support: number;
-    /** How many neighbouring pairs count as one. */
-    memory: number;
-  } {
+  #compareCycles(lag: number): Comparison {
+    const comparison = this.#comparisons.get(lag) ?? this.#compare(lag);
+    this.#comparisons.set(lag, comparison);
+    return comparison;
+  }
+
+  #compare(lag: number): Comparison {
     // A mean over exactly one cycle holds none of the season, even at the ends.
     const values = highPass(this.#despiked, Math.min(lag, this.#longest));
     const changes = new Float64Array(values.length - lag);
-    const parts = Math.min(MOST_PARTS, Math.floor(changes.length / lag));
-    const products = new Float64Array(parts);
-    const squares = new Float64Array(parts);
-    let pairs = 0;
-    let squaredProducts = 0;
-    for (let t = 0; t < changes.length; t++) {
-      const product = values[t] * values[t + lag];
-      if (Number.isNaN(product)) continue;
-      const part = Math.floor((t * parts) / changes.length);
-      changes[t] = values[t + lag] - values[t];
-      products[part] += product;
-      squares[part] += product + (changes[t] * changes[t]) / 2;
-      squaredProducts += product * product;
-      pairs++;
-    }
-    const energy = productSum(changes, 0);
+    const parts = Math.min(MOST_PARTS, Math.floor(changes.length / lag)) || 1;
+    const sums = new Float64Array(3 * parts);
+    const pairs = kernels().compareLagged(values, lag, changes, sums);
+    const energy = kernels().laggedProduct(changes, 0);
     let memory = 1;
     for (let step = 1, width = 1; step < lag / 2 && energy > 0; step += width) {
       width = Math.ceil(step / 2);
-      memory += 2 * width * Math.max(0, (productSum(changes, step) / energy) ** 2 - 1 / pairs);
+      memory +=
+        2 * width * Math.max(0, (kernels().laggedProduct(changes, step) / energy) ** 2 - 1 / pairs);
     }
-    const correlations = products.map((sum, part) => sum / squares[part]).sort();
-    const known = correlations.filter((value) => !Number.isNaN(value));
+    const known: number[] = [];
+    let [products, squaredProducts] = [0, 0];
+    for (let part = 0; part < parts; part++) {
+      if (sums[parts + part] > 0) known.push(sums[part] / sums[parts + part]);
+      products += sums[part];
+      squaredProducts += sums[2 * parts + part];
+    }
+    known.sort((left, right) => left - right);
     return {
       correlation: known[(known.length - 1) >> 1] ?? 0,
       mismatch: energy / (2 * pairs),
       samples: Math.max(0, pairs / memory - 3),
-      support: products.reduce((sum, part) => sum + part) / Math.sqrt(squaredProducts) || 0,
+      support: products / Math.sqrt(squaredProducts) || 0,
       memory,
     };
   }

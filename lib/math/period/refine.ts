@@ -1,4 +1,7 @@
 // Turns a rough period into a whole number, by laying the cycles over each other.
+import { currentKernels } from '../../kernels/current.js';
+import { foldedVariance } from '../../kernels/ts/cycles.js';
+import { rowwise } from '../rowwise.js';
 import { blockMeans, despike, highPass, liveliestStretch } from './filters.js';
 
 /** Hours, days, weeks and years, in the steps at which people usually sample. */
@@ -10,35 +13,11 @@ const MOST_CYCLES = 60;
 const MOST_BINS = 96;
 const MOST_STEPS_PER_CYCLE = 1500;
 
-/** The mean square that a mean for each phase explains. `period` need not be whole. */
-function explainedVariance(values: Float64Array, period: number, bins: number): number {
-  const sums = new Float64Array(bins + 1);
-  const weights = new Float64Array(bins + 1);
-  const scale = bins / period;
-  let phase = 0;
-  for (let t = 0; t < values.length; t++) {
-    if (!Number.isNaN(values[t])) {
-      // Sharing a value between two bins makes the result a smooth function of the period.
-      const place = phase * scale;
-      const bin = Math.min(Math.floor(place), bins - 1);
-      const share = place - bin;
-      sums[bin] += (1 - share) * values[t];
-      sums[bin + 1] += share * values[t];
-      weights[bin] += 1 - share;
-      weights[bin + 1] += share;
-    }
-    phase += phase + 1 >= period ? 1 - period : 1;
-  }
-  sums[0] += sums[bins];
-  weights[0] += weights[bins];
-  let explained = 0;
-  for (let bin = 0; bin < bins; bin++) explained += sums[bin] ** 2 / weights[bin] || 0;
-  return explained / values.length;
-}
+const kernels = currentKernels({ foldedVariance });
 
 /** The variance of the mean of what does not repeat, times the number of values. */
 function longRunNoise(values: Float64Array, lag: number): number {
-  const changes = values.subarray(lag).map((value, t) => value - values[t]);
+  const changes = rowwise(values.subarray(lag)).minus(values).compute();
   const size = Math.ceil(lag / 4);
   const means = blockMeans(changes, size).filter((value) => !Number.isNaN(value));
   return (size * means.reduce((sum, value) => sum + value * value, 0)) / (2 * means.length) || 0;
@@ -53,7 +32,7 @@ export function refinePeriod(series: Float64Array, rough: number, strength: numb
   const values = highPass(despike(stretch, lag), lag);
   const cycles = values.length / lag;
   const bins = Math.min(MOST_BINS, lag);
-  const fit = (period: number): number => explainedVariance(values, period / block, bins);
+  const fit = (period: number): number => kernels().foldedVariance(values, period / block, bins);
 
   const reach = Math.ceil(nearest * Math.max(0.02, Math.min(0.08, 0.3 / cycles)));
   const highest = Math.min(nearest + reach, series.length >> 1);
@@ -73,10 +52,11 @@ export function refinePeriod(series: Float64Array, rough: number, strength: numb
   if (bestFit < 0.4 * strength) return nearest;
 
   // Where the data cannot tell the two apart, the calendar is the better guess.
-  const doubt = (8 * longRunNoise(values, Math.floor(best / block))) / values.length;
+  const doubt = (): number => (8 * longRunNoise(values, Math.floor(best / block))) / values.length;
   const usual = CALENDAR_PERIODS.find(
     (period) =>
-      Math.abs(period - best) <= reach && period <= highest && fit(period) >= bestFit - doubt,
+      period === best ||
+      (Math.abs(period - best) <= reach && period <= highest && fit(period) >= bestFit - doubt()),
   );
   return usual ?? best;
 }

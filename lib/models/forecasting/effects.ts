@@ -151,7 +151,7 @@ export function fitEffects(
       },
     };
   if (!calendar && !regression) return undefined;
-  const terms = regressed.map((term, t) => term + (calendar ? expected.calendar[t] : 0));
+  const terms = regressed.map((term, t) => term + (expected?.calendar?.[t] ?? 0));
   return {
     effects: { calendar, regression },
     terms: terms.map((term) => term || 0),

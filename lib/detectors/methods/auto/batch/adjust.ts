@@ -7,7 +7,7 @@ import { findSeasons } from '../../../../analysis/seasons.js';
 import { chooseTransform, type Transform } from '../../../../analysis/transform.js';
 import type { Progress } from '../../../../core/progress.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
-import { mean, median } from '../../../../math/statistics.js';
+import { median } from '../../../../math/statistics.js';
 import type { Holiday } from '../../../../time/holidays.js';
 import { driftOf } from './drift.js';
 import { type Season, smallMove } from './signal.js';
@@ -94,11 +94,12 @@ export function adjust(
   // A transform that only moves the origin leaves the seasons as they were found.
   const found = transform.kind === 'none' ? seasons : undefined;
   const model = fitExpected(learned.map(apply), { ...calendar, periods, found }, progress);
-  const terms = model.seasonal.map((term, row) => term + model.calendar[row]);
+  const effects = model.calendar ?? new Float64Array(values.length);
+  const terms = model.seasonal.map((term, row) => term + effects[row]);
   for (const period of model.periods) {
     progress.check();
     const rest = live.map((value, row) => apply(value) - terms[row]);
-    const level = train > 0 ? robustLevel(rest, Math.max(...model.periods)) : model.level;
+    const level = train > 0 ? robustLevel(rest, Math.max(...model.periods)) : model.level();
     const drift = driftOf(
       rest.map((value, row) => value - level[row]),
       period,
@@ -113,14 +114,11 @@ export function adjust(
   const adjusted = values.map((value, row) => scale(plus(value, -terms[row])));
   progress.check();
   const ordinary = bridgeGaps(adjusted.slice()).map((level, row) =>
-    scale(
-      plus(Number.isNaN(values[row]) ? restore(level, row) : values[row], -model.calendar[row]),
-    ),
+    scale(plus(Number.isNaN(values[row]) ? restore(level, row) : values[row], -effects[row])),
   );
   const { isHoliday } = model;
-  const effectAt = (row: number): number =>
-    Math.abs(scale(plus(origin, Math.abs(model.calendar[row]))));
-  const leverage = mean(model.leverage);
+  const effectAt = (row: number): number => Math.abs(scale(plus(origin, Math.abs(effects[row]))));
+  const { leverage } = model;
   return {
     scaled,
     ordinary,
