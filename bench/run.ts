@@ -5,7 +5,14 @@ import { type Case, runCase } from './case.js';
 import { describeMachine, machineLine, matches, type Result, resultLine } from './results.js';
 
 /** These take minutes, so they run only by name or under --all. */
-const SLOW = ['growth:', 'first release:', 'read 10 million rows', 'long life', 'kafka:'];
+const SLOW = [
+  'growth:',
+  'first release:',
+  'read 10 million rows',
+  'long life',
+  'kafka:',
+  'training:',
+];
 
 const { values: flags, positionals: words } = parseArgs({
   options: { all: { type: 'boolean' }, list: { type: 'boolean' }, json: { type: 'string' } },

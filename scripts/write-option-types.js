@@ -32,6 +32,10 @@ const TYPES = [
   ],
   [/^a lag .* or a list/, 'number | readonly number[]'],
   [/^a lower and a greater upper bound/, 'Bounds'],
+  [
+    /^the name of a statistical model/,
+    'string | { readonly model: string; readonly [option: string]: unknown }',
+  ],
   [/^a trained autoencoder/, 'Autoencoder | Uint8Array'],
   [/^the options of fit/, 'ModelOptions | ModelParams | { snapshot(): Uint8Array } | Uint8Array'],
   [/^'sigmas', 'max-train-error'/, "'sigmas' | 'max-train-error' | number"],

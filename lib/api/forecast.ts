@@ -38,6 +38,7 @@ import { loadModel } from '../models/forecasting/snapshot.js';
 import { type ModelOptions, selectModel } from '../models/select.js';
 import type { BackendOptions } from '../stream/settings.js';
 import { timeZoneOption } from '../time/zone.js';
+import { fitShared, isListOfSeries, type SharedNetwork } from './shared-network.js';
 
 export type { Band, ForecastInterval, ForecastQuantile } from '../models/forecasting/bands.js';
 export type { Bounds } from '../models/forecasting/bounds.js';
@@ -59,6 +60,7 @@ export type {
 } from '../models/forecasting/model.js';
 export type { CombinationMember } from '../models/option-types.js';
 export type { ModelName, ModelOptions, ModelParams, ResolvedParams } from '../models/select.js';
+export { restoreNetwork, type SharedNetwork } from './shared-network.js';
 
 export type FitOptions = ModelOptions &
   CallOptions & {
@@ -143,9 +145,18 @@ export function fit(
   input: SeriesInput,
   options?: FitOptions,
 ): Promise<Model<Forecast | MultivariateForecast>>;
-export async function fit(input: SeriesInput, options?: FitOptions): Promise<AnyModel> {
+/** Trains one network on a list of series, each scaled by itself. `model` must name a network. */
+export function fit(
+  inputs: readonly UnivariateInput[],
+  options: FitOptions,
+): Promise<SharedNetwork>;
+export async function fit(
+  input: SeriesInput | readonly UnivariateInput[],
+  options?: FitOptions,
+): Promise<AnyModel | SharedNetwork> {
   const call = openCall(options);
   const [{ onEpoch }, rest] = takeOptions({ onEpoch: onEpochOption }, call.rest);
+  if (isListOfSeries(input)) return fitShared(input, readFitSettings(rest), call, onEpoch);
   return runFit({ ...readFitSettings(rest), series: readSeries(input) }, call, onEpoch, options);
 }
 

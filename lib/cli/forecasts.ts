@@ -33,9 +33,10 @@ function byColumn<Part>(
 
 function describeModel({ model, ...options }: ModelParams): string {
   const period = Number(options.period) > 1 ? options.period : undefined;
-  const members = (options.members as ModelParams[] | undefined)?.map((member) => member.model);
+  const members = Array.isArray(options.members) && options.members.map(({ model }) => model);
   const words = [
     members && `of ${[...new Set(members)].join(', ')}`,
+    options.base && `on ${(options.base as ModelParams).model}`,
     options.method && `by ${options.method}`,
     options.order && `(${options.order})${period ? `(${options.seasonalOrder})` : ''}`,
     options.trend && `with ${options.trend === 'none' ? 'no' : options.trend} trend`,

@@ -13,7 +13,15 @@ export const SNAPSHOT_HEADER_BYTES = 16;
 const CHECKSUM_BYTES = 32;
 
 export type SnapshotKind =
-  'detector' | 'monitor' | 'model' | 'autoencoder' | 'watch' | 'alerter' | 'serve' | 'partition';
+  | 'detector'
+  | 'monitor'
+  | 'model'
+  | 'network'
+  | 'autoencoder'
+  | 'watch'
+  | 'alerter'
+  | 'serve'
+  | 'partition';
 
 let crypto: typeof import('node:crypto') | undefined;
 

@@ -4,6 +4,7 @@ import { motifsTask } from '../detectors/motifs.js';
 import { trialTask } from '../evaluation/compare.js';
 import { backtestTask } from '../models/forecasting/backtest.js';
 import { fitTask } from '../models/forecasting/fit-task.js';
+import { sharedFitTask } from '../models/neural/shared.js';
 import { repairTask } from '../repair/repair.js';
 import { trainAutoencoderTask } from '../repair/training.js';
 import { detectWork, forecastWork } from './fleet.js';
@@ -17,6 +18,7 @@ export const TASKS: readonly Task[] = [
   forecastWork.task,
   motifsTask,
   repairTask,
+  sharedFitTask,
   trainAutoencoderTask,
   trialTask,
 ];

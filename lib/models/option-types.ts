@@ -275,16 +275,27 @@ export type ModelOptions = (
           model: 'transformer';
         }
     ) & {
-      /** How several steps are forecast: by feeding each prediction back. Default: recursive. */
-      strategy?: 'recursive' | undefined;
+      /**
+       * direct corrects the forecast of `base` at every step at once. recursive is the plain
+       * network, which predicts one row and feeds it back. Default: recursive with several
+       * columns, difference or stateful, else direct.
+       */
+      strategy?: 'direct' | 'recursive' | undefined;
+      /**
+       * The model whose forecast a direct network corrects, such as theta or sarima. Default:
+       * combination.
+       */
+      base?: string | { readonly model: string; readonly [option: string]: unknown } | undefined;
+      /** Steps ahead that a direct network corrects. Default: two seasons, within 12 to 48. */
+      steps?: number | undefined;
       /**
        * Networks that are trained side by side, from seeds that count up, and averaged.
-       * Default: 1.
+       * Default: 1 if recursive, else 5, or 3 from 20,000 rows on.
        */
       members?: number | undefined;
       /**
-       * Past rows that each prediction reads. Default: two seasons of up to 48 rows, or 12 to
-       * 24 rows.
+       * Past rows that each prediction reads. Default: three seasons if direct and two if
+       * recursive, up to 48 rows.
        */
       window?: number | undefined;
       /**
@@ -292,7 +303,7 @@ export type ModelOptions = (
        * a shorter window.
        */
       timeSteps?: number | undefined;
-      /** Width of each hidden layer. Default: `16`. */
+      /** Width of each hidden layer. Default: 16, or 32 if direct from 20,000 rows on. */
       units?: number | undefined;
       /** Recurrent or attention layers. Default: 2 for stacked-lstm, else 1. */
       layers?: number | undefined;
@@ -301,8 +312,8 @@ export type ModelOptions = (
       /** Carries the recurrent state from one window to the next. Default: `false`. */
       stateful?: boolean | undefined;
       /**
-       * Lags at which the series is differenced, one after another; 0 for none. Default: from
-       * the trend and the season.
+       * Lags at which a recursive network differences the series, one after another; 0 for
+       * none. Default: from the trend and the season.
        */
       difference?: number | readonly number[] | undefined;
       /** Steps in one season; 1 for none. Default: found in the values. */
@@ -312,13 +323,19 @@ export type ModelOptions = (
        * Default: 'auto'.
        */
       transform?: 'none' | 'log' | 'auto' | undefined;
-      /** The most passes over the data. Default: `100`. */
+      /**
+       * The most passes over the data. Default: 100 if recursive, else 50, or 10 from 20,000
+       * rows on.
+       */
       epochs?: number | undefined;
       /** Windows in each update of the weights. Default: 32, and up to 512 for a long series. */
       batchSize?: number | undefined;
       /** Step size of Adam. Default: `0.01`. */
       learningRate?: number | undefined;
-      /** Share of the latest rows that is held back to stop training early. Default: `0.15`. */
+      /**
+       * Share of the latest rows that is held back to stop training early. Default: 0.15, or 0
+       * if direct from 20,000 rows on.
+       */
       validation?: number | undefined;
       /** Epochs without a better validation loss after which training stops. Default: `10`. */
       patience?: number | undefined;
@@ -469,7 +486,13 @@ export type TuneGrid = {
   alpha?: readonly (number | undefined)[];
   lags?: readonly (number | undefined)[];
   maxLags?: readonly (number | undefined)[];
-  strategy?: readonly ('recursive' | undefined)[];
+  strategy?: readonly ('direct' | 'recursive' | undefined)[];
+  base?: readonly (
+    | string
+    | { readonly model: string; readonly [option: string]: unknown }
+    | undefined
+  )[];
+  steps?: readonly (number | undefined)[];
   timeSteps?: readonly (number | undefined)[];
   units?: readonly (number | undefined)[];
   layers?: readonly (number | undefined)[];

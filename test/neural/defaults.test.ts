@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createContext } from '../../lib/core/context.js';
-import { chooseLags } from '../../lib/models/neural/defaults.js';
+import { chooseLags } from '../../lib/models/neural/recursive/defaults.js';
 import { noise, seasonal } from '../support/series.js';
 
 let level = 0;

@@ -171,6 +171,21 @@ test('without TensorFlow, a saved model forecasts and streams, and fit says what
   });
 });
 
+test('without TensorFlow, a shared network forecasts a series that it has never seen', async () => {
+  const network = await fit([seasonal(60, 12, 2), seasonal(70, 12, 3)], {
+    ...QUICK,
+    validation: 0,
+  });
+  const folder = createProject([]);
+  writeFileSync(join(folder, 'network'), network.snapshot());
+  const mean = runIn(
+    folder,
+    `const network = oddbeat.restoreNetwork(fs.readFileSync('network'));
+    return [...(await network.forecast(values, { horizon: 5 })).mean];`,
+  );
+  expect(mean).toEqual([...(await network.forecast(values, { horizon: 5, backend: 'ts' })).mean]);
+});
+
 test('prediction-error trains a network of its own', async () => {
   const spiked = values.with(170, 40);
   const forecaster = { ...QUICK, difference: 12 };

@@ -10,7 +10,7 @@ const released = JSON.parse(readFileSync('test/fixtures/snapshots/networks-forma
 test.each(ARCHITECTURES)('a %s saved in format 1 forecasts as it did', (name) => {
   const { snapshot, mean, upper } = released[name];
   const model = restoreModel(Buffer.from(snapshot, 'base64'));
-  expect(model.params.model).toBe(name);
+  expect(model.params).toMatchObject({ model: name, strategy: 'recursive', members: 1 });
   model.update({ columns: { a: [36, 38], b: [37, null] } });
   expectClose(model.forecast(3).mean, mean, 1e-12);
   expectClose(model.forecast(3).upper, upper, 1e-12);

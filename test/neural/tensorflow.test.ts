@@ -107,14 +107,16 @@ test("Adam takes the steps of TensorFlow.js's own", () => {
 describe('training', () => {
   const job = (model, changes = {}) => ({
     shape: { model, ...SIZES, timeSteps: 2, units: 4 },
-    series: Float32Array.from(noise(20 * SIZES.inputs)),
-    targets: [0, 2],
+    samples: {
+      series: Float32Array.from(noise(20 * SIZES.inputs)),
+      targets: [0, 2],
+      symmetric: true,
+    },
     trainingRows: rowsFrom(2, 13),
     validationRows: rowsFrom(15, 5),
     ...{ epochs: 2, batchSize: 8, learningRate: 0.01, dropout: 0.2, patience: 5, seed: 1 },
     members: 2,
     stateful: false,
-    symmetric: true,
     ...changes,
   });
 

@@ -92,6 +92,11 @@ export interface Estimate {
   readonly period?: number;
   /** How many numbers were estimated, where that says how much the fit flatters itself. */
   readonly estimated?: number;
+  /**
+   * The factor by which errors on new values will pass those on the fitted ones, where the
+   * statistics do not tell. With it the intervals are calibrated, whatever the family says.
+   */
+  readonly optimism?: number;
   /** Left out, intervals take the model's deviation as exact. */
   readonly smallSample?: SmallSample;
 }

@@ -31,7 +31,7 @@ export function leadingRows({ columns, names, clock }: Table, count: number): Ta
   };
 }
 
-function checkLengths({ columns, names }: Table, { model, options }: ModelSelection): void {
+export function checkLengths({ columns, names }: Table, { model, options }: ModelSelection): void {
   const needed = findFamily(model).minLength(options, columns.length);
   columns.forEach((values, index) => {
     const present = countPresent(values);

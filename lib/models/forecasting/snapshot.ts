@@ -86,6 +86,12 @@ function checkTypes(value: unknown, field: string, types: Record<string, string>
   }
 }
 
+export function savedTraining(value: unknown): TrainingReport {
+  checkTypes(value, 'training', TRAINING);
+  for (const epoch of (value as TrainingReport).epochs) checkTypes(epoch, 'an epoch', EPOCH);
+  return value as TrainingReport;
+}
+
 function savedSmallSample(value: unknown): SmallSample {
   const smallSample = savedRecord(value, 'smallSample');
   const freedom = savedNumber(smallSample.freedom, 'smallSample.freedom');
@@ -105,10 +111,7 @@ function savedPart(value: unknown, shape: Shape): FittedPart {
   });
   checkTypes(part.statistics, 'statistics', STATISTICS);
   const statistics = part.statistics as FitStatistics;
-  if (statistics.training !== undefined) {
-    checkTypes(statistics.training, 'training', TRAINING);
-    for (const epoch of statistics.training.epochs) checkTypes(epoch, 'an epoch', EPOCH);
-  }
+  if (statistics.training !== undefined) savedTraining(statistics.training);
   const form = {
     model,
     options,

@@ -60,7 +60,7 @@ function rollAndCalibrate(
   forecaster: Forecaster,
   state: Float64Array,
   values: Float64Array,
-  { period = 1, statistics, smallSample }: Estimate,
+  { period = 1, statistics, smallSample, optimism: stated }: Estimate,
   { progress }: Context,
 ): { predicted: Projection; calibration: Calibration } {
   const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
@@ -68,7 +68,7 @@ function rollAndCalibrate(
   const rolled = rollForward(forecaster, state, values, plan, progress);
   // The correction for a small sample is applied besides, and must not count twice.
   const optimism =
-    optimismOf(statistics, countPresent(values)) *
+    (stated ?? optimismOf(statistics, countPresent(values))) *
     (sigmasFor(0.95, undefined) / sigmasFor(0.95, smallSample));
   return { predicted: [rolled.next], calibration: calibrate(values, plan, rolled, optimism) };
 }
@@ -101,12 +101,13 @@ export function runOverTraining(training: Training, context: Context): PartFit {
   const columns = observed.map((values) => transformed(transform, values));
   const spikes = estimate.spikes?.map((row) => row - from).filter((row) => row >= 0) ?? [];
   const fed = columns.map((values) => withBlanks(values, spikes));
-  const { predicted, calibration } = family.calibrated
-    ? rollAndCalibrate(forecaster, state, fed[0], estimate, context)
-    : {
-        predicted: replay(forecaster, state, fed, data.outputs.length, context.progress),
-        calibration: undefined,
-      };
+  const { predicted, calibration } =
+    family.calibrated || estimate.optimism !== undefined
+      ? rollAndCalibrate(forecaster, state, fed[0], estimate, context)
+      : {
+          predicted: replay(forecaster, state, fed, data.outputs.length, context.progress),
+          calibration: undefined,
+        };
   if (!forecaster.accepts(state)) {
     throw new OddbeatError('FIT_FAILED', `The fitted ${model} model is not stable on these values`);
   }

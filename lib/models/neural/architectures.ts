@@ -56,7 +56,10 @@ export interface PlacedLayer {
 }
 
 /** Rows of a network's input: the window, padded at its old end to whole time steps. */
-export function paddedWindow({ window, timeSteps }: NetworkShape): number {
+export function paddedWindow({
+  window,
+  timeSteps,
+}: Pick<NetworkShape, 'window' | 'timeSteps'>): number {
   return Math.ceil(window / timeSteps) * timeSteps;
 }
 

@@ -5,8 +5,8 @@ import type { FitOutcome } from '../forecasting/fit-task.js';
 import { runOverTraining } from '../forecasting/training-run.js';
 import type { ModelSelection } from '../select.js';
 import type { Architecture } from './architectures.js';
-import { trainRecursive } from './fit.js';
 import type { NetworkOptions } from './options.js';
+import { trainRecursive } from './recursive/fit.js';
 
 /**
  * What fitting a recursive network with each of the members' seeds would give, from one run of

@@ -1,63 +1,19 @@
-import { types } from 'node:util';
-import type { BackendName } from '../../core/context.js';
-import { damagedSnapshot } from '../../core/snapshot.js';
-import { defineFamily, type Family, type Forecaster, type Shape } from '../forecasting/family.js';
-import {
-  isCount,
-  savedFinite,
-  savedNumber,
-  savedOption,
-  savedPositives,
-} from '../forecasting/saved.js';
-import { type Architecture, countWeights } from './architectures.js';
-import { checkNetworkSize, FEWEST_SAMPLES, trainRecursive } from './fit.js';
-import { LONGEST_GAP, NetworkForecaster } from './forecaster.js';
-import { checkNetworkOptions, lagsOf, type NetworkOptions, networkOptions } from './options.js';
-import { spanOf } from './preparation.js';
+import { defineFamily, type Estimate, type Family } from '../forecasting/family.js';
+import { savedRecord } from '../forecasting/saved.js';
+import type { Architecture } from './architectures.js';
+import { type DirectNetwork, fitDirect } from './direct/fit.js';
+import { openDirect } from './direct/forecaster.js';
+import { checkNetworkOptions, lagsOf, networkOptions, strategyOf } from './options.js';
+import { FEWEST_SAMPLES, trainRecursive } from './recursive/fit.js';
+import { openRecursive } from './recursive/open.js';
+import { spanOf } from './recursive/preparation.js';
 
 /** For one row in one epoch, mostly the overhead of TensorFlow.js. */
 const NANOSECONDS_PER_ROW = 2e5;
 
-function openNetwork(
-  model: Architecture,
-  saved: Record<string, unknown>,
-  options: NetworkOptions,
-  { inputs, outputs: targets }: Shape,
-  backend: BackendName,
-): Forecaster {
-  const outputs = targets.length;
-  const shape = {
-    ...{ model, inputs, outputs, units: options.units },
-    window: savedOption(options.window, 'window'),
-    timeSteps: savedOption(options.timeSteps, 'timeSteps'),
-    layers: savedOption(options.layers, 'layers'),
-  };
-  // The first release had no members.
-  const { members = 1 } = options;
-  checkNetworkSize(shape, members);
-  const { weights } = saved;
-  const count = members * countWeights(shape);
-  if (
-    !types.isFloat32Array(weights) ||
-    weights.length !== count ||
-    !weights.every(Number.isFinite)
-  ) {
-    throw damagedSnapshot(`weights is not a list of ${count} finite numbers`);
-  }
-  const warmup = savedNumber(saved.warmup, 'warmup');
-  if (!isCount(warmup, shape.window)) throw damagedSnapshot('warmup does not fit the window');
-  const parameters = {
-    weights,
-    warmup,
-    origins: savedFinite(saved.origins, 'origins', inputs),
-    centres: savedFinite(saved.centres, 'centres', inputs),
-    spreads: savedPositives(saved.spreads, 'spreads', inputs),
-    shocks: savedFinite(saved.shocks, 'shocks', outputs * outputs),
-    deviations: savedPositives(saved.deviations, 'deviations', outputs * (LONGEST_GAP + 1)),
-  };
-  const lags = lagsOf(savedOption(options.difference, 'difference'));
-  const design = { shape, lags, targets, stateful: options.stateful };
-  return new NetworkForecaster(parameters, design, backend);
+/** No caller can give this option: a shared network adds it. */
+function trainedNetwork(options: object): DirectNetwork | undefined {
+  return (options as { network?: DirectNetwork }).network;
 }
 
 function network<const Name extends Architecture>(
@@ -67,18 +23,34 @@ function network<const Name extends Architecture>(
 ): Family<Name, typeof networkOptions> {
   return defineFamily({
     name,
-    version: 1,
+    version: 2,
+    migrate: (saved) => ({
+      ...saved,
+      options: { strategy: 'recursive', members: 1, ...savedRecord(saved.options, 'options') },
+    }),
     summary,
     source,
     options: networkOptions,
     joint: true,
     isolated: true,
     check: (options) => checkNetworkOptions(name, options),
-    minLength: ({ window, timeSteps, difference }) =>
-      spanOf(lagsOf(difference ?? 1)) + Math.max(window ?? timeSteps ?? 0, 4) + FEWEST_SAMPLES,
-    cost: ({ epochs }, length) => epochs * length * NANOSECONDS_PER_ROW,
-    fit: (data, options, context) => trainRecursive(name, data, options, context)(),
-    open: (saved, options, shape, backend) => openNetwork(name, saved, options, shape, backend),
+    minLength(options): number {
+      const { window, timeSteps, difference } = options;
+      // A network that is trained already needs no whole window.
+      const read = trainedNetwork(options) ? 0 : (window ?? timeSteps ?? 0);
+      return spanOf(lagsOf(difference ?? 1)) + Math.max(read, 4) + FEWEST_SAMPLES;
+    },
+    cost: ({ epochs = 100 }, length) => epochs * length * NANOSECONDS_PER_ROW,
+    fit(data, options, context): Estimate {
+      if (strategyOf(options, data.inputs) === 'recursive') {
+        return trainRecursive(name, data, options, context)();
+      }
+      return fitDirect(name, data, options, trainedNetwork(options), context);
+    },
+    open: (saved, options, shape, backend) =>
+      strategyOf(options, shape.inputs) === 'direct'
+        ? openDirect(name, saved, options, backend)
+        : openRecursive(name, saved, options, shape, backend),
   });
 }
 

@@ -12,6 +12,7 @@ import {
 import { periodOption } from '../forecasting/period-choice.js';
 import { transformOption } from '../forecasting/transform.js';
 import type { Architecture } from './architectures.js';
+import { baseOption } from './direct/base.js';
 
 const LONGEST_LAG = 100_000;
 const MOST_LAGS = 3;
@@ -27,21 +28,28 @@ function isDifference(value: unknown): value is number | readonly number[] {
 }
 
 export const networkOptions = {
-  strategy: choice(['recursive'], {
-    help: 'How several steps are forecast: by feeding each prediction back.',
-    automatic: 'recursive',
+  strategy: choice(['direct', 'recursive'], {
+    help: 'direct corrects the forecast of `base` at every step at once. recursive is the plain network, which predicts one row and feeds it back.',
+    automatic: 'recursive with several columns, difference or stateful, else direct',
+  }),
+  base: baseOption,
+  steps: integer({
+    min: 1,
+    max: 1024,
+    help: 'Steps ahead that a direct network corrects.',
+    automatic: 'two seasons, within 12 to 48',
   }),
   members: integer({
     min: 1,
     max: 256,
     help: 'Networks that are trained side by side, from seeds that count up, and averaged.',
-    automatic: '1',
+    automatic: '1 if recursive, else 5, or 3 from 20,000 rows on',
   }),
   window: integer({
     min: 1,
     max: 4096,
     help: 'Past rows that each prediction reads.',
-    automatic: 'two seasons of up to 48 rows, or 12 to 24 rows',
+    automatic: 'three seasons if direct and two if recursive, up to 48 rows',
   }),
   timeSteps: integer({
     min: 1,
@@ -49,7 +57,12 @@ export const networkOptions = {
     help: 'Steps in which the network reads the window. Fewer steps train faster.',
     automatic: '4, or a shorter window',
   }),
-  units: integer({ min: 1, max: 1024, default: 16, help: 'Width of each hidden layer.' }),
+  units: integer({
+    min: 1,
+    max: 1024,
+    help: 'Width of each hidden layer.',
+    automatic: '16, or 32 if direct from 20,000 rows on',
+  }),
   layers: integer({
     min: 1,
     max: 16,
@@ -71,13 +84,18 @@ export const networkOptions = {
     `a lag from 0 to ${LONGEST_LAG}, or a list of up to ${MOST_LAGS}`,
     isDifference,
     {
-      help: 'Lags at which the series is differenced, one after another; 0 for none.',
+      help: 'Lags at which a recursive network differences the series, one after another; 0 for none.',
       automatic: 'from the trend and the season',
     },
   ),
   period: periodOption,
   transform: { ...transformOption, automatic: "'auto'" },
-  epochs: integer({ min: 1, max: 100_000, default: 100, help: 'The most passes over the data.' }),
+  epochs: integer({
+    min: 1,
+    max: 100_000,
+    help: 'The most passes over the data.',
+    automatic: '100 if recursive, else 50, or 10 from 20,000 rows on',
+  }),
   batchSize: integer({
     min: 1,
     max: 65_536,
@@ -88,7 +106,7 @@ export const networkOptions = {
   validation: real({
     min: 0,
     max: 0.5,
-    default: 0.15,
+    automatic: '0.15, or 0 if direct from 20,000 rows on',
     help: 'Share of the latest rows that is held back to stop training early.',
   }),
   patience: integer({
@@ -110,8 +128,30 @@ export function lagsOf(difference: number | readonly number[]): number[] {
   return [difference].flat().filter((lag) => lag > 0);
 }
 
+function refuseOption(name: string, strategy: string, cause: string): OddbeatError {
+  const message = `option ${name} is for the strategy '${strategy}', which does not go with ${cause}`;
+  return new OddbeatError('INVALID_OPTION', message);
+}
+
+/** The strategy that the options and the number of columns allow. Throws if none does. */
+export function strategyOf(options: NetworkOptions, columns = 1): 'direct' | 'recursive' {
+  const { strategy } = options;
+  const given = (...names: (keyof NetworkOptions)[]): string | undefined =>
+    names.find((name) => options[name] !== undefined && options[name] !== false);
+  const [forDirect, forRecursive] = [given('base', 'steps'), given('difference', 'stateful')];
+  if (forRecursive && (forDirect || strategy === 'direct')) {
+    throw refuseOption(forRecursive, 'recursive', forDirect ? `option ${forDirect}` : "'direct'");
+  }
+  if (forDirect && strategy === 'recursive') throw refuseOption(forDirect, 'direct', "'recursive'");
+  if (columns > 1 && (forDirect || strategy === 'direct')) {
+    throw mismatch('INVALID_OPTION', "the strategy 'direct'", 'one column', columns);
+  }
+  return strategy ?? (forRecursive || columns > 1 ? 'recursive' : 'direct');
+}
+
 export function checkNetworkOptions(model: Architecture, options: NetworkOptions): void {
   const { window, timeSteps, layers, stateful } = options;
+  strategyOf(options);
   if (window !== undefined && timeSteps !== undefined && timeSteps > window) {
     throw mismatch(
       'INVALID_OPTION',

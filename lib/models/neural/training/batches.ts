@@ -1,5 +1,5 @@
-import { paddedWindow } from '../architectures.js';
-import type { TrainingJob } from './protocol.js';
+import { type NetworkShape, paddedWindow } from '../architectures.js';
+import type { SampleSeries, SampleTable, TrainingJob } from './protocol.js';
 
 /** Batches of nearly equal size: a last one of a few rows would give a noisy update. */
 export function evenBatches(rows: Int32Array, batchSize: number): Int32Array[] {
@@ -35,11 +35,28 @@ export function mirrorAlternate(
   }
 }
 
+function pickRows(table: Float32Array, size: number, rows: Int32Array): Float32Array {
+  const picked = new Float32Array(rows.length * size);
+  rows.forEach((row, index) => {
+    picked.set(table.subarray(row * size, (row + 1) * size), index * size);
+  });
+  return picked;
+}
+
+export function takeSamples({ shape, samples }: TrainingJob, rows: Int32Array): SampleTable {
+  if ('series' in samples) return cutWindows(shape, samples, rows);
+  return {
+    windows: pickRows(samples.windows, paddedWindow(shape) * shape.inputs, rows),
+    answers: pickRows(samples.answers, shape.outputs, rows),
+  };
+}
+
 /** Cut on demand: all windows at once would take `window` times the memory of the series. */
-export function cutWindows(
-  { shape, series, targets }: TrainingJob,
+function cutWindows(
+  shape: NetworkShape,
+  { series, targets }: SampleSeries,
   rows: Int32Array,
-): { windows: Float32Array; answers: Float32Array } {
+): SampleTable {
   const { inputs, window } = shape;
   const size = paddedWindow(shape) * inputs;
   const windows = new Float32Array(rows.length * size);

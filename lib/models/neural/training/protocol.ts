@@ -10,13 +10,26 @@ export const TRAINER_PACKAGES = {
 
 export type Trainer = keyof typeof TRAINER_PACKAGES;
 
+/** For a recursive network, whose sample is a row to predict from the window before it. */
+export interface SampleSeries {
+  /** Scaled inputs, row after row. */
+  readonly series: Float32Array;
+  /** The columns of `series` that the network predicts. */
+  readonly targets: readonly number[];
+  /** Whether the series with its sign reversed is as good to learn from. */
+  readonly symmetric: boolean;
+}
+
+/** For a direct network: each sample's inputs, and the corrections wanted, NaN where unknown. */
+export interface SampleTable {
+  readonly windows: Float32Array;
+  readonly answers: Float32Array;
+}
+
 export interface TrainingJob {
   shape: NetworkShape;
-  /** Scaled inputs, row after row. */
-  series: Float32Array;
-  /** The columns of `series` that the network predicts. */
-  targets: number[];
-  /** Rows to predict, each from the window before it, in rising order. */
+  samples: SampleSeries | SampleTable;
+  /** Rows of the samples, in rising order. */
   trainingRows: Int32Array;
   validationRows: Int32Array;
   epochs: number;
@@ -25,8 +38,6 @@ export interface TrainingJob {
   dropout: number;
   patience: number;
   stateful: boolean;
-  /** Whether the series with its sign reversed is as good to learn from. */
-  symmetric: boolean;
   /** Networks to train, with seeds that count up from `seed`. */
   members: number;
   seed: number;

@@ -1,36 +1,24 @@
-import type { Context } from '../../core/context.js';
-import { mismatch } from '../../core/errors.js';
-import { checkLimit } from '../../core/limits.js';
-import type { Estimate, TrainingData, Transform } from '../forecasting/family.js';
-import { resolvePeriod } from '../forecasting/period-choice.js';
-import { transformed } from '../forecasting/running.js';
-import { resolveTransform } from '../forecasting/transform.js';
-import {
-  type Architecture,
-  countProducts,
-  countWeights,
-  type NetworkShape,
-} from './architectures.js';
+import type { Context } from '../../../core/context.js';
+import { mismatch } from '../../../core/errors.js';
+import type { Estimate, TrainingData, Transform } from '../../forecasting/family.js';
+import { resolvePeriod } from '../../forecasting/period-choice.js';
+import { transformed } from '../../forecasting/running.js';
+import { resolveTransform } from '../../forecasting/transform.js';
+import type { Architecture } from '../architectures.js';
+import { lagsOf, type NetworkOptions } from '../options.js';
+import { checkNetworkSize, chooseLayout } from '../size.js';
+import { diverged, trainNetwork } from '../training/client.js';
+import type { TrainingJob } from '../training/protocol.js';
+import { splitMembers } from '../weights.js';
 import { calibrate } from './calibration.js';
-import { chooseBatchSize, chooseLags, chooseTimeSteps, chooseWindow } from './defaults.js';
-import { lagsOf, type NetworkOptions } from './options.js';
+import { chooseBatchSize, chooseLags, chooseWindow } from './defaults.js';
 import { differenced, type PreparedColumn, prepareColumn, spanOf } from './preparation.js';
-import { diverged, trainNetwork } from './training/client.js';
-import type { TrainingJob } from './training/protocol.js';
-import { splitMembers } from './weights.js';
 
 /** The fewest rows that a network is trained and validated on. */
 export const FEWEST_SAMPLES = 10;
 /** Forty times the loss of predicting zero. */
 const WORST_FINAL_LOSS = 10;
-const MOST_COLUMNS = 100;
-const MOST_WEIGHTS = 20_000_000;
-const MOST_PRODUCTS_PER_EPOCH = 1e13;
-
-export function checkNetworkSize(shape: NetworkShape, members: number): void {
-  checkLimit(`${shape.model}: columns`, shape.inputs, MOST_COLUMNS);
-  checkLimit(`${shape.model}: weights`, members * countWeights(shape), MOST_WEIGHTS);
-}
+const USUAL = { units: 16, epochs: 100, validation: 0.15 };
 
 /** All columns share one transform. `auto` takes logarithms if every predicted one suits them. */
 function sharedTransform(
@@ -82,27 +70,17 @@ export function trainRecursive(
   const transform = sharedTransform(data, options.transform ?? 'auto', period);
   const columns = data.columns.map((values) => transformed(transform, values));
   const targetColumns = targets.map((input) => columns[input]);
-  const window = options.window ?? Math.max(chooseWindow(period, rows), options.timeSteps ?? 1);
+  const layout = chooseLayout(model, options, { ...USUAL, window: chooseWindow(period, rows) });
+  const { window } = layout;
   const lags =
     options.difference === undefined
       ? context.progress.stage(0, 0, () => chooseLags(targetColumns, period, window, context))
       : lagsOf(options.difference);
-  const timeSteps = options.timeSteps ?? chooseTimeSteps(window);
-  const layers = options.layers ?? (model === 'stacked-lstm' ? 2 : 1);
+  const { stateful, learningRate, dropout, patience, seed } = options;
+  const { members = 1, epochs = USUAL.epochs, validation = USUAL.validation } = options;
   const batchSize = options.batchSize ?? chooseBatchSize(rows);
-  const { units, stateful, epochs, learningRate, dropout, patience, seed, members = 1 } = options;
-  const shape = {
-    model,
-    window,
-    timeSteps,
-    units,
-    layers,
-    inputs: data.inputs,
-    outputs: targets.length,
-  };
-  checkNetworkSize(shape, members);
-  const products = members * rows * countProducts(shape);
-  checkLimit(`${model}: multiplications in one epoch`, products, MOST_PRODUCTS_PER_EPOCH);
+  const shape = { model, ...layout, inputs: data.inputs, outputs: targets.length };
+  checkNetworkSize(shape, members, rows);
 
   const warmup = warmupRows(window, rows - spanOf(lags));
   const samples = sampleRows(targetColumns, lags, spanOf(lags) + warmup);
@@ -110,14 +88,13 @@ export function trainRecursive(
     const expected = `at least ${FEWEST_SAMPLES} rows to learn from, after differencing and missing values`;
     throw mismatch('TOO_SHORT', model, expected, samples.length);
   }
-  const split = samples.length - Math.ceil(options.validation * samples.length);
+  const split = samples.length - Math.ceil(validation * samples.length);
   const trainingEnd = samples[split] ?? rows;
   const prepared = columns.map((values) => prepareColumn(values, lags, trainingEnd));
   const job: TrainingJob = {
-    ...{ shape, targets, stateful, epochs, batchSize, learningRate, dropout, patience, seed },
+    ...{ shape, stateful, epochs, batchSize, learningRate, dropout, patience, seed },
     members,
-    symmetric: lags.length > 1,
-    series: interleave(prepared),
+    samples: { series: interleave(prepared), targets, symmetric: lags.length > 1 },
     trainingRows: samples.slice(0, split),
     validationRows: samples.slice(split),
   };
@@ -125,14 +102,13 @@ export function trainRecursive(
 
   const design = { shape, lags, stateful, targets };
   const difference = lags.length > 1 ? lags : (lags[0] ?? 0);
-  const chosen = { window, timeSteps, layers, batchSize, difference, transform, period };
+  const chosen = { ...layout, epochs, validation, batchSize, difference, transform, period };
   return (member) => {
     const alone = member !== undefined;
     const weights = alone ? splitMembers(shape, all.weights)[member].slice() : all.weights;
     const training = alone ? { ...all.training, bestEpoch: all.bestEpochs[member] } : all.training;
     const trained = { weights, warmup, prepared, columns, samples, split };
     const { parameters, loss } = calibrate(trained, design, context);
-    // An epoch's loss is taken before its last update, which may be the one that went wrong.
     if (!(loss < WORST_FINAL_LOSS)) throw diverged(job, loss, training.bestEpoch);
     const own = alone ? { members: 1, seed: seed + member } : { members };
     return {

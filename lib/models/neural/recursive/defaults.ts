@@ -1,12 +1,11 @@
 // The options that are chosen from the data.
-import type { Context } from '../../core/context.js';
-import { mean, presentValues, standardDeviation } from '../../math/statistics.js';
-import { leastDeviation, standardize } from '../forecasting/scaling.js';
-import { seasonalStrength, withGapsFilled } from '../forecasting/seasons.js';
+import type { Context } from '../../../core/context.js';
+import { mean, presentValues, standardDeviation } from '../../../math/statistics.js';
+import { leastDeviation, standardize } from '../../forecasting/scaling.js';
+import { seasonalStrength, withGapsFilled } from '../../forecasting/seasons.js';
 import { differenced } from './preparation.js';
 
 const LONGEST_WINDOW = 48;
-const USUAL_TIME_STEPS = 4;
 const FEWEST_CHANGES = 14;
 const FEWEST_SEASONS = 5;
 const LEAST_GAIN = 0.02;
@@ -17,10 +16,6 @@ export function chooseWindow(period: number, rows: number): number {
   const seasons = 2 * period <= LONGEST_WINDOW ? 2 * period : period;
   const wanted = seasons <= LONGEST_WINDOW ? Math.max(seasons, 12) : 24;
   return Math.max(Math.min(wanted, Math.floor(rows / 4)), 2);
-}
-
-export function chooseTimeSteps(window: number): number {
-  return Math.min(window, USUAL_TIME_STEPS);
 }
 
 export function chooseBatchSize(rows: number): number {

@@ -1,11 +1,11 @@
-import type { BackendName } from '../../core/context.js';
-import { checkLimit } from '../../core/limits.js';
-import type { Forecaster, NetworkWeights, Projection } from '../forecasting/family.js';
-import { isCount } from '../forecasting/saved.js';
-import { countProducts, countWeights, type NetworkShape, paddedWindow } from './architectures.js';
-import { ForwardPass } from './forward-pass.js';
+import type { BackendName } from '../../../core/context.js';
+import { checkLimit } from '../../../core/limits.js';
+import type { Forecaster, NetworkWeights, Projection } from '../../forecasting/family.js';
+import { isCount } from '../../forecasting/saved.js';
+import { countProducts, countWeights, type NetworkShape, paddedWindow } from '../architectures.js';
+import { ForwardPass } from '../forward-pass.js';
+import { nameWeights, splitMembers } from '../weights.js';
 import { clampScaled, pastTerms, spanOf } from './preparation.js';
-import { nameWeights, splitMembers } from './weights.js';
 
 /** What a trained network is saved as. `origins`, `centres` and `spreads` have one per input. */
 export interface NetworkParameters {

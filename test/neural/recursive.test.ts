@@ -1,20 +1,24 @@
 import { backtest, fit, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
+import { createContext } from '../../lib/core/context.js';
 import { readSnapshot, writeSnapshot } from '../../lib/core/snapshot.js';
+import { createModel } from '../../lib/models/forecasting/model.js';
 import { ARCHITECTURES } from '../../lib/models/neural/architectures.js';
+import { fitEachMember } from '../../lib/models/neural/each-member.js';
+import { selectModel } from '../../lib/models/select.js';
 import { expectClose, expectError } from '../support/expect.js';
 import { noise, onBinaryGrid, seasonal } from '../support/series.js';
-import { QUICK, TRAINER } from './support.js';
+import { QUICK, refusal, TRAINER } from './support.js';
 
 const values = onBinaryGrid(seasonal(150, 12));
-const refusal = (code, message) => ({ code, message: expect.stringMatching(message) });
+const PLAIN = { ...QUICK, strategy: 'recursive' } as const;
 const rootMeanSquare = (errors) => Math.hypot(...errors) / Math.sqrt(errors.length);
 
 test.each([...ARCHITECTURES.map((model) => ({ model })), { model: 'gru', stateful: true }])(
   '%j beats no change on a seasonal series, and continues from a snapshot',
   async (options) => {
     const settings = { window: 12, timeSteps: 2, units: 8, epochs: 15, learningRate: 0.03 };
-    const model = await fit(values.slice(0, 120), { ...settings, ...options });
+    const model = await fit(values.slice(0, 120), { ...PLAIN, ...settings, ...options });
     expect(model.training).toMatchObject({ trainer: TRAINER, device: 'cpu' });
 
     const restored = restoreModel(model.snapshot(), { backend: 'ts' });
@@ -29,9 +33,15 @@ test.each([...ARCHITECTURES.map((model) => ({ model })), { model: 'gru', statefu
   },
 );
 
-test('with no options, forecasts a season on a trend inside honest intervals', async () => {
+test('with no other option, forecasts a season on a trend inside honest intervals', async () => {
   const rising = seasonal(360, 12, 2).map((value, t) => value + t / 5);
-  const result = await backtest(rising, { model: 'lstm', train: 200, horizon: 24, step: 4 });
+  const result = await backtest(rising, {
+    model: 'lstm',
+    strategy: 'recursive',
+    train: 200,
+    horizon: 24,
+    step: 4,
+  });
   expect(result.params).toMatchObject({ period: 12, window: 24, difference: 12 });
   expect(result.rmse).toBeLessThan(1.8);
   expect(result.coverage).toBeGreaterThan(0.9);
@@ -41,7 +51,7 @@ test('with no options, forecasts a season on a trend inside honest intervals', a
 test('intervals of a random walk grow as the root of the horizon, and after a gap', async () => {
   let level = 0;
   const walk = noise(400, 3).map((step) => (level += step));
-  const model = await fit(walk, { ...QUICK, window: 2 });
+  const model = await fit(walk, { ...PLAIN, window: 2 });
   const halfWidths = ({ mean, upper }) => upper.map((bound, step) => bound - mean[step]);
   const widths = halfWidths(model.forecast(25));
   expect(model.params.difference).toBe(1);
@@ -54,16 +64,39 @@ test.each([0, 1, 12, [1, 12]])('undoes the difference %j exactly', async (differ
   const exact = (t) =>
     (difference === 0 ? 0 : t / 4) + ([difference].flat().includes(12) ? (t % 12) ** 2 : 0) + 42;
   const series = Array.from({ length: 90 }, (_, t) => exact(t));
-  const model = await fit(series.slice(0, 60), { ...QUICK, difference, transform: 'none' });
+  const model = await fit(series.slice(0, 60), { ...PLAIN, difference, transform: 'none' });
   for (const band of ['mean', 'lower', 'upper']) {
     expectClose(model.forecast(30)[band], series.slice(60), 1e-7);
   }
 });
 
+test.each([{}, { stateful: true }])('members predict the mean of their seeds, %j', async (more) => {
+  const options = { ...PLAIN, ...more, difference: [1, 12], seed: 7 };
+  const all = await fit(values, { ...options, members: 3 });
+  const alone = [];
+  for (const seed of [7, 8, 9]) alone.push(await fit(values, { ...options, seed }));
+  const next = alone.reduce((sum, model) => sum + model.forecast(1).mean[0] / 3, 0);
+  expectClose(all.forecast(1).mean, [next], 1e-5);
+  expectClose(
+    all.weights()[2]['gru1.kernel'].values,
+    alone[2].weights()[0]['gru1.kernel'].values,
+    1e-4,
+  );
+  expect(restoreModel(all.snapshot()).forecast(5)).toEqual(all.forecast(5));
+
+  const each = fitEachMember(
+    values,
+    selectModel({ ...options, members: 3 }),
+    createContext('native'),
+  );
+  expect(createModel(each[1], 'native').params).toEqual(alone[1].params);
+  expectClose(createModel(each[1], 'native').forecast(5).upper, alone[1].forecast(5).upper, 1e-4);
+});
+
 describe('training', () => {
   test('repeats to the bit with one seed, from its own params, and not with another', async () => {
-    const first = await fit(values, QUICK);
-    const other = await fit(values, { ...QUICK, seed: 2 });
+    const first = await fit(values, PLAIN);
+    const other = await fit(values, { ...PLAIN, seed: 2 });
     expect(other.forecast(3).mean).not.toEqual(first.forecast(3).mean);
     expect((await fit(values, first.params)).snapshot()).toEqual(first.snapshot());
   });
@@ -71,7 +104,7 @@ describe('training', () => {
   test('reports each epoch and its progress', async () => {
     const [reports, fractions] = [[], []];
     const listeners = { onEpoch: (at) => reports.push(at), onProgress: (at) => fractions.push(at) };
-    const model = await fit(values, { ...QUICK, epochs: 6, ...listeners });
+    const model = await fit(values, { ...PLAIN, epochs: 6, ...listeners });
     expect(reports.map(({ epoch }) => epoch)).toEqual([1, 2, 3, 4, 5, 6]);
     expect(reports).toEqual(model.training.epochs);
     expect(reports[5].loss).toBeLessThan(reports[0].loss);
@@ -80,13 +113,13 @@ describe('training', () => {
   });
 
   test('without validation rows, runs every epoch', async () => {
-    const { training } = await fit(values, { ...QUICK, epochs: 4, patience: 1, validation: 0 });
+    const { training } = await fit(values, { ...PLAIN, epochs: 4, patience: 1, validation: 0 });
     expect(training.bestEpoch).toBe(4);
     expect(training.epochs[3].validationLoss).toBeNaN();
   });
 
   test('learns nothing from the validation rows', async () => {
-    const options = { ...QUICK, difference: 1, transform: 'none', period: 1, window: 6 };
+    const options = { ...PLAIN, difference: 1, transform: 'none', period: 1, window: 6 };
     const [plain, changed] = [
       await fit(values, options),
       await fit(values.slice().fill(500, 140), options),
@@ -95,7 +128,7 @@ describe('training', () => {
   });
 
   test.each([{}, { epochs: 1, batchSize: 1000 }])('fails when it diverges, %j', async (more) => {
-    await expect(fit(values, { ...QUICK, learningRate: 1e5, ...more })).rejects.toMatchObject(
+    await expect(fit(values, { ...PLAIN, learningRate: 1e5, ...more })).rejects.toMatchObject(
       refusal('FIT_FAILED', /diverged.*learningRate/),
     );
   });
@@ -107,10 +140,10 @@ describe('hard inputs', () => {
     ['times 1e9', 1e9, 0],
     ['plus 1e9', 1, 1e9],
   ])('the series %s has the same forecast', async (_, factor, offset) => {
-    const plain = (await fit(values, QUICK)).forecast(6);
+    const plain = (await fit(values, PLAIN)).forecast(6);
     const changed = await fit(
       values.map((value) => value * factor + offset),
-      QUICK,
+      PLAIN,
     );
     for (const band of ['mean', 'upper']) {
       expectClose(
@@ -122,7 +155,7 @@ describe('hard inputs', () => {
   });
 
   test.each([0, 42])('a constant %d is forecast as such', async (value) => {
-    const model = await fit(new Array(60).fill(value), { ...QUICK, model: 'transformer' });
+    const model = await fit(new Array(60).fill(value), { ...PLAIN, model: 'transformer' });
     const { mean, lower, upper } = model.forecast(50);
     for (const at of [...mean, ...lower, ...upper]) expect(at).toBeCloseTo(value, 6);
   });
@@ -133,13 +166,13 @@ describe('hard inputs', () => {
       .fill(Number.NaN, 3, 6)
       .fill(Number.NaN, 70, 77)
       .fill(Number.NaN, 137);
-    const model = await fit(gappy, { ...QUICK, difference: 12 });
+    const model = await fit(gappy, { ...PLAIN, difference: 12 });
     const errors = model.forecast(10).mean.map((mean, step) => mean - values[140 + step]);
     expect(rootMeanSquare(errors)).toBeLessThan(2.5);
   });
 
   test('a wild value cannot make the forecast wild', async () => {
-    const model = await fit(values, { ...QUICK, model: 'transformer', difference: 0 });
+    const model = await fit(values, { ...PLAIN, model: 'transformer', difference: 0 });
     model.update([1e90]);
     expect(Math.max(...model.forecast(100).mean.map(Math.abs))).toBeLessThan(200);
   });
@@ -155,13 +188,13 @@ describe('hard inputs', () => {
     [values, { model: 'transformer', stateful: true }, 'INVALID_OPTION', /stateful/],
     [values, { units: 1024, layers: 16 }, 'LIMIT_EXCEEDED', /weights/],
   ])('refusal %#', async (input, options, code, message) => {
-    await expect(fit(input, { ...QUICK, ...options })).rejects.toMatchObject(
+    await expect(fit(input, { ...PLAIN, ...options })).rejects.toMatchObject(
       refusal(code, message),
     );
   });
 
   test('a snapshot with the right checksum and wrong content is refused', async () => {
-    const snapshot = (await fit(values, { ...QUICK, difference: 1 })).snapshot();
+    const snapshot = (await fit(values, { ...PLAIN, difference: 1 })).snapshot();
     const damages = [
       (part) => part.parameters.weights.fill(Number.NaN, 3, 4),
       (part) => part.parameters.spreads.fill(0),
@@ -183,7 +216,7 @@ describe('several columns', () => {
   const price = noise(301, 5);
   const volume = noise(300, 6).map((jitter, t) => 1e9 * (price[t] + 0.1 * jitter));
   const columns = { price: price.slice(1), volume, copy: volume, fixed: volume.map(() => 7) };
-  const options = { ...QUICK, window: 2, units: 8, epochs: 12, learningRate: 0.03 };
+  const options = { ...PLAIN, window: 2, units: 8, epochs: 12, learningRate: 0.03 };
 
   test('predict one target from the others, whatever their scales', async () => {
     const result = await backtest({ columns }, { ...options, target: 'volume', model: 'cnn-lstm' });

@@ -1,16 +1,16 @@
 // Measures a trained network's errors, which give the width of its intervals.
-import type { Context } from '../../core/context.js';
-import { replay } from '../forecasting/running.js';
-import { paddedWindow } from './architectures.js';
+import type { Context } from '../../../core/context.js';
+import { replay } from '../../forecasting/running.js';
+import { paddedWindow } from '../architectures.js';
+import { ForwardPass } from '../forward-pass.js';
+import { splitMembers } from '../weights.js';
 import {
   LONGEST_GAP,
   type NetworkDesign,
   NetworkForecaster,
   type NetworkParameters,
 } from './forecaster.js';
-import { ForwardPass } from './forward-pass.js';
 import type { PreparedColumn } from './preparation.js';
-import { splitMembers } from './weights.js';
 
 export interface TrainedNetwork {
   readonly weights: Float32Array;

@@ -1,6 +1,6 @@
 // From a column's values to the numbers that a network reads.
-import { mean, presentValues } from '../../math/statistics.js';
-import { leastDeviation, standardize } from '../forecasting/scaling.js';
+import { mean, presentValues } from '../../../math/statistics.js';
+import { leastDeviation, standardize } from '../../forecasting/scaling.js';
 
 /** One scaled unit is this many standard deviations, which keeps most inputs within ±1. */
 const DEVIATIONS_PER_UNIT = 2;
