@@ -28,9 +28,9 @@ class Clusters {
         points_(points.data()),
         length_(length),
         dims_(points.size() / length),
-        cluster_size_(cluster_size),
         shapes_(members.size() * pitch()),
         sums_(shapes_.size()),
+        anchors_(members.size() * dims_),
         factor_(dims_ * dims_) {}
 
   [[nodiscard]] size_t dims() const { return Dims > 0 ? Dims : dims_; }
@@ -39,9 +39,16 @@ class Clusters {
     return shapes_[cluster * pitch() + dims()];
   }
 
+  // Gives a cluster its first samples.
+  void start(size_t cluster, size_t from, size_t to) {
+    for (size_t i = 0; i < dims(); ++i)
+      anchors_[cluster * dims() + i] = points_[i * length_ + from];
+    tally(cluster, from, to, 1);
+  }
+
   // Adds the samples `from..to` with a `sign` of 1, and removes them with -1.
   void tally(size_t cluster, size_t from, size_t to, int sign) {
-    const double* const anchor = points_ + cluster * cluster_size_;
+    const double* const anchor = &anchors_[cluster * dims()];
     double* const sums = &sums_[cluster * pitch()];
     double* product = sums + dims();
     for (size_t i = 0; i < dims(); ++i) {
@@ -49,9 +56,9 @@ class Clusters {
         double sum = sums[i];
         double products = *product;
         for (size_t at = from; at < to; ++at) {
-          const double gap = sign * (points_[i * length_ + at] - anchor[i * length_]);
+          const double gap = sign * (points_[i * length_ + at] - anchor[i]);
           sum += gap;
-          products += gap * (points_[j * length_ + at] - anchor[j * length_]);
+          products += gap * (points_[j * length_ + at] - anchor[j]);
         }
         *product = products;
         if (j == i) sums[i] = sum;
@@ -72,7 +79,7 @@ class Clusters {
     const double freedom = size > 1 ? size - 1 : 1;
     for (size_t i = 0, row = dims(); i < dims(); row += ++i) {
       const double shift = sums[i] / size;
-      shape[i] = points_[i * length_ + cluster * cluster_size_] + shift;
+      shape[i] = anchors_[cluster * dims() + i] + shift;
       if (euclidean_weight > 0) {
         shape[row + i] = i == 0 ? euclidean_weight : 1;
         continue;
@@ -101,7 +108,7 @@ class Clusters {
       const double size = members[cluster].size;
       summaries[at++] = size;
       for (size_t i = 1; i < dims(); ++i) {
-        const double anchor = points_[i * length_ + cluster * cluster_size_];
+        const double anchor = anchors_[cluster * dims() + i];
         summaries[at++] = size > 0 ? anchor + sums_[cluster * pitch() + i] / size : 0;
       }
     }
@@ -131,11 +138,13 @@ class Clusters {
   [[nodiscard]] size_t pitch() const { return dims() * (dims() + 3) / 2; }
 
   const double* points_;
-  size_t length_, dims_, cluster_size_;
+  size_t length_, dims_;
   // Per cluster: the centroid, then the rows of the lower triangular matrix that whitens.
   std::vector<double> shapes_;
-  // Laid out alike: sums and sums of products, about the first sample that it started with.
+  // Laid out alike: sums and sums of products, about its anchor.
   std::vector<double> sums_;
+  // The first sample that each started with, copied so that a fit need not read the samples.
+  std::vector<double> anchors_;
   std::vector<double> factor_;
 };
 

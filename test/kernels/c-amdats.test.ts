@@ -106,6 +106,18 @@ describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
 });
 
 describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
+  test.each([
+    ['short clusters', 6, 0, 0],
+    ['a cluster across a long gap', 24, 0, 5000],
+    ['an outlier that widens every reach', 24, 0.1, 0],
+    ['clusters wider than a tile', 700, 0, 0],
+  ])('loses nothing in the sweep of a long series with %s', (_name, size, timeWeight, gap) => {
+    const times = range(5003).map((i) => (i > 3010 ? i + gap : i));
+    const values = [...noise(times.length, size).map(SHAPES.spikes)].with(2500, 300);
+    const job = { axes: [times, values], size, timeWeight };
+    expect(run(native, job)).toEqual(run(native, job, false));
+  });
+
   test('refuses sizes that do not fit', () => {
     const job = { axes: [range(9), range(9)], size: 3, timeWeight: 0 };
     expect(() => run(native, { ...job, size: 0 })).toThrow(/at least one sample/);
