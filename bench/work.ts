@@ -65,7 +65,11 @@ export const WORK = {
     (_s: List, _o: List, _w: number, matrix: List, _f: number, count: number) =>
       count * (matrix.length + Math.sqrt(matrix.length)),
   ),
-  knnCountBelow: operations('2 per entry', (queue: List) => 2 * queue.length),
+  knnRank: operations(
+    '2 per window and entry',
+    (queue: List, _o: number, sums: List, from: number) =>
+      from === 0 ? 2 * queue.length * sums.length : 0,
+  ),
   garchCost: operations('30 per point, gradient included', (values: List) => 30 * values.length),
   garchBand: ARRAYS,
   clusterSamples: ARRAYS,

@@ -43,11 +43,7 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
   ['ewma, 1e7 points', ['ewmaScan', 'allWithin'], detection(() => metric(1e7), { method: 'ewma' })],
   ['sd-ewma, 1e7 points', ['sdEwmaScan'], detection(() => metric(1e7), { method: 'sd-ewma' })],
   ['10,000 pewma keys', ['ewmaScanKeyed'], keyed],
-  [
-    'knn-cad, 750 × 19',
-    ['knnSearch', 'knnWhiten', 'knnCountBelow'],
-    detection(() => metric(2e4), knn),
-  ],
+  ['knn-cad, 750 × 19', ['knnSearch', 'knnWhiten', 'knnRank'], detection(() => metric(2e4), knn)],
   [
     'garch, 1e5 points',
     ['garchCost', 'garchBand'],

@@ -40,6 +40,19 @@ struct Search {
 
   [[nodiscard]] size_t count() const { return strangeness.size(); }
 
+  // The queries `from..to` as a search of their own.
+  [[nodiscard]] Search part(size_t from, size_t to) const {
+    return {references.from(step * from),
+            queries.from(from),
+            dims,
+            first + step * from,
+            size,
+            step,
+            k,
+            strangeness.subspan(from, to - from),
+            nearest.empty() ? nearest : nearest.subspan(from)};
+  }
+
   void set_nearest(size_t query, size_t offset) const {
     nearest[query] = static_cast<std::int32_t>(first + step * query + offset);
   }

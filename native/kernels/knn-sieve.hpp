@@ -6,8 +6,43 @@
 #include <memory>
 
 #include "kernels/knn-distances.hpp"
+#include "kernels/transpose.hpp"
 
 namespace oddbeat::ODDBEAT_ISA {
+
+// Copies of the references, which all threads read.
+struct SieveReferences {
+  explicit SieveReferences(const Search& search)
+      : first(search.first),
+        reach(search.size + search.step * (search.count() - 1)),
+        width(round_up(search.dims, kLanes)),
+        narrow(new float[search.dims * reach]),
+        whole(new double[width * reach]) {
+    const auto [data, stride] = search.references;
+    for (size_t dim = 0; dim < search.dims; ++dim) {
+      for (size_t r = 0; r < reach; ++r) {
+        narrow[dim * reach + r] = static_cast<float>(data[dim * stride + r]);
+      }
+    }
+    for (size_t next = 0; next < reach; next += kLanes) {
+      const size_t r = std::min(next, reach - kLanes);
+      for (size_t dim = 0; dim < width; dim += kLanes) {
+        const Square windows = columns_of([&](size_t i) {
+          return dim + i < search.dims
+                     ? load(&search.references.data[(dim + i) * search.references.stride + r])
+                     : Doubles{};
+        });
+        for (size_t i = 0; i < kLanes; ++i) store(&whole[(r + i) * width + dim], windows[i]);
+      }
+    }
+  }
+
+  size_t first, reach, width;
+  // By coordinate.
+  std::unique_ptr<float[]> narrow;
+  // By window, each filled up with zeros to whole vectors.
+  std::unique_ptr<double[]> whole;
+};
 
 class Sieve {
  public:
@@ -17,27 +52,24 @@ class Sieve {
            search.dims >= 4 && search.dims <= 4096;
   }
 
-  explicit Sieve(const Search& search)
+  // `search` is a part of the one from which the copies were made.
+  Sieve(const Search& search, const SieveReferences& copies)
       : search_(search),
-        reach_(search.size + search.step * (search.count() - 1)),
-        pitch_(search.size + kQueries + kWord),
-        narrow_(new float[search.dims * (reach_ + kQueries)]),
-        rough_(new float[(kQueries + 2) * pitch_]),
-        whole_(new double[search.dims * (reach_ + 1)]),
-        exact_(new double[2 * pitch_]),
+        narrow_{&copies.narrow[search.first - copies.first], copies.reach},
+        whole_(&copies.whole[(search.first - copies.first) * copies.width]),
+        width_(copies.width),
+        pitch_(round_up(search.size + kQueries + kWord, kFloatLanes)),
+        rough_(new float[(kQueries + 2) * pitch_ + kQueries * search.dims]),
+        exact_(new double[2 * pitch_ + width_]),
         candidates_(new std::int32_t[pitch_]) {
-    for (size_t dim = 0; dim < search.dims; ++dim) {
-      const double* const from = search.references.data + dim * search.references.stride;
-      for (size_t r = 0; r < reach_; ++r) narrow_[dim * reach_ + r] = static_cast<float>(from[r]);
-      for (size_t r = 0; r < reach_; ++r) whole_[r * search.dims + dim] = from[r];
-    }
+    std::fill_n(&exact_[2 * pitch_], width_, 0);
   }
 
   // Returns the number of queries answered. It stops at one that floats cannot narrow down, as
   // among ties, where the next ones would fare no better.
   [[nodiscard]] size_t run() const {
     const auto& [references, queries, dims, first, size, step, k, strangeness, nearest] = search_;
-    float* const asked = &narrow_[dims * reach_];
+    float* const asked = &rough_[(kQueries + 2) * pitch_];
     size_t done = 0;
     while (done + kQueries <= search_.count()) {
       for (size_t dim = 0; dim < dims; ++dim) {
@@ -45,7 +77,7 @@ class Sieve {
         for (size_t q = 0; q < kQueries; ++q)
           asked[dim * kQueries + q] = static_cast<float>(from[q]);
       }
-      measure<kQueries, float>({asked, kQueries}, {&narrow_[step * done], reach_},
+      measure<kQueries, float>({asked, kQueries}, narrow_.from(step * done),
                                size + step * (kQueries - 1), dims, rough_.get(), pitch_);
       for (size_t q = 0; q < kQueries; ++q, ++done) {
         if (!answer(done, &rough_[q * (pitch_ + step)])) return done;
@@ -57,11 +89,10 @@ class Sieve {
  private:
   // Measuring one candidate costs about as much as this many references in the full search.
   static constexpr size_t kShare = 4;
-  static constexpr size_t kInFlight = 4;
 
   bool answer(size_t query, float* row) const {
     const size_t size = search_.size;
-    double* const own = &whole_[search_.dims * reach_];
+    double* const own = &exact_[2 * pitch_];
     double square = 0;
     for (size_t dim = 0; dim < search_.dims; ++dim) {
       own[dim] = search_.queries.data[dim * search_.queries.stride + query];
@@ -75,7 +106,7 @@ class Sieve {
     if (count > size / kShare) return false;
 
     double* const kept = exact_.get();
-    measure_candidates(own, &whole_[search_.step * query * search_.dims], count, kept);
+    measure_candidates(own, &whole_[search_.step * query * width_], count, kept);
     if (!search_.nearest.empty()) {
       search_.set_nearest(query, candidates_[std::min_element(kept, kept + count) - kept]);
     }
@@ -110,33 +141,35 @@ class Sieve {
     for_each_below(bound, row, search_.size,
                    [&](size_t at) { list[count++] = static_cast<std::int32_t>(at); });
 #endif
-    std::fill_n(list + count, kInFlight, 0);
+    std::fill_n(list + count, kLanes, 0);
     return count;
   }
 
+  // The squares are transposed, so that each lane adds one candidate's in their order.
   void measure_candidates(const double* own, const double* windows, size_t count,
                           double* out) const {
-    const size_t dims = search_.dims;
-    for (size_t i = 0; i < count; i += kInFlight) {
-      std::array<const double*, kInFlight> others{};
-      for (size_t c = 0; c < kInFlight; ++c) others[c] = windows + candidates_[i + c] * dims;
-      std::array<double, kInFlight> sums{};
-      for (size_t dim = 0; dim < dims; ++dim) {
-        for (size_t c = 0; c < kInFlight; ++c) {
-          const double gap = others[c][dim] - own[dim];
-          sums[c] += gap * gap;
-        }
+    for (size_t i = 0; i < count; i += kLanes) {
+      const std::int32_t* const others = &candidates_[i];
+      Doubles sums{};
+      for (size_t dim = 0; dim < width_; dim += kLanes) {
+        const Square squares = columns_of([&](size_t c) {
+          const Doubles gaps = load(windows + others[c] * width_ + dim) - load(own + dim);
+          return gaps * gaps;
+        });
+        for (const Doubles square : squares) sums += square;
       }
       store(out + i, sums);
     }
   }
 
   Search search_;
-  size_t reach_, pitch_;
-  // The references and four queries by coordinate; their rows of distances.
-  std::unique_ptr<float[]> narrow_, rough_;
-  // The references and one query by window; the candidates' distances.
-  std::unique_ptr<double[]> whole_, exact_;
+  Windows<float> narrow_;
+  const double* whole_;
+  size_t width_, pitch_;
+  // The rows of distances of four queries, two spare rows, and those queries by coordinate.
+  std::unique_ptr<float[]> rough_;
+  // The candidates' distances, a spare row, and one query.
+  std::unique_ptr<double[]> exact_;
   std::unique_ptr<std::int32_t[]> candidates_;
 };
 

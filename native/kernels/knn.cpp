@@ -2,20 +2,22 @@
 // its own window and every instruction set gives the bits that TypeScript does.
 #include <algorithm>
 #include <memory>
+#include <optional>
 
 #include "kernels/kernel.hpp"
 #include "kernels/knn-distances.hpp"
 #include "kernels/knn-sieve.hpp"
+#include "kernels/parallel.hpp"
 #include "simd/vector.hpp"
 
 namespace oddbeat::ODDBEAT_ISA {
 namespace {
 
-size_t total(DoubleMask counts) {
-  size_t sum = 0;
-  for (size_t lane = 0; lane < kLanes; ++lane) sum += counts[lane];
-  return sum;
-}
+constexpr size_t kQueriesPerTask = 8 * kQueries;
+// Picking the nearest costs about as much as this many more coordinates.
+constexpr size_t kPickingDims = 16;
+// In pairs of coordinates: about a tenth of a millisecond, which pays for starting a thread.
+constexpr size_t kWorkPerThread = 3'000'000;
 
 template <class T>
 void whiten_at(const double* series, size_t capacity, span<const double> origins, size_t window,
@@ -77,7 +79,7 @@ void search_all(const Search& search, size_t done) {
 
 void knn_search(span<const double> references, span<const double> queries, size_t dims,
                 size_t first, size_t size, bool slides, size_t k, span<double> strangeness,
-                span<std::int32_t> nearest) {
+                span<std::int32_t> nearest, size_t threads) {
   require(dims > 0 && k > 0 && k <= size, "at least as many references as neighbours");
   const Windows<double> pool{references.data(), references.size() / dims};
   const Windows<double> asked{queries.data(), queries.size() / dims};
@@ -88,22 +90,59 @@ void knn_search(span<const double> references, span<const double> queries, size_
               (nearest.empty() || nearest.size() >= count),
           "windows within the arrays");
   const Search search{pool.from(first), asked, dims, first, size, step, k, strangeness, nearest};
-  const size_t done = Sieve::suits(search) ? Sieve(search).run() : 0;
-  if (done < count) search_all(search, done);
+  std::optional<SieveReferences> copies;
+  if (Sieve::suits(search)) copies.emplace(search);
+  const size_t tasks = (count + kQueriesPerTask - 1) / kQueriesPerTask;
+  threads = std::min(threads, count * size * (dims + kPickingDims) / kWorkPerThread);
+  parallel_for(tasks, threads, [&](size_t task, size_t) {
+    const size_t from = task * kQueriesPerTask;
+    const Search part = search.part(from, std::min(count, from + kQueriesPerTask));
+    const size_t done = copies ? Sieve(part, *copies).run() : 0;
+    if (done < part.count()) search_all(part, done);
+  });
 }
 
-size_t knn_count_below(span<const double> queue, double bar) {
-  DoubleMask counts{};
+size_t count_below(span<const double> entries, double bar) {
+  std::array<DoubleMask, 4> counts{};
   size_t i = 0;
-  for (; i + kLanes <= queue.size(); i += kLanes) counts -= load(&queue[i]) < bar;
-  size_t count = total(counts);
-  for (; i < queue.size(); ++i) count += queue[i] < bar;
+  while (i + counts.size() * kLanes <= entries.size()) {
+    for (DoubleMask& own : counts) {
+      own = load(&entries[i]) < bar ? own + 1 : own;
+      i += kLanes;
+    }
+  }
+  for (; i + kLanes <= entries.size(); i += kLanes) counts[0] -= load(&entries[i]) < bar;
+  const DoubleMask total = counts[0] + counts[1] + counts[2] + counts[3];
+  size_t count = 0;
+  for (size_t lane = 0; lane < kLanes; ++lane) count += total[lane];
+  for (; i < entries.size(); ++i) count += entries[i] < bar;
   return count;
+}
+
+size_t knn_rank(span<double> queue, size_t oldest, span<const double> strangeness, size_t from,
+                double share, double margin, size_t apart, span<std::int32_t> ranks) {
+  const size_t size = queue.size();
+  require(oldest < size && apart <= size && ranks.size() >= strangeness.size(),
+          "places within the arrays");
+  for (size_t i = from; i < strangeness.size(); ++i) {
+    const double bar = strangeness[i] * share - margin;
+    const size_t below = count_below(queue, bar);
+    if (apart > 0 && below >= apart) {
+      const size_t unwrapped = std::min(apart, size - oldest);
+      const size_t beaten = count_below(queue.subspan(oldest, unwrapped), bar) +
+                            count_below(queue.first(apart - unwrapped), bar);
+      if (beaten == apart) return i;
+    }
+    ranks[i] = static_cast<std::int32_t>(below);
+    queue[oldest] = strangeness[i];
+    if (++oldest == size) oldest = 0;
+  }
+  return strangeness.size();
 }
 
 }  // namespace
 
 ODDBEAT_KERNELS(knn, kernel<knn_whiten>("knnWhiten"), kernel<knn_search>("knnSearch"),
-                kernel<knn_count_below>("knnCountBelow"));
+                kernel<knn_rank>("knnRank"));
 
 }  // namespace oddbeat::ODDBEAT_ISA

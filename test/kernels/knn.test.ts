@@ -26,10 +26,10 @@ function naiveSearch({ references, queries, dims, first, size, slides, k }) {
   return { sums: found.map(([sum]) => sum), nearest: found.map(([, at]) => at) };
 }
 
-function search(kernels, { references, queries, dims, first, size, slides, k }) {
+function search(kernels, { references, queries, dims, first, size, slides, k }, threads = 1) {
   const sums = doubles(queries.length / dims);
   const nearest = new Int32Array(sums.length);
-  kernels.knnSearch(references, queries, dims, first, size, slides, k, sums, nearest);
+  kernels.knnSearch(references, queries, dims, first, size, slides, k, sums, nearest, threads);
   return { sums: [...sums], nearest: [...nearest] };
 }
 
@@ -83,6 +83,18 @@ test.each(INSTRUCTION_SETS)('%s loses no neighbour to the rounding of floats', (
   fc.assert(fc.property(sifted, agrees), { seed: 1, numRuns: 300 });
 });
 
+test.each(INSTRUCTION_SETS)('%s gives the same on any number of threads', (_, native) => {
+  const [dims, size, count] = [19, 700, 403];
+  const references = noise((size + count) * dims);
+  // The second has ties, which floats cannot sift.
+  for (const round of [Number, (x) => +(x > 2.5)]) {
+    const lists = { references: references.map(round), queries: noise(count * dims, 2).map(round) };
+    const job = { ...lists, dims, first: 1, size, slides: true, k: 27 };
+    const expected = search(fallback, job);
+    for (const threads of [1, 2, 5]) expect(search(native, job, threads)).toEqual(expected);
+  }
+});
+
 describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
   test('finds the neighbours that sorting does, with the bits of the fallback', () => {
     const agrees = (job) => {
@@ -116,9 +128,28 @@ describe.each([['ts', fallback], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
     expect(windowsOf(out, 6)).toEqual(expected);
   });
 
-  test.each([0, 3, 77])('counts the entries below a bar among %i', (length) => {
-    const queue = noise(length).map(Math.round);
-    expect(kernels.knnCountBelow(queue, 1)).toBe(queue.filter((entry) => entry < 1).length);
+  test('ranks against a ring as a list that drops its oldest does, and stops at a record', () => {
+    const jobs = fc.tuple(fc.nat(), fc.integer({ min: 1, max: 90 }), fc.nat(), fc.nat(), fc.nat(3));
+    const agrees = ([seed, size, start, span, from]) => {
+      const [oldest, apart] = [start % size, span % (size + 1)];
+      const [queue, values] = [noise(size, seed), noise(120, seed + 1)].map((list) =>
+        list.map((x) => Math.round(4 * x)),
+      );
+      const list = [...queue.slice(oldest), ...queue.slice(0, oldest)];
+      const expected = [];
+      for (const value of values.slice(from)) {
+        const isBelow = (entry) => entry < 0.5 * value - 1;
+        if (apart > 0 && list.slice(0, apart).every(isBelow)) break;
+        expected.push(list.filter(isBelow).length);
+        list.push(value);
+        list.shift();
+      }
+      const ranks = new Int32Array(values.length);
+      const stop = kernels.knnRank(queue, oldest, values, from, 0.5, 1, apart, ranks);
+      expect([...ranks.slice(from, stop)]).toEqual(expected);
+      expect(list.map((_entry, i) => queue[(oldest + expected.length + i) % size])).toEqual(list);
+    };
+    fc.assert(fc.property(jobs, agrees), { seed: 1, numRuns: 60 });
   });
 });
 
@@ -126,6 +157,15 @@ test.each(INSTRUCTION_SETS)('%s refuses windows outside its arrays', (_, native)
   const job = { references: doubles(20), queries: doubles(4), dims: 2, first: 0, size: 10, k: 3 };
   expect(() => search(native, { ...job, slides: true })).toThrow(/within the arrays/);
   expect(() => search(native, { ...job, slides: false, k: 11 })).toThrow(/as many references/);
+  const rank = (oldest, apart, room) =>
+    native.knnRank(doubles(5), oldest, doubles(3), 0, 1, 0, apart, new Int32Array(room));
+  for (const bad of [
+    [5, 0, 3],
+    [0, 6, 3],
+    [0, 0, 2],
+  ]) {
+    expect(() => rank(...bad)).toThrow(/within the arrays/);
+  }
   const whiten = (matrix, count) =>
     native.knnWhiten(doubles(10), doubles(1), 3, doubles(matrix), 0, count, doubles(30));
   expect(() => whiten(8, 1)).toThrow(/square/);

@@ -136,6 +136,7 @@ export function knnSearch(
   k: number,
   strangeness: Float64Array,
   nearest: Int32Array,
+  _threads: number,
 ): void {
   const row = scratch(size + k);
   for (let query = 0; query < strangeness.length; query++) {
@@ -157,8 +158,39 @@ export function knnSearch(
   }
 }
 
-export function knnCountBelow(queue: Float64Array, bar: number): number {
+function countBelow(queue: Float64Array, from: number, to: number, bar: number): number {
   let count = 0;
-  for (let i = 0; i < queue.length; i++) count += +(queue[i] < bar);
+  for (let i = from; i < to; i++) count += +(queue[i] < bar);
   return count;
+}
+
+/**
+ * For each strangeness from `from` on, counts the entries of a ring that are below its bar, which is
+ * `share` of it less `margin`, and then puts it in the place of the oldest. It stops before one whose
+ * bar is above all of the `apart` oldest entries, unless `apart` is 0, and gives where it stopped.
+ */
+export function knnRank(
+  queue: Float64Array,
+  oldest: number,
+  strangeness: Float64Array,
+  from: number,
+  share: number,
+  margin: number,
+  apart: number,
+  ranks: Int32Array,
+): number {
+  const size = queue.length;
+  for (let i = from, at = oldest; i < strangeness.length; i++) {
+    const bar = strangeness[i] * share - margin;
+    const below = countBelow(queue, 0, size, bar);
+    if (apart > 0 && below >= apart) {
+      const end = Math.min(at + apart, size);
+      const beaten = countBelow(queue, at, end, bar) + countBelow(queue, 0, at + apart - end, bar);
+      if (beaten === apart) return i;
+    }
+    ranks[i] = below;
+    queue[at] = strangeness[i];
+    if (++at === size) at = 0;
+  }
+  return strangeness.length;
 }

@@ -81,7 +81,7 @@ function detectAll(
   const { length } = columns[0];
   const warmup = batchWarmup(given, length);
   const setup = { backend: context.backend, names };
-  const scanner = new KnnScanner({ ...given, warmup, countsItself }, setup);
+  const scanner = new KnnScanner({ ...given, warmup, countsItself }, setup, context.threads);
   const cost = operations(warmup, columns.length * given.window);
   checkLimit('operations of the neighbour search', Math.round(length * cost), MOST_OPERATIONS);
   const found = scanWhole(scanner, { columns, names }, cost, context);

@@ -3,7 +3,7 @@
 
 import { checkLimit } from '../../../core/limits.js';
 import { kernelsFor } from '../../../kernels/backend.js';
-import { knnCountBelow, knnSearch, knnWhiten } from '../../../kernels/ts/knn.js';
+import { knnRank, knnSearch, knnWhiten } from '../../../kernels/ts/knn.js';
 import { isCount } from '../../../models/forecasting/saved.js';
 import { blame } from '../../engine/blame.js';
 import type { Scanner, ScannerSetup, Track } from '../../method.js';
@@ -29,7 +29,7 @@ const TIE = 1e-12;
 /** In squared usual steps: a smaller strangeness is the rounding of a noiseless series. */
 const NEGLIGIBLE = 1e-12;
 const NO_INDICES = new Int32Array(0);
-const FALLBACK = { knnWhiten, knnSearch, knnCountBelow };
+const FALLBACK = { knnWhiten, knnSearch, knnRank };
 
 export class KnnScanner implements Scanner {
   readonly layout: KnnLayout;
@@ -40,9 +40,11 @@ export class KnnScanner implements Scanner {
   readonly #kernels: typeof FALLBACK;
   readonly #queries: Float64Array;
   readonly #nearest: Int32Array;
+  readonly #ranks: Int32Array;
+  readonly #threads: number;
   #opened: { state: Float64Array; memory: Memory } | undefined;
 
-  constructor(settings: KnnSettings, { backend, names }: ScannerSetup) {
+  constructor(settings: KnnSettings, { backend, names }: ScannerSetup, threads = 1) {
     const shape = shapeOf(names?.length ?? 1, settings.warmup, settings.window);
     checkLimit('option window times the joint columns', shape.dims, MOST_DIMENSIONS);
     this.layout = knnLayout(shape);
@@ -54,6 +56,8 @@ export class KnnScanner implements Scanner {
     this.#kernels = kernelsFor(FALLBACK, backend);
     this.#queries = new Float64Array(shape.dims * shape.epoch);
     this.#nearest = names ? new Int32Array(shape.epoch) : NO_INDICES;
+    this.#ranks = new Int32Array(shape.epoch);
+    this.#threads = threads;
   }
 
   scan(state: Float64Array, columns: readonly Float64Array[], track: Track): void {
@@ -117,7 +121,18 @@ export class KnnScanner implements Scanner {
     if (!isFirst) return;
     // Each reference finds itself at distance 0, so one more neighbour leaves it out.
     const neighbors = this.#settings.neighbors + 1;
-    search(references, references, dims, 0, size, false, neighbors, queue, NO_INDICES);
+    search(
+      references,
+      references,
+      dims,
+      0,
+      size,
+      false,
+      neighbors,
+      queue,
+      NO_INDICES,
+      this.#threads,
+    );
   }
 
   /** Scores the points `from..to` of the chunk, which stand in history from `place` on. */
@@ -135,12 +150,24 @@ export class KnnScanner implements Scanner {
     whiten(history, origins, window, whitening, start, to - from, this.#queries);
     const found = to - from === scores.length ? scores : scores.subarray(from, to);
     const first = Math.max(0, lead);
-    search(references, this.#queries, dims, first, size, lead >= 0, neighbors, found, nearest);
+    search(
+      references,
+      this.#queries,
+      dims,
+      first,
+      size,
+      lead >= 0,
+      neighbors,
+      found,
+      nearest,
+      this.#threads,
+    );
 
     // As a small integer, since the remainder of a double is slow.
     const oldest = ((seen[0] - (warmup - 1)) % size) | 0;
+    this.#rank(memory.queue, oldest, found);
     for (let i = 0, at = from; at < to; i++, at++) {
-      const score = this.#holdOff(heldFor, this.#rank(memory.queue, (oldest + i) % size, found[i]));
+      const score = this.#holdOff(heldFor, found[i]);
       scores[at] = score;
       flags[at] = score >= threshold ? 1 : 0;
       if (this.#names && flags[at] === 1 && lastFlag[0] === 0) {
@@ -151,25 +178,28 @@ export class KnnScanner implements Scanner {
     }
   }
 
-  /** Scores a strangeness against the queue, in which it then takes the place of the oldest. */
-  #rank(queue: Float64Array, oldest: number, strangeness: number): number {
+  /** Replaces each strangeness by its score against the queue, in which it takes the oldest's place. */
+  #rank(queue: Float64Array, oldest: number, found: Float64Array): void {
     const { threshold, window, metric, countsItself } = this.#settings;
     const size = queue.length;
+    const ranks = this.#ranks;
+    const itself = countsItself ? 1 : 0;
     const negligible = metric === 'mahalanobis' ? NEGLIGIBLE : 0;
-    const bar = strangeness * (1 - TIE) - negligible;
-    const below = this.#kernels.knnCountBelow(queue, bar);
     // The latest entries overlap this window, and would hide an anomaly that builds up.
-    const apart = size - (window - 1);
-    let record = Infinity;
-    if (threshold > 1 && below >= apart) {
-      record = 0;
-      for (let i = 0; i < apart; i++) record = Math.max(record, queue[(oldest + i) % size]);
+    const apart = threshold > 1 ? size - (window - 1) : 0;
+    const rank = this.#kernels.knnRank;
+    for (let i = 0; i < found.length; i++) {
+      const stop = rank(queue, (oldest + i) % size, found, i, 1 - TIE, negligible, apart, ranks);
+      for (; i < stop; i++) found[i] = (ranks[i] + itself) / (size + itself);
+      if (i === found.length) return;
+
+      const at = (oldest + i) % size;
+      let record = 0;
+      for (let age = 0; age < apart; age++) record = Math.max(record, queue[(at + age) % size]);
+      // It is kept as just strange enough to flag, so that a large anomaly hides no smaller one.
+      queue[at] = record > negligible ? Math.min(found[i], record / (2 - threshold)) : found[i];
+      found[i] = 2 - record / found[i];
     }
-    queue[oldest] = strangeness;
-    if (record >= bar) return countsItself ? (below + 1) / (size + 1) : below / size;
-    // It is kept as just strange enough to flag, so that a large anomaly hides no smaller one.
-    if (record > negligible) queue[oldest] = Math.min(strangeness, record / (2 - threshold));
-    return 2 - record / strangeness;
   }
 
   #holdOff(heldFor: Float64Array, score: number): number {
