@@ -7,6 +7,7 @@ call's result into the numbers to compare.
 import itertools
 import math
 import os
+import random
 import sys
 import time
 from importlib.metadata import version
@@ -17,17 +18,37 @@ import numpy as np
 WARM_UP_SECONDS = 0.5
 
 
-def pandas_limits(values, decay):
+def pandas_moments(values, decay):
+    """The least from which limits follow. Working them out is not timed."""
     import pandas as pd
 
     def call():
         moving = pd.Series(values, copy=False).ewm(alpha=1 - decay, adjust=False)
         return moving.mean(), moving.var(bias=True)
 
-    return call, np.concatenate
+    def digest(moments):
+        mean, variance = moments
+        return np.concatenate([mean, mean + 3 * np.sqrt(variance.shift())])
+
+    return call, digest
 
 
-def river_scores(values, keys, decay, by_name):
+def pandas_chart(values, decay):
+    """The mean, both limits, the scores and the flags."""
+    import pandas as pd
+
+    def call():
+        series = pd.Series(values, copy=False)
+        moving = series.ewm(alpha=1 - decay, adjust=False)
+        mean, spread = moving.mean(), moving.std(bias=True).shift()
+        scores = (series - mean).abs() / spread
+        reach = 3 * spread
+        return mean, mean + reach, mean - reach, scores, scores > 3
+
+    return call, lambda chart: np.concatenate(chart[:2])
+
+
+def river_scores(values, keys, decay, orders, by_name):
     """river's cheapest scorer, given moving statistics in place of its cumulative ones."""
     from river import anomaly, stats
 
@@ -41,18 +62,26 @@ def river_scores(values, keys, decay, by_name):
     in_order = list(table.values())
     rounds = values.reshape(-1, len(names)).tolist()
 
-    def push(readings):
+    def push(scorers, readings):
         scores = []
-        for scorer, reading in zip(map(table.get, names) if by_name else in_order, readings):
+        for scorer, reading in zip(scorers, readings):
             scores.append(scorer.score_one(None, reading))
             scorer.learn_one(None, reading)
         return scores
 
     for readings in rounds[:-1]:
-        push(readings)
+        push(in_order, readings)
     # One round, pushed again and again, would drive river's variance below zero.
     turns = itertools.cycle([rounds[-1], *rounds[:-1]])
-    return lambda: push(next(turns)), np.array
+    listed = names if by_name else in_order
+    shuffled = [random.Random(seed).sample(listed, len(listed)) for seed in range(int(orders))]
+    # The first call, whose scores are compared, keeps the order.
+    lists = itertools.chain([listed], itertools.cycle(shuffled or [listed]))
+
+    def call():
+        return push(map(table.get, next(lists)) if by_name else next(lists), next(turns))
+
+    return call, np.array
 
 
 def faiss_search(values, size, window, neighbors):

@@ -11,8 +11,9 @@ export interface KeyHandle {
 }
 
 export class Handle implements KeyHandle {
+  /** Where its key was last found. It is only a hint, which a table checks before it trusts it. */
+  readonly slot: number = 0;
   readonly #key: Key;
-  #slot = 0;
 
   constructor(key: Key) {
     this.#key = key;
@@ -20,15 +21,6 @@ export class Handle implements KeyHandle {
 
   get key(): Key {
     return this.#key;
-  }
-
-  /** Where its key was last found. It is only a hint, which a table checks before it trusts it. */
-  get slot(): number {
-    return this.#slot;
-  }
-
-  set slot(slot: number) {
-    this.#slot = slot;
   }
 
   get [Symbol.toStringTag](): 'KeyHandle' {

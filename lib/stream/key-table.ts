@@ -40,8 +40,24 @@ export class KeyTable {
   }
 
   slotOf(key: Key | KeyHandle): number | undefined {
-    if (!(key instanceof Handle)) return this.#slots.get(key as Key);
+    if (typeof key !== 'object') return this.#slots.get(key);
+    if (!(key instanceof Handle)) return undefined;
     return this.#handles[key.slot] === key ? key.slot : this.#bind(key);
+  }
+
+  /** The slots of `keys`, if all are handles that are known to stand for theirs. */
+  slotsOfHandles(keys: ArrayLike<unknown>): Int32Array | undefined {
+    if (typeof keys[0] !== 'object') return undefined;
+    const handles = this.#handles;
+    const slots = new Int32Array(keys.length);
+    for (let row = 0; row < slots.length; row++) {
+      const given = keys[row] as Handle;
+      if (typeof given !== 'object' || given === null) return undefined;
+      const { slot } = given;
+      if (handles[slot] !== given) return undefined;
+      slots[row] = slot;
+    }
+    return slots;
   }
 
   /** It admits no key: a handle finds its slot when it is first used. */
@@ -65,6 +81,13 @@ export class KeyTable {
   touch(slot: number, turn: number): void {
     this.#settle();
     this.#turns[slot] = turn;
+  }
+
+  /** Touches each of `slots`, the first at `turn`. */
+  touchAll(slots: Int32Array, turn: number): void {
+    this.#settle();
+    const turns = this.#turns;
+    for (let i = 0; i < slots.length; i++) turns[slots[i]] = turn + i;
   }
 
   /** The caller must touch the slot. */
@@ -136,14 +159,15 @@ export class KeyTable {
     if (slot === undefined) return undefined;
     while (this.#handles.length <= slot) this.#handles.push(undefined);
     this.#handles[slot] = handle;
-    handle.slot = slot;
+    // A handle that its owner has frozen keeps its hint, and is looked up each time.
+    Reflect.set(handle, 'slot', slot);
     return slot;
   }
 
   #settle(): void {
     if (this.#repeatedAt === undefined || !this.#batch) return;
-    const { slots } = this.#batch;
-    for (let i = 0; i < slots.length; i++) this.#turns[slots[i]] = this.#repeatedAt + i;
+    const turn = this.#repeatedAt;
     this.#repeatedAt = undefined;
+    this.touchAll(this.#batch.slots, turn);
   }
 }

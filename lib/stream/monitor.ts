@@ -148,12 +148,17 @@ class KeyedMonitor implements Monitor {
     };
     this.#admission.evictIdle();
     const recalled = this.#table.recall(keys);
-    if (!recalled) for (let row = 0; row < length; row++) checkKeyOrHandle(keys[row], row);
+    const held = recalled ?? this.#table.slotsOfHandles(keys);
+    if (!held) for (let row = 0; row < length; row++) checkKeyOrHandle(keys[row], row);
     if (this.#settings.late === 'error') this.#latest.refuseLate(this.#table, keys, bulk.times);
 
     if (recalled) {
       this.#table.touchRecalled(this.#counters.points);
       this.#feed(bulk, recalled, 0, length);
+    } else if (held) {
+      this.#table.touchAll(held, this.#counters.points);
+      this.#feed(bulk, held, 0, length);
+      if (Object.isFrozen(keys)) this.#table.remember(keys, held);
     } else if (this.#admission.limits.whenFull === 'keep') {
       this.#feedHeld(bulk, keys);
     } else {

@@ -1,4 +1,8 @@
 // EWMA and PEWMA for many keys, one key per lane. lib/kernels/ts/ewma-keyed.ts has the layout.
+#include <algorithm>
+#include <memory>
+#include <vector>
+
 #include "kernels/ewma-rules.hpp"
 #include "kernels/kernel.hpp"
 
@@ -152,8 +156,8 @@ struct KeyedScan {
     return !repeated && step_lanes(i, 1, [&scattered](size_t) { return scattered; });
   }
 
-  size_t run() {
-    size_t i = 0;
+  // Steps the points from `i` on, and returns the number of runs that have opened.
+  size_t run(size_t i) {
     while (i + kLanes <= values.size()) {
       const bool side_by_side = consecutive(i, kLanes);
       // A vector must not straddle two blocks.
@@ -174,6 +178,105 @@ struct KeyedScan {
   }
 };
 
+// Keys in a new order miss the cache on every field. Where a batch has a fair share of the table's
+// keys, it is quicker to put its points in order of slot, step them there, and put the results
+// back.
+template <class Rule>
+class SlotOrder {
+ public:
+  static bool suits(const KeyedScan<Rule>& scan, size_t from) {
+    const span<const std::int32_t> rest = scan.slots.subspan(from);
+    return repays(scan, rest.size()) && !std::ranges::is_sorted(rest.first(kFewest));
+  }
+
+  explicit SlotOrder(KeyedScan<Rule>& scan)
+      : scan_(scan),
+        keys_(scan.table.size() / (kBlockKeys * kFields) * kBlockKeys),
+        room_(std::min(keys_, scan.slots.size()) + 1),
+        indices_(new std::int32_t[keys_ + 2 * room_]),
+        numbers_(new double[2 * room_]),
+        flags_(new std::uint8_t[room_]) {}
+
+  // Steps the points from `from` up to the first whose key repeats, if they are enough to repay
+  // sorting. Returns where it stopped.
+  size_t step_round(size_t from) {
+    std::int32_t* const point_of = indices_.get();
+    std::fill_n(point_of, keys_, -1);
+    const span<const std::int32_t> given = scan_.slots;
+    size_t to = from;
+    size_t last = 0;
+    for (; to < given.size(); ++to) {
+      const size_t slot = static_cast<std::uint32_t>(given[to]);
+      require(slot < keys_, "slots within the table");
+      if (point_of[slot] >= 0) break;
+      point_of[slot] = static_cast<std::int32_t>(to);
+      last = std::max(last, slot);
+    }
+    if (!repays(scan_, to - from)) return from;
+
+    std::int32_t* const slots = point_of + keys_;
+    std::int32_t* const points = slots + room_;
+    size_t count = 0;
+    for (size_t slot = 0; slot <= last; ++slot) {
+      slots[count] = static_cast<std::int32_t>(slot);
+      points[count] = point_of[slot];
+      count += point_of[slot] >= 0;
+    }
+    step_sorted({slots, count}, points);
+    return to;
+  }
+
+ private:
+  static constexpr size_t kFewest = 256;
+  // The most keys in the table for each point of a round.
+  static constexpr size_t kSparsest = 4;
+
+  static bool repays(const KeyedScan<Rule>& scan, size_t points) {
+    return points >= kFewest && points * kSparsest * kFields >= scan.table.size();
+  }
+
+  void step_sorted(span<const std::int32_t> slots, const std::int32_t* points) {
+    const size_t count = slots.size();
+    const span<double> values(numbers_.get(), count);
+    const span<double> scores(&numbers_[room_], count);
+    const span<std::uint8_t> flags(flags_.get(), count);
+    const span<double> opened = scan_.opened.subspan(2 * scan_.opened_count);
+    const KeyedScan<Rule> given = scan_;
+    for (size_t k = 0; k < count; ++k) values[k] = given.values[points[k]];
+    KeyedScan<Rule> sorted{given.rule, given.warmup, given.table, slots,
+                           values,     scores,       flags,       opened};
+    std::vector<std::pair<size_t, double>> runs(sorted.run(0));
+    for (size_t k = 0; k < count; ++k) {
+      const std::int32_t point = points[k];
+      given.scores[point] = scores[k];
+      given.flags[point] = flags[k];
+    }
+    for (size_t k = 0; k < runs.size(); ++k) {
+      runs[k] = {points[static_cast<size_t>(opened[2 * k])], opened[2 * k + 1]};
+    }
+    std::ranges::sort(runs);
+    for (const auto& [point, row] : runs) scan_.open_run(point, row);
+  }
+
+  KeyedScan<Rule>& scan_;
+  size_t keys_, room_;
+  // The point of each slot; then the slots of a round, rising, and their points.
+  std::unique_ptr<std::int32_t[]> indices_;
+  // The values of a round in that order, then their scores.
+  std::unique_ptr<double[]> numbers_;
+  std::unique_ptr<std::uint8_t[]> flags_;
+};
+
+template <class Rule>
+size_t step_all(KeyedScan<Rule> scan) {
+  size_t done = 0;
+  while (SlotOrder<Rule>::suits(scan, done)) {
+    const size_t from = std::exchange(done, SlotOrder<Rule>(scan).step_round(done));
+    if (done == from) break;
+  }
+  return scan.run(done);
+}
+
 size_t ewma_scan_keyed(span<double> table, double warmup, double decay, double beta, double sigmas,
                        span<const std::int32_t> slots, span<const double> values,
                        span<double> scores, span<std::uint8_t> flags, span<double> opened) {
@@ -182,7 +285,7 @@ size_t ewma_scan_keyed(span<double> table, double warmup, double decay, double b
               opened.size() >= 2 * size,
           "slots and outputs as long as the values");
   const auto run = [&]<class Rule>(Rule rule) {
-    return KeyedScan<Rule>{rule, warmup, table, slots, values, scores, flags, opened}.run();
+    return step_all(KeyedScan<Rule>{rule, warmup, table, slots, values, scores, flags, opened});
   };
   return beta == 0 ? run(EwmaRule<false>{decay, beta, sigmas})
                    : run(EwmaRule<true>{decay, beta, sigmas});

@@ -91,6 +91,9 @@ template <bool kProbabilistic>
 struct EwmaRule {
   double decay, beta, sigmas;
 
+  // The most that is left of an error in the state after one step.
+  [[nodiscard]] double memory() const { return decay; }
+
   template <class T>
   [[nodiscard]] static T half_square(const ChartState<T>& state, T error) {
     const T unbounded = state.variance > 0 ? 0.5 * error * error / state.variance : T{};
@@ -127,6 +130,8 @@ struct EwmaRule {
 
 struct SdEwmaRule {
   double decay, smoothing, sigmas;
+
+  [[nodiscard]] double memory() const { return max(decay, 1 - smoothing); }
 
   template <class T>
   Departure<T> step(ChartState<T>& state, T value) const {

@@ -1,7 +1,5 @@
 // A chart's step depends on the one before, so a single series cannot fill a vector directly.
-// EWMA and SD-EWMA have short steps: they run serially, and only their scoring is vectorised.
-//
-// PEWMA's step is long. But charts forget: started from a guess, one reaches the true state, bit
+// But charts forget: started from a guess, one reaches the true state, bit
 // for bit, some hundreds of points later. So each lane takes its own stretch of the series, after
 // such a run-up. A lane whose starting state then differs from the end state of the stretch before
 // is done again serially.
@@ -9,6 +7,7 @@
 
 #include "kernels/ewma-rules.hpp"
 #include "kernels/kernel.hpp"
+#include "kernels/transpose.hpp"
 
 namespace oddbeat::ODDBEAT_ISA {
 namespace {
@@ -48,6 +47,15 @@ struct Scan {
     store(&upper[i], mean + sigmas * spread);
   }
 
+  // With so many stretches under way, the processor does not see the next lines coming.
+  [[gnu::always_inline]] void prefetch(size_t i) const {
+    if (i >= values.size()) return;
+    __builtin_prefetch(&values[i]);
+    __builtin_prefetch(&scores[i], 1);
+    if (expected.empty()) return;
+    for (const span<double> band : {expected, lower, upper}) __builtin_prefetch(&band[i], 1);
+  }
+
   void write_unscored(size_t i) const {
     scores[i] = kNaN;
     flags[i] = 0;
@@ -82,7 +90,6 @@ void scan_serially(Rule rule, ChartState<double>& result, const Scan scan, size_
   result = state;
 }
 
-using Pewma = EwmaRule<true>;
 using LaneStates = std::array<ChartState<Doubles>, kVectors>;
 
 ChartState<double> stretch_state(const LaneStates& states, size_t stretch) {
@@ -97,42 +104,56 @@ bool same_state(ChartState<double> left, ChartState<double> right) {
 }
 
 // Moves every stretch on by kTile points; stretch s reads from `from + s * stride`.
-template <bool kWrite>
-void scan_tile(Pewma rule, LaneStates& result, const Scan& scan, size_t from, size_t stride) {
-  using Tile = std::array<std::array<double, kStretches>, kTile>;
-  alignas(sizeof(Doubles)) Tile values, distances, variances, steps;
-  for (size_t s = 0; s < kStretches; ++s) {
-    const double* source = &scan.values[from + s * stride];
-    for (size_t t = 0; t < kTile; ++t) values[t][s] = source[t];
+template <bool kWrite, class Rule>
+void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, size_t stride) {
+  using Tile = std::array<std::array<Doubles, kTile>, kVectors>;
+  Tile values, distances, variances, steps;
+  for (size_t v = 0; v < kVectors; ++v) {
+    const double* const source = &scan.values[from + v * kLanes * stride];
+    for (size_t t = 0; t < kTile; t += kLanes) {
+      const Square square = columns_of([&](size_t s) { return load(source + s * stride + t); });
+      for (size_t i = 0; i < kLanes; ++i) values[v][t + i] = square[i];
+    }
   }
   LaneStates states = result;
   for (size_t t = 0; t < kTile; ++t) {
     for (size_t v = 0; v < kVectors; ++v) {
-      const Departure<Doubles> departure = rule.step(states[v], load(&values[t][v * kLanes]));
+      const Departure<Doubles> departure = rule.step(states[v], values[v][t]);
       if constexpr (kWrite) {
-        store(&distances[t][v * kLanes], departure.distance);
-        store(&variances[t][v * kLanes], departure.variance);
-        store(&steps[t][v * kLanes], departure.step);
+        distances[v][t] = departure.distance;
+        variances[v][t] = departure.variance;
+        steps[v][t] = departure.step;
       }
     }
   }
   result = states;
   if constexpr (kWrite) {
     const Scan local = scan;
-    for (size_t s = 0; s < kStretches; ++s) {
-      for (size_t t = 0; t < kTile; t += kLanes) {
-        const auto column = [&](const Tile& tile) {
-          return gather([&](size_t lane) { return tile[t + lane][s]; });
-        };
-        const Departure<Doubles> departure{column(distances), column(variances), column(steps)};
-        local.write(from + s * stride + t, departure, rule.sigmas);
+    for (size_t v = 0; v < kVectors; ++v) {
+      // After this, entry t + s holds the points from t on of stretch s.
+      for (Tile* const tile : {&distances, &variances, &steps}) {
+        for (size_t t = 0; t < kTile; t += kLanes) {
+          Doubles* const rows = &(*tile)[v][t];
+          const Square square = columns_of([rows](size_t i) { return rows[i]; });
+          for (size_t s = 0; s < kLanes; ++s) rows[s] = square[s];
+        }
+      }
+      for (size_t s = 0; s < kLanes; ++s) {
+        for (size_t t = 0; t < kTile; t += kLanes) {
+          const Departure<Doubles> departure{distances[v][t + s], variances[v][t + s],
+                                             steps[v][t + s]};
+          const size_t at = from + (v * kLanes + s) * stride + t;
+          local.write(at, departure, rule.sigmas);
+          local.prefetch(at + kTile);
+        }
       }
     }
   }
 }
 
 // Scans kStretches stretches of `length` points, the first at `from`, which is at least `run_up`.
-void scan_stretches(Pewma rule, ChartState<double>& state, const Scan& scan, size_t from,
+template <class Rule>
+void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size_t from,
                     size_t length, size_t run_up) {
   LaneStates states{};
   for (size_t s = 0; s < kStretches; ++s) {
@@ -153,16 +174,20 @@ void scan_stretches(Pewma rule, ChartState<double>& state, const Scan& scan, siz
   }
 }
 
-void scan_in_lanes(Pewma rule, ChartState<double>& state, const Scan& scan, size_t from) {
+template <class Rule>
+void scan_in_lanes(Rule rule, ChartState<double>& state, const Scan& scan, size_t from) {
   const size_t size = scan.values.size();
   // 37 e-foldings shrink an error to the last bit; the rest give rounding time to remove that.
-  const double forgetting = 48 / -std::log(std::max(rule.decay, 0.5));
+  const double forgetting = 48 / -std::log(std::max(rule.memory(), 0.5));
   if (forgetting > 0 && forgetting * 2 * kStretches < static_cast<double>(size - from)) {
     const size_t run_up = (static_cast<size_t>(forgetting) / kTile + 1) * kTile;
     // An odd number of tiles keeps the stretches from sharing cache sets.
     const size_t longest = 16 * run_up + kTile;
-    scan_serially(rule, state, scan, from, from + run_up);
-    from += run_up;
+    // The lanes begin at a whole vector of the scores, so that no store straddles two cache lines.
+    const size_t lead =
+        -reinterpret_cast<std::uintptr_t>(&scan.scores[from]) / sizeof(double) % kLanes;
+    scan_serially(rule, state, scan, from, from + run_up + lead);
+    from += run_up + lead;
     while ((size - from) / kStretches >= run_up) {
       const size_t length = std::min(longest, (size - from) / kStretches / kTile * kTile);
       scan_stretches(rule, state, scan, from, length, run_up);
@@ -197,9 +222,9 @@ void ewma_scan(span<double> slots, size_t warmup, double decay, double beta, dou
     scan.write_unscored(i);
   }
   if (beta == 0) {
-    scan_serially(plain, state, scan, i, values.size());
+    scan_in_lanes(plain, state, scan, i);
   } else {
-    scan_in_lanes({decay, beta, sigmas}, state, scan, i);
+    scan_in_lanes(EwmaRule<true>{decay, beta, sigmas}, state, scan, i);
   }
   write_state(slots, state);
 }
@@ -210,7 +235,7 @@ void sd_ewma_scan(span<double> slots, double decay, double smoothing, double sig
   const Scan scan{values, scores, flags, expected, lower, upper};
   scan.check();
   ChartState<double> state = read_state(slots);
-  scan_serially(SdEwmaRule{decay, smoothing, sigmas}, state, scan, 0, values.size());
+  scan_in_lanes(SdEwmaRule{decay, smoothing, sigmas}, state, scan, 0);
   write_state(slots, state);
 }
 

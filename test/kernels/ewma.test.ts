@@ -66,13 +66,13 @@ describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
   });
 });
 
-function scanKeyed(kernel, slots) {
-  const table = new Float64Array(200 * KEY_FIELDS);
+function scanKeyed(kernel, slots, keys = 200) {
+  const table = new Float64Array(keys * KEY_FIELDS);
   const values = noise(slots.length, 5).map((x, i) => (i % 211 ? x ** 3 : Number.NaN));
   const [scores, flags] = [new Float64Array(slots.length), new Uint8Array(slots.length)];
   const opened = new Float64Array(2 * slots.length);
   const count = kernel(table, 5, 0.9, 0.3, 3, slots, values, scores, flags, opened);
-  return { table, scores, flags, opened, count };
+  return { table, scores, flags, opened: opened.slice(0, 2 * count), count };
 }
 
 describe.each(INSTRUCTION_SETS)('keyed, %s', (_, native) => {
@@ -85,6 +85,19 @@ describe.each(INSTRUCTION_SETS)('keyed, %s', (_, native) => {
     const expected = scanKeyed(ewmaScanKeyed, slots);
     expect(expected.count).toBeGreaterThan(0);
     expect(scanKeyed(native.ewmaScanKeyed, slots)).toEqual(expected);
+  });
+
+  test.each([
+    ['whole rounds', (i) => (i * 37 + 11 * Math.floor(i / 400)) % 400],
+    ['rounds with holes', (i) => 399 - ((i * 7) % 300) - Math.floor(((i * 7) % 300) / 5)],
+    ['rounds and then repeats', (i) => (i < 3000 ? (i * 37) % 400 : (i * i) % 7)],
+  ])('equals the fallback on shuffled %s', (_name, slotAt) => {
+    const slots = Int32Array.from({ length: 5000 }, (_slot, i) => slotAt(i));
+    const expected = scanKeyed(ewmaScanKeyed, slots, 400);
+    expect(expected.count).toBeGreaterThan(0);
+    expect(scanKeyed(native.ewmaScanKeyed, slots, 400)).toEqual(expected);
+    slots[300] = 400;
+    expect(() => scanKeyed(native.ewmaScanKeyed, slots, 400)).toThrow(/within the table/);
   });
 
   test.each([-1, 200, 2 ** 31 - 8])('refuses slots from %i on', (first) => {

@@ -8,9 +8,12 @@ import type { Cursor } from '../ledger.js';
 import type { PushResult } from '../results.js';
 import { type Bank, type Batch, timeAt } from './bank.js';
 
-/** The longest run of points handed to a kernel, which bounds the room for its events. */
-const CHUNK = 1 << 14;
-let opened: Float64Array | undefined;
+/**
+ * The longest run of points handed to a kernel, which bounds the room for its events. It holds a
+ * whole round of a large fleet, which the native kernel can then put in order of slot.
+ */
+const CHUNK = 1 << 20;
+let opened = new Float64Array(0);
 
 /** One table for all keys, in the layout that vector lanes read. */
 export class LaneBank implements Bank {
@@ -63,7 +66,8 @@ export class LaneBank implements Bank {
     const values = skipped
       ? batch.values.map((value, i) => (skipped[i] ? Number.NaN : value))
       : batch.values;
-    opened ??= new Float64Array(2 * CHUNK);
+    const longest = Math.min(slots.length, CHUNK);
+    if (opened.length < 2 * longest) opened = new Float64Array(2 * Math.min(2 * longest, CHUNK));
     for (let from = 0; from < slots.length; from += CHUNK) {
       const to = from + CHUNK;
       const count = this.#scan(
