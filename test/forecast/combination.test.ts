@@ -188,3 +188,26 @@ test.each([
 ])('%j refuses negative values', (options, message) =>
   expectRejection(fit(noise(50), options), 'INVALID_INPUT', message),
 );
+
+test.each([7, 12, 24])(
+  'a strong season of %i in three cycles gets intervals as wide as its errors',
+  async (period) => {
+    let [widths, squares, inside] = [0, 0, 0];
+    const runs = 20;
+    for (let seed = 1; seed <= runs; seed++) {
+      const values = seasonal(4 * period, period, seed).map((value) => 1000 + value);
+      const { mean, lower, upper } = await forecast(values.subarray(0, 3 * period), {
+        horizon: period,
+        period,
+      });
+      values.subarray(3 * period).forEach((value, t) => {
+        widths += (upper[t] - lower[t]) / (2 * 1.96);
+        squares += (value - mean[t]) ** 2;
+        inside += Number(lower[t] <= value && value <= upper[t]);
+      });
+    }
+    const count = runs * period;
+    expect(widths / count).toBeLessThan(1.5 * Math.sqrt(squares / count));
+    expect(inside / count).toBeGreaterThan(0.92);
+  },
+);

@@ -1,11 +1,11 @@
 // The members of the default combination: few, cheap, and wrong in different ways.
 import { countPresent } from '../../core/series.js';
 import { presentValues, quantiles } from '../../math/statistics.js';
+import { showsSeason } from '../forecasting/classical-season.js';
 import type { Transform } from '../forecasting/family.js';
 import { type Seasons, seasonalLags } from '../forecasting/period-choice.js';
 import { isProportional, type Seasonality } from '../forecasting/seasonality.js';
 import { wanders } from '../sarima/search.js';
-import { showsSeason } from '../theta/season.js';
 import type { MemberParams } from './members.js';
 
 interface Outline extends Seasons {

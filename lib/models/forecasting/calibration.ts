@@ -1,7 +1,10 @@
 // Corrects a model's own deviations by its rolling errors, and by rule where these are few.
+
 import { countPresent } from '../../core/series.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
+import { bridgeGaps } from '../../math/gaps.js';
 import { standardDeviation } from '../../math/statistics.js';
+import { classicalSeason } from './classical-season.js';
 import type { Forecaster, Projection } from './family.js';
 import type { RollingForecasts, RollingPlan } from './rolling.js';
 import { filterValues } from './running.js';
@@ -16,7 +19,7 @@ import {
 
 /** What says how much a model may be wrong about the future, whatever its errors so far. */
 interface Rule {
-  /** The share of the values' variance that the model explains. */
+  /** The share of the variance besides the main season that the model explains. */
   readonly explained: number;
   /** The number of values that it was fitted on. */
   readonly length: number;
@@ -35,9 +38,24 @@ const LARGEST_ERROR = 5;
 /** As far ahead as the series is long, the variance is greater by this times the square of the share explained. */
 const UNKNOWN_CHANGE = 16;
 
-/** A trend or season that a model has learned from few values is likely to change. */
+/** A trend that a model has learned from few values is likely to change. */
 function varianceByRule({ explained, length }: Rule, steps: number): number {
   return 1 + UNKNOWN_CHANGE * explained ** 2 * Math.min(steps / length, 1);
+}
+
+/** A season that has repeated is not what may change, so it counts for nothing here. */
+function explainedShare(values: Float64Array, misses: Float64Array, period: number): number {
+  const { standard, scale } = standardize(values);
+  const end = values.findLastIndex((value) => !Number.isNaN(value)) + 1;
+  if (period > 1 && end >= 2 * period) {
+    const season = classicalSeason(bridgeGaps(standard.slice(0, end)), period, 'additive');
+    for (let t = 0; t < standard.length; t++) standard[t] -= season[t % period];
+  }
+  const missed =
+    standardDeviation(misses.map((miss) => miss / scale)) / standardDeviation(standard);
+  const length = countPresent(values);
+  // Adjusted as R² is, for a level, a slope and a weight.
+  return Math.max(1 - (missed ** 2 * length) / (length - 3), 0) || 0;
 }
 
 /** `optimism` is the factor by which new errors will pass these, which are on the values that were fitted. */
@@ -46,17 +64,16 @@ export function calibrate(
   { origins, reach }: RollingPlan,
   { next, ahead }: RollingForecasts,
   optimism: number,
+  period: number,
 ): Calibration {
-  const misses = values.map((value, t) => value - next.mean[t]);
-  const { standard, scale } = standardize(values);
-  const missed =
-    standardDeviation(misses.map((miss) => miss / scale)) / standardDeviation(standard);
+  const [misses, errors] = [new Float64Array(values.length), new Float64Array(values.length)];
+  for (let t = 0; t < values.length; t++) {
+    misses[t] = values[t] - next.mean[t];
+    errors[t] = misses[t] / next.deviation[t];
+  }
   const length = countPresent(values);
-  // Adjusted as R² is, for a level, a slope and a weight.
-  const explained = Math.max(1 - (missed ** 2 * length) / (length - 3), 0) || 0;
-  const rule = { explained, length };
+  const rule = { explained: explainedShare(values, misses, period), length };
   const [first] = origins;
-  const errors = misses.map((miss, t) => miss / next.deviation[t]);
   const byLevel = fitVarianceByLevel(
     next.mean.subarray(first),
     errors.subarray(first),

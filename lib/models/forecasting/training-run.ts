@@ -70,7 +70,10 @@ function rollAndCalibrate(
   const optimism =
     (stated ?? optimismOf(statistics, countPresent(values))) *
     (sigmasFor(0.95, undefined) / sigmasFor(0.95, smallSample));
-  return { predicted: [rolled.next], calibration: calibrate(values, plan, rolled, optimism) };
+  return {
+    predicted: [rolled.next],
+    calibration: calibrate(values, plan, rolled, optimism, period),
+  };
 }
 
 export function runOverTraining(training: Training, context: Context): PartFit {

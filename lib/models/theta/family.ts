@@ -3,6 +3,7 @@ import { type ReadOptions, real } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { bridgeGaps } from '../../math/gaps.js';
 import { rememberedValues, seasonalMinLength } from '../ets/family.js';
+import { classicalSeason, showsSeason } from '../forecasting/classical-season.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
 import { freedomLeft } from '../forecasting/intervals.js';
@@ -28,7 +29,6 @@ import { startOfLast, withGapsFilled } from '../forecasting/seasons.js';
 import { resolveTransform, transformOption } from '../forecasting/transform.js';
 import { estimateTheta, MOST_THETA, START_UP } from './estimate.js';
 import { thetaForecaster } from './forecaster.js';
-import { classicalSeason, showsSeason } from './season.js';
 
 const options = {
   theta: real({

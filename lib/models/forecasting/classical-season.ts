@@ -1,8 +1,8 @@
-// The classical decomposition, by which the Theta method takes a season out.
+// The classical decomposition into a moving mean and a fixed season.
 import { countPresent } from '../../core/series.js';
 import { correlogram } from '../../math/correlation.js';
 import { mean } from '../../math/statistics.js';
-import type { Seasonality } from '../forecasting/seasonality.js';
+import type { Seasonality } from './seasonality.js';
 
 /** The test of Assimakopoulos and Nikolopoulos (2000) is at 90%. */
 const CRITICAL_VALUE = 1.645;
