@@ -2,6 +2,7 @@ import type { Pattern, Span } from '../core/details.js';
 import type { ColumnDetection, DetectedEvent, Detection } from '../core/detection.js';
 import { countOf, formatNumber } from '../core/text.js';
 import { readLabels, readRow, spansOf } from '../evaluation/labels.js';
+import { SECOND } from '../time/duration.js';
 import { type Canvas, mark, PLACE_HEADINGS } from './canvas.js';
 import { drawScores } from './draw-scores.js';
 import { type Chart, type Colour, type Entry, PATTERN_COLOURS } from './figure.js';
@@ -20,7 +21,25 @@ function drawPatterns(canvas: Canvas, chart: Chart, patterns: readonly Pattern[]
   });
 }
 
+/** A counter is judged by its rate: per second, or per row if nothing tells the time. */
+function drawAsRate(canvas: Canvas, chart: Chart, step: unknown): void {
+  const { x } = canvas.section;
+  const isTimed = canvas.series.times !== undefined;
+  const unit = isTimed ? SECOND : typeof step === 'number' ? SECOND / step : 1;
+  const [line] = chart.lines;
+  const totals = line.values;
+  let before = -1;
+  const values = totals.map((total, at) => {
+    if (Number.isNaN(total) || x[at] === x[before]) return Number.NaN;
+    const rate = (unit * (total - totals[before])) / (x[at] - x[before]);
+    before = at;
+    return rate >= 0 ? rate : Number.NaN;
+  });
+  chart.lines[0] = { ...line, label: 'rate', values };
+}
+
 function drawColumn(canvas: Canvas, chart: Chart, found: ColumnDetection): void {
+  if (found.params?.type === 'counter') drawAsRate(canvas, chart, found.params.step);
   if (found.expected) {
     const values = canvas.place(found.expected, 'expected');
     chart.lines.unshift({ label: 'expected', colour: 'expected', values });
@@ -39,6 +58,7 @@ function drawEvent(canvas: Canvas, event: DetectedEvent, shaded: boolean): Entry
   for (const row of [start, end, peak]) readRow(row, canvas.series.length, 'an event');
   const span = canvas.stretch(event);
   const valueIn = (name: string | undefined): number =>
+    (name === column ? event.value : undefined) ??
     canvas.series.columns[canvas.columnIndex(name)][peak];
   for (const name of columns) {
     const chart = canvas.charts[canvas.columnIndex(name)];

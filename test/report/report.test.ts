@@ -137,3 +137,21 @@ test("keeps a count's band above zero, whatever the method", () => {
   expect(found.lower.some((edge) => edge < -1)).toBe(true);
   expect(unpackArray(charts[0].band.lower).some((edge) => edge < 0)).toBe(false);
 });
+
+test.each([
+  [{ times }, {}, 3600],
+  [{}, { step: '1m' }, 60],
+  [{}, {}, 1],
+])('draws a counter as the rate that was judged, through a reset', (clock, options, seconds) => {
+  let total = 0;
+  const totals = values.map((_, row) => {
+    total = row === 200 ? 0 : total + (row === 300 ? 90 : 10 + (row % 3)) * seconds;
+    return total;
+  });
+  const counter = { values: totals, ...clock };
+  const found = detectSync(counter, { method: 'metric', type: 'counter', ...options });
+  const [{ charts, listings }] = sectionsIn(htmlReport({ input: counter, detection: found }));
+  expectClose(lineOf(charts[0], 'rate').slice(199, 202), [11, Number.NaN, 10], 1e-9);
+  expect(found.events.map(({ peak }) => peak)).toEqual([300]);
+  expect(listings[0].entries[0].cells).toContain('90');
+});
