@@ -151,7 +151,9 @@ test('a bad query ends the start, and one that matches nothing is said', async (
   const prometheus = await startFakePrometheus(() => []);
   const empty = polling(prometheus);
   await empty.pass(2);
-  expect(empty.said).toEqual(['warning: query load matches no series. It is polled all the same']);
+  expect(empty.said).toEqual([
+    expect.stringMatching(/^warning: query load matches no series up to \d{4}-/),
+  ]);
   prometheus.refuse = () => prometheusError(400, 'bad_data', '1:5: parse error');
   await expect(polling(prometheus).pass(1)).rejects.toThrow(
     /^query load: Prometheus at .* 400: bad_data: 1:5: parse error$/,

@@ -29,6 +29,16 @@ const INCIDENT = {
   series: [{ name: 'latency', labels: { service: 'shop', route: ROUTES[0] } }],
 };
 
+test('the time before the first data does not count as quiet', async () => {
+  const first = END - 2 * DAY;
+  const prometheus = await startFakePrometheus(() => [
+    [{ service: 'shop' }, (time) => (time < first ? Number.NaN : latency(time, 1))],
+  ]);
+  const config = { prometheus: prometheus.url, queries: { latency: 'x' }, step: '5m' };
+  const args = ['--config', file('young.json', JSON.stringify(config)), '--to', '2026-03-16'];
+  expect(await replayed(...args)).toMatchObject({ from: first, to: END, series: 1 });
+});
+
 test('from Prometheus it finds the incident, pages nobody, saves nothing and needs no secret of a sink', async () => {
   const prometheus = await startFakePrometheus(() =>
     ROUTES.map((route, i) => [{ service: 'shop', route }, (time) => latency(time, i)]),

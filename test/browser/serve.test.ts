@@ -77,6 +77,11 @@ test('the demo shows its incidents in every theme and width, and they can be sea
   await page.locator('#series').getByRole('button').click();
   await eventually(async () => expect(await title()).toBe('errors_percent{service="search"}'));
 
+  await past.first().getByRole('button', { name: 'Real' }).click();
+  await past.first().getByRole('button', { name: 'Real', pressed: true }).waitFor();
+
+  // The mute ends it, if a step closes before it is lifted.
+  const card = page.locator(`.incident[data-id="${await current.getAttribute('data-id')}"]`);
   await current.getByRole('button', { name: 'Mute…' }).click();
   await page.getByRole('button', { name: 'Cancel' }).click();
   await current.getByRole('button', { name: 'Mute…' }).click();
@@ -91,11 +96,9 @@ test('the demo shows its incidents in every theme and width, and they can be sea
   ]);
   expect((mute.until - mute.from) / 3_600_000).toBeCloseTo(4, 1);
   await page.getByRole('button', { name: 'Unmute' }).click();
-  await page.locator('.incident.muted').waitFor({ state: 'detached' });
+  await page.getByRole('button', { name: 'Unmute' }).waitFor({ state: 'detached' });
 
-  await past.first().getByRole('button', { name: 'Real' }).click();
-  await past.first().getByRole('button', { name: 'Real', pressed: true }).waitFor();
-  await current.getByRole('button', { name: 'Expected' }).click();
+  await card.getByRole('button', { name: 'Expected' }).click();
   await current.waitFor({ state: 'detached' });
   const verdicts = (await serve.get('/api/incidents?state=resolved')).map(
     ({ feedback }) => feedback,

@@ -34,7 +34,7 @@ function family<Stats>(
   return heading(name, name.endsWith('_total') ? 'counter' : 'gauge', help) + lines.join('');
 }
 
-export function statsText(stats: StreamStats): string {
+function statsText(stats: StreamStats): string {
   const rows = stats.partitions.map((one): [string, PartitionStats] => [
     `{partition="${one.partition}"}`,
     one,

@@ -24,6 +24,7 @@ export interface ReplaySetup {
 }
 
 export interface Replay {
+  /** Later than was asked for, if the data begins later. */
   from: number;
   to: number;
   step: number;
@@ -55,17 +56,19 @@ export async function replay(
     onWarning: ({ message }) => log.warn(message),
   });
   const hooks = hooksOf(alerter);
-  if (charts) {
-    hooks.listen({
-      onBucket: (series) => series.time >= from && charts.add(series.key, series.time, series),
-    });
-  }
+  let firstData = Infinity;
+  hooks.listen({
+    onBucket(series) {
+      firstData = Math.min(firstData, series.time);
+      if (series.time >= from) charts?.add(series.key, series.time, series);
+    },
+  });
   await feed(alerter);
   for (const incident of alerter.incidents()) keep(incident, to);
   const series = [...hooks.allSeries()];
   await alerter.close();
   return {
-    from,
+    from: firstData <= to ? Math.max(from, firstData) : from,
     to,
     step: watch.step,
     series: series.length,

@@ -57,11 +57,14 @@ async function learnPage(
 function tellOutcome({ query, steps, log }: HistoryJob): void {
   const { name, seriesCount } = query;
   const { earliest } = query.saved;
+  const until = steps.end + steps.step;
   if (seriesCount === 0) {
-    log.warn(`query ${name} matches no series. It is polled all the same`);
+    const upTo = new Date(until).toISOString();
+    log.warn(
+      `query ${name} matches no series up to ${upTo}. One that comes later is judged once it has warmed up`,
+    );
     return;
   }
-  const until = steps.end + steps.step;
   const [asked, found] = [steps.start, Math.min(earliest, until)].map((from) =>
     formatDuration(until - from),
   );
