@@ -1,5 +1,6 @@
 import type { Warning } from '../core/context.js';
 import { describeValue } from '../core/errors.js';
+import { emitWarning } from '../core/process-warning.js';
 import type { Listeners } from './settings.js';
 import type { Counters } from './state.js';
 import type { Notice, SinkContext } from './types.js';
@@ -64,7 +65,7 @@ export class Delivery {
   warn(warning: Warning): void {
     const { onWarning } = this.#listeners;
     if (onWarning) this.#guard('onWarning', () => onWarning(warning));
-    else process.emitWarning(warning.message, { type: 'OddbeatWarning', code: warning.code });
+    else emitWarning(warning);
   }
 
   async close(): Promise<void> {

@@ -1,3 +1,5 @@
+import type { Warning } from './context.js';
+
 // A process may hold several copies of this module: both builds, or one in each bundle.
 const GIVEN = Symbol.for('oddbeat.warnings');
 
@@ -8,4 +10,9 @@ export function warnProcessOnce(topic: string, code: string, message: string): v
   if (shared[GIVEN].has(topic)) return;
   shared[GIVEN].add(topic);
   process.emitWarning(message, { code });
+}
+
+/** Where the warnings of a long-lived object go if it has no `onWarning`. */
+export function emitWarning({ code, message }: Warning): void {
+  process.emitWarning(message, { type: 'OddbeatWarning', code });
 }

@@ -31,6 +31,17 @@ export function leastFall(expected: number, minChange: number, minRatio: number)
   return -leastRise(-expected, minChange, minRatio);
 }
 
+/** The lower edge of a band, moved out to the least fall that matters, but not across zero. */
+export function widenedLower(lower: number, expected: number, size: EffectSize): number {
+  const least = leastFall(expected, size.minChange, size.minRatio);
+  return Math.min(lower, lower >= 0 ? Math.max(0, least) : least);
+}
+
+/** The upper edge of a band, moved out to the least rise that matters. */
+export function widenedUpper(upper: number, expected: number, size: EffectSize): number {
+  return Math.max(upper, leastRise(expected, size.minChange, size.minRatio));
+}
+
 /** Whether the departure of `value` from `expected` is on a side that counts, and large enough. */
 export function matters(
   value: number,

@@ -1,5 +1,6 @@
 // Which keys a monitor holds: it admits, evicts and refuses them, and warns if some go unscored.
 import type { Warning } from '../core/context.js';
+import { emitWarning } from '../core/process-warning.js';
 import type { Bank } from './banks/bank.js';
 import { IdleClock } from './idle-clock.js';
 import { type Key, type KeyHandle, keyOf } from './key-handle.js';
@@ -30,10 +31,6 @@ function fullWarning({ maxKeys, whenFull }: KeyLimits): Warning {
   }
   const message = `${full}, and evicts keys before they can be scored. Raise maxKeys, or set whenFull to 'keep'.`;
   return { code: 'KEYS_EVICTED', message };
-}
-
-function emitWarning({ code, message }: Warning): void {
-  process.emitWarning(message, { type: 'OddbeatWarning', code });
 }
 
 export class Admission {

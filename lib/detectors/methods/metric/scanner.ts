@@ -15,8 +15,9 @@ import {
 import { SECOND, WEEK } from '../../../time/duration.js';
 import { dayNumber, holidaysByDay } from '../../../time/holidays.js';
 import { WallClock } from '../../../time/zone.js';
-import { leastFall, leastRise } from '../../effect-size.js';
+import { widenedLower, widenedUpper } from '../../effect-size.js';
 import type { Scanner, Track } from '../../method.js';
+import { RecordScanner } from '../../record-scanner.js';
 import {
   adoptStep,
   changedStep,
@@ -30,7 +31,6 @@ import type { MetricOptions } from './options.js';
 import { reasonFor } from './reasons.js';
 import { closeNextBlock, fitAllLanes, measureSwing } from './thresholds.js';
 
-const ONE_SERIES = new Int32Array(0);
 const NO_OFFSETS = new Float64Array(0);
 const NO_HOLIDAYS = new Uint8Array(0);
 /** The score of a departure that raises nothing. */
@@ -39,12 +39,9 @@ const HELD_BACK = 0.99;
 const notes = new Float64Array(1 + 256 * NOTE_SIZE);
 const note = new Float64Array(NOTE_SIZE);
 
-export class MetricScanner implements Scanner {
+export class MetricScanner extends RecordScanner implements Scanner {
   readonly layout = metricLayout;
-  readonly followsClock = true;
-  readonly hasBand = true;
   readonly opensRuns = true;
-  readonly lookback = 0;
   readonly #options: MetricOptions;
   readonly #kernel: typeof metricScan;
   readonly #zone: WallClock | undefined;
@@ -53,19 +50,11 @@ export class MetricScanner implements Scanner {
   #onHoliday = NO_HOLIDAYS;
 
   constructor(options: MetricOptions, backend: BackendName) {
+    super();
     this.#options = options;
     this.#kernel = kernelsFor({ metricScan }, backend).metricScan;
     this.#zone = options.timeZone === undefined ? undefined : new WallClock(options.timeZone);
     this.#holidays = holidaysByDay(options.holidays);
-  }
-
-  scan(
-    state: Float64Array,
-    columns: readonly Float64Array[],
-    track: Track,
-    times: Float64Array,
-  ): void {
-    this.scanRecords(state, ONE_SERIES, columns[0], times, track);
   }
 
   scanRecords(
@@ -213,11 +202,9 @@ export class MetricScanner implements Scanner {
   }
 
   #widenBand({ expected, lower, upper }: Track, length: number): void {
-    const { minChange, minRatio } = this.#options;
     for (let i = 0; i < length; i++) {
-      const least = leastFall(expected[i], minChange, minRatio);
-      lower[i] = Math.min(lower[i], lower[i] >= 0 ? Math.max(0, least) : least);
-      upper[i] = Math.max(upper[i], leastRise(expected[i], minChange, minRatio));
+      lower[i] = widenedLower(lower[i], expected[i], this.#options);
+      upper[i] = widenedUpper(upper[i], expected[i], this.#options);
     }
   }
 }

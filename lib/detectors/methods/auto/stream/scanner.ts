@@ -2,6 +2,7 @@
 import type { StateLayout } from '../../../../core/state.js';
 import { createTrack } from '../../../engine/scan.js';
 import type { Finding, Scanner, Track } from '../../../method.js';
+import { RecordScanner } from '../../../record-scanner.js';
 import { scoreOf } from '../scores.js';
 import { abandonIncident } from './incidents.js';
 import { seriesMigration } from './migration.js';
@@ -9,7 +10,6 @@ import { toFinding } from './reports.js';
 import { AUTO, isOnClock, isPossible, RECORD_SIZE, seriesLayout } from './state.js';
 import { ROUND, Stepper, type StreamSettings } from './stepper.js';
 
-const ONE_SERIES = new Int32Array(0);
 /** The rows after which a series with no clock is taken to be settled. */
 const SETTLING_ROWS = 2000;
 
@@ -25,15 +25,13 @@ function endOfRound(indices: Int32Array, from: number, length: number): number {
   return last;
 }
 
-export class SeriesScanner implements Scanner {
+export class SeriesScanner extends RecordScanner implements Scanner {
   readonly layout: StateLayout;
-  readonly followsClock = true;
-  readonly hasBand = true;
-  readonly lookback = 0;
   readonly #stepper: Stepper;
   readonly #threshold: number;
 
   constructor(settings: StreamSettings) {
+    super();
     this.#stepper = new Stepper(settings);
     this.#threshold = settings.threshold;
     this.layout = seriesLayout(
@@ -41,15 +39,6 @@ export class SeriesScanner implements Scanner {
         this.scan(state, columns, createTrack(times.length, true, settings.backend), times),
       ),
     );
-  }
-
-  scan(
-    state: Float64Array,
-    columns: readonly Float64Array[],
-    track: Track,
-    times: Float64Array,
-  ): void {
-    this.scanRecords(state, ONE_SERIES, columns[0], times, track);
   }
 
   scanRecords(

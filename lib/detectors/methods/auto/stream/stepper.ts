@@ -3,7 +3,7 @@ import type { BackendName } from '../../../../core/context.js';
 import { kernelsFor } from '../../../../kernels/backend.js';
 import { clamp, recordsOf } from '../../../../kernels/ts/metric-state.js';
 import { nearestWindow } from '../../../../kernels/ts/nearest-window.js';
-import { type EffectSize, leastFall, leastRise, matters } from '../../../effect-size.js';
+import { type EffectSize, matters, widenedLower, widenedUpper } from '../../../effect-size.js';
 import { createTrack } from '../../../engine/scan.js';
 import type { CalendarOptions, Track } from '../../../method.js';
 import { countOutliers } from './bursts.js';
@@ -188,10 +188,9 @@ export class Stepper {
   /** Applies `direction`, `minChange` and `minRatio`. */
   #select(s: Float64Array, at: number): void {
     const { reading } = this;
-    const { minChange, minRatio, threshold } = this.#settings;
-    const least = leastFall(reading.expected, minChange, minRatio);
-    reading.lower = Math.min(reading.lower, reading.lower >= 0 ? Math.max(0, least) : least);
-    reading.upper = Math.max(reading.upper, leastRise(reading.expected, minChange, minRatio));
+    const { threshold } = this.#settings;
+    reading.lower = widenedLower(reading.lower, reading.expected, this.#settings);
+    reading.upper = widenedUpper(reading.upper, reading.expected, this.#settings);
     if (matters(reading.value, reading.expected, this.#settings)) return;
     // What does not matter must not come back as an odd shape.
     if (reading.strength > threshold) s[at + AUTO.toldUntil] = reading.row;
