@@ -6,7 +6,8 @@ import { pathToFileURL } from 'node:url';
 
 const COMMIT = '8d29905';
 
-export async function firstRelease(): Promise<typeof import('oddbeat')> {
+/** Where it lies, built. */
+export function firstReleaseFolder(): string {
   const folder = resolve('.cache', `release-${COMMIT}`);
   const entry = resolve(folder, 'dist/esm/index.js');
   if (!existsSync(entry) || !existsSync(resolve(folder, 'prebuilds'))) {
@@ -17,5 +18,9 @@ export async function firstRelease(): Promise<typeof import('oddbeat')> {
     if (!existsSync(modules)) symlinkSync(resolve('node_modules'), modules, 'junction');
     execFileSync(process.execPath, ['scripts/build.js', 'js', 'native'], { cwd: folder });
   }
-  return import(pathToFileURL(entry).href);
+  return folder;
+}
+
+export function firstRelease<Module = typeof import('oddbeat')>(bundle = 'index'): Promise<Module> {
+  return import(pathToFileURL(resolve(firstReleaseFolder(), `dist/esm/${bundle}.js`)).href);
 }

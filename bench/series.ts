@@ -9,6 +9,15 @@ export function metric(length: number, period = 24, seed = 1): Float64Array {
   });
 }
 
+/** A metric as a CSV file, with an ISO time each second. */
+export function isoCsv(rows: number): Buffer {
+  const lines = Array.from(
+    metric(rows),
+    (value, t) => `${new Date(1.7e12 + 1000 * t).toISOString()},${value.toFixed(4)}\n`,
+  );
+  return Buffer.from(`time,value\n${lines.join('')}`);
+}
+
 /** Draws from GARCH(1,1) with alpha 0.1 and beta 0.85. */
 export function returns(length: number): Float64Array {
   const random = new Random(1);

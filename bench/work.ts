@@ -104,6 +104,11 @@ export const WORK = {
     rule: 'the values once',
     count: (values: List): number => 8 * values.length,
   },
+  readPlainRows: {
+    unit: 'bytes',
+    rule: 'the text once',
+    count: (bytes: List, start: number): number => bytes.length - start,
+  },
   peltMean: ARRAYS,
   peltSearch: ARRAYS,
   describeSegments: ARRAYS,

@@ -1,9 +1,13 @@
+import { deepStrictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { readTable } from 'oddbeat/io';
+import { firstRelease } from '../baseline.js';
 import type { Case, Figure } from '../case.js';
-import { metric } from '../series.js';
+import { isoCsv, metric } from '../series.js';
+import { timeInTurn } from '../timing.js';
 
 const ROWS = 10_000_000;
 const BLOCK = 100_000;
@@ -59,7 +63,27 @@ function readingProbe(
   };
 }
 
+const AGAINST_RELEASE = 'first release: CSV with ISO times, 1e6 rows';
+
+async function againstRelease(): Promise<Figure[]> {
+  const released = await firstRelease<typeof import('oddbeat/io')>('io');
+  const folder = mkdtempSync(join(tmpdir(), 'oddbeat-bench-'));
+  try {
+    const file = join(folder, 'rows.csv');
+    writeFileSync(file, isoCsv(1e6));
+    deepStrictEqual((await readTable(file)).series, (await released.readTable(file)).series);
+    const [before, now] = await timeInTurn([() => released.readTable(file), () => readTable(file)]);
+    return [
+      { name: `${AGAINST_RELEASE}, today`, value: 1000 * now, unit: 'ms' },
+      { name: AGAINST_RELEASE, value: before / now, unit: 'times as fast', atLeast: 2 },
+    ];
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 export const cases: Case[] = [
+  { name: AGAINST_RELEASE, measure: againstRelease },
   readingProbe(
     'CSV',
     'time,value\n',

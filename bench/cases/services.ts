@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { createDetector } from 'oddbeat';
+import { firstReleaseFolder } from '../baseline.js';
 import type { Case, Figure } from '../case.js';
 import { probePath, runProbe } from '../isolated.js';
 import { metric } from '../series.js';
@@ -59,9 +60,14 @@ function eventLoop(method: string, length: number): Figure[] {
 
 function importTime(): Figure[] {
   // Unlike `runProbe` this sets no V8 flag, which would void Node's cache of its own modules.
-  const once = (): number => Number(execFileSync(process.execPath, [probePath('import.js')]));
+  const once = (cwd: string): number =>
+    Number(execFileSync(process.execPath, ['bench/probes/import.js'], { cwd }));
+  const folders = [probePath('../..'), firstReleaseFolder()];
+  const turns = Array.from({ length: 21 }, () => folders.map(once));
+  const [now, before] = folders.map((_, side) => median(turns.map((turn) => turn[side])));
   return [
-    { name: 'import', value: median(Array.from({ length: 21 }, once)), unit: 'ms', atMost: 50 },
+    { name: 'import', value: now, unit: 'ms', atMost: 50 },
+    { name: 'import, over that of the first release', value: now / before, unit: '×', atMost: 1 },
   ];
 }
 

@@ -4,6 +4,7 @@ A job takes the values and its settings. It gives the call to time, and a functi
 call's result into the numbers to compare.
 """
 
+import io
 import itertools
 import math
 import os
@@ -174,6 +175,32 @@ def ruptures_pelt(values, penalty, min_size):
         return search.fit_predict(values, pen=penalty)
 
     return call, lambda ends: ends[:-1]
+
+
+def pandas_csv(values):
+    """`values` are the bytes of the file."""
+    import pandas as pd
+
+    text = values.tobytes()
+
+    def digest(frame):
+        since = frame["time"] - pd.Timestamp(0, tz="UTC")
+        return np.concatenate([since // pd.Timedelta(milliseconds=1), frame["value"]])
+
+    options = {"parse_dates": ["time"], "date_format": "ISO8601"}
+    return lambda: pd.read_csv(io.BytesIO(text), **options), digest
+
+
+def polars_csv(values):
+    os.environ["POLARS_MAX_THREADS"] = os.environ["OMP_NUM_THREADS"]
+    import polars as pl
+
+    text = values.tobytes()
+
+    def digest(frame):
+        return np.concatenate([frame["time"].dt.epoch("ms"), frame["value"]])
+
+    return lambda: pl.read_csv(text, try_parse_dates=True), digest
 
 
 def sample(call, seconds):

@@ -15,6 +15,7 @@ import {
 import { sampleInTurn, samplerOf } from '../timing.js';
 import { matches as augurs } from './augurs.js';
 import { matches as batch } from './batch.js';
+import { matches as files } from './files.js';
 import { matches as forecasting } from './forecasting.js';
 import { install, NotInstalled } from './install.js';
 import { type Accuracy, accuracyLine, type Match } from './match.js';
@@ -70,7 +71,13 @@ const { values: flags, positionals: words } = parseArgs({
   options: { json: { type: 'string' } },
   allowPositionals: true,
 });
-const turns: (() => Promise<Outcome>)[] = [...streaming, ...batch, ...forecasting, ...augurs]
+const turns: (() => Promise<Outcome>)[] = [
+  ...streaming,
+  ...batch,
+  ...forecasting,
+  ...files,
+  ...augurs,
+]
   .filter(({ name, peer }) => matches(`${name} ${peer.label}`, words))
   .map((match) => () => attempt(match));
 if (matches(exhaustiveRace.name, words)) turns.push(async () => (await runCase(exhaustiveRace))[0]);

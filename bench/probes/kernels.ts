@@ -1,8 +1,9 @@
 // Times each kernel inside a public call, by wrapping the addon before the package first uses it.
 import { createDetector, createMonitor, decompose, detectSync, repairSync } from 'oddbeat';
+import { readTable } from 'oddbeat/io';
 import { nativeKernels } from '../../lib/kernels/native.js';
 import { forwardPass } from '../networks.js';
-import { metric, returns, sales, steps } from '../series.js';
+import { isoCsv, metric, returns, sales, steps } from '../series.js';
 import { WORK, type Work } from '../work.js';
 
 export interface KernelUse {
@@ -76,6 +77,7 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
       (values) => repairSync(values, one),
     ),
   ],
+  ['CSV, 1e6 rows', ['readPlainRows'], () => readTable.bind(undefined, isoCsv(1e6), {})],
   [
     'pelt, 1e5 points',
     ['peltMean', 'describeSegments'],
