@@ -30,8 +30,8 @@ import {
   horizonOption,
   type Model,
   type MultivariateForecast,
-  type OutlookOptions,
   outlookOptions,
+  type PredictionOptions,
   readFuture,
 } from '../models/forecasting/model.js';
 import { loadModel } from '../models/forecasting/snapshot.js';
@@ -56,7 +56,7 @@ export type {
   Model,
   ModelSummary,
   MultivariateForecast,
-  OutlookOptions,
+  PredictionOptions,
 } from '../models/forecasting/model.js';
 export type { CombinationMember } from '../models/option-types.js';
 export type { ModelName, ModelOptions, ModelParams, ResolvedParams } from '../models/select.js';
@@ -71,13 +71,13 @@ export type FitOptions = ModelOptions &
   };
 
 export type ForecastOptions = FitOptions &
-  OutlookOptions & {
+  PredictionOptions & {
     /** Steps to forecast. */
     horizon: number;
   };
 
 /** One of many series. With regressors, it may bring their values at the steps ahead. */
-export type ForecastInput = MultivariateInput & Pick<OutlookOptions, 'future'>;
+export type ForecastInput = MultivariateInput & Pick<PredictionOptions, 'future'>;
 
 const onEpochOption = callback<unknown>();
 
@@ -92,7 +92,7 @@ function readForecastSettings({
 }: Record<string, unknown>): Omit<ForecastRequest, 'series'> {
   const steps = horizonOption.read(horizon as number, 'option horizon');
   const [outlook, rest] = takeOptions(outlookOptions, others);
-  return { ...readFitSettings(rest), horizon: steps, outlook: outlook as OutlookOptions };
+  return { ...readFitSettings(rest), horizon: steps, outlook: outlook as PredictionOptions };
 }
 
 /** The regressors' future is checked and copied before any work. */

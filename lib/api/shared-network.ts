@@ -14,7 +14,7 @@ import {
   createModel,
   horizonOption,
   type Model,
-  type OutlookOptions,
+  type PredictionOptions,
 } from '../models/forecasting/model.js';
 import {
   checkSharable,
@@ -37,7 +37,7 @@ export interface SharedNetwork {
   /** Forecasts a series, whether or not the network was trained on it. */
   forecast(
     input: UnivariateInput,
-    options: CallOptions & Omit<OutlookOptions, 'future'> & { horizon: number },
+    options: CallOptions & Omit<PredictionOptions, 'future'> & { horizon: number },
   ): Promise<ForecastResult>;
   /** A model of one series with this network in it, to update, save or give to `prediction-error`. */
   modelOf(input: UnivariateInput, options?: CallOptions): Promise<Model>;

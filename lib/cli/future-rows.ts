@@ -1,5 +1,5 @@
 // In a file, the regressors' future is in the last rows, where the target is blank.
-import type { OutlookOptions } from '../api/forecast.js';
+import type { PredictionOptions } from '../api/forecast.js';
 import { OddbeatError } from '../core/errors.js';
 import { type MultivariateInput, readSeries, type SeriesInput } from '../core/series.js';
 import { regressorColumns } from '../models/forecasting/effects.js';
@@ -9,7 +9,7 @@ import { usageError } from './flags.js';
 
 export interface SplitSeries {
   readonly past: MultivariateInput;
-  readonly future: OutlookOptions['future'];
+  readonly future: PredictionOptions['future'];
   /** How many rows `future` has, and their times. */
   readonly steps: number;
   readonly times: Float64Array | undefined;

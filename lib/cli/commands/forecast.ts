@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { type BacktestOptions, backtest } from '../../api/backtest.js';
-import { type FitOptions, fit, type OutlookOptions } from '../../api/forecast.js';
+import { type FitOptions, fit, type PredictionOptions } from '../../api/forecast.js';
 import type { MultivariateInput } from '../../core/series.js';
 import { checkWritable, isSameFile, writeAtomically } from '../../io/atomic.js';
 import { flagName } from '../../io/options.js';
@@ -68,7 +68,7 @@ async function runBacktest(table: Table, command: Command, options: FitOptions):
 
 async function runForecast(table: Table, command: Command, options: FitOptions): Promise<void> {
   const flags = command.opts();
-  const { horizon, ...outlook }: OutlookOptions & { horizon?: number } = readFlags(
+  const { horizon, ...outlook }: PredictionOptions & { horizon?: number } = readFlags(
     command,
     reachSpecs,
   );

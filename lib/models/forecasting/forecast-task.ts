@@ -7,7 +7,7 @@ import {
   createModel,
   type Forecast,
   type MultivariateForecast,
-  type OutlookOptions,
+  type PredictionOptions,
 } from './model.js';
 
 /** A forecast with the model that made it. */
@@ -21,7 +21,7 @@ export type AnyForecastResult = ForecastResult<Forecast | MultivariateForecast>;
 
 export interface ForecastRequest extends FitRequest {
   readonly horizon: number;
-  readonly outlook: OutlookOptions;
+  readonly outlook: PredictionOptions;
 }
 
 /** The options as they were given, for a model whose columns each resolve them in their own way. */

@@ -54,7 +54,7 @@ export interface Model<Result = Forecast> extends ModelSummary {
   readonly columns?: Record<string, ModelSummary>;
   readonly warnings: Warning[];
   /** The next `horizon` steps, with an interval at `level`, which is 0.95 if left out. */
-  forecast(horizon: number, options?: OutlookOptions): Result;
+  forecast(horizon: number, options?: PredictionOptions): Result;
   /**
    * Takes the values that came next, without refitting. If one is refused, none is taken. Skipped
    * steps count as missing, a time that is not after the last is refused, and spikes are kept.
@@ -76,7 +76,7 @@ export const horizonOption = integer({
 });
 
 /** What a forecast can be asked for besides its horizon. */
-export interface OutlookOptions {
+export interface PredictionOptions {
   /** The share of future values that the interval should hold; 0.95 if left out. */
   level?: number | undefined;
   /** The levels of further intervals, which come as `intervals`. */
