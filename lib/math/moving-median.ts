@@ -4,8 +4,11 @@ import { movingMedians } from '../kernels/ts/moving-median.js';
 const kernels = currentKernels({ movingMedians });
 
 /** The median of the values within `reach` of each, leaving out NaN. Its cost grows with `reach`. */
-export function movingMedian(values: Float64Array, reach: number): Float64Array {
-  const medians = newDoubles(values.length);
+export function movingMedian(
+  values: Float64Array,
+  reach: number,
+  medians: Float64Array = newDoubles(values.length),
+): Float64Array {
   kernels().movingMedians(values, reach, medians, currentThreads());
   return medians;
 }

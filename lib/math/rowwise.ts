@@ -115,8 +115,9 @@ export class Formula {
   }
 
   /** The formula's values in the given rows alone. */
-  computeAt(rows: Float64Array): Float64Array {
-    return new Program(new Float64Array(rows.length), rowwise(rows)).run(this);
+  computeAt(rows: Float64Array | Int32Array): Float64Array {
+    const places = rowwise(rows instanceof Float64Array ? rows : new Float64Array(rows));
+    return new Program(new Float64Array(rows.length), places).run(this);
   }
 
   /** What `evenSample` gives of the formula's values, most of which it need not work out. */
@@ -127,15 +128,16 @@ export class Formula {
   }
 }
 
-function evenRows(count: number, length: number): Float64Array {
-  const rows = new Float64Array(count);
-  for (let i = 0; i < count; i++) rows[i] = spreadEvenly(i, count, length);
+/** Up to `count` rows, at the places of `spreadEvenly`. */
+export function evenRows(count: number, length: number): Float64Array {
+  const rows = new Float64Array(Math.min(count, length));
+  for (let i = 0; i < rows.length; i++) rows[i] = spreadEvenly(i, count, length);
   return rows;
 }
 
 /** The entry `shift` rows further on; NaN beyond the ends. */
-export function rowwise(values: Float64Array, shift = 0): Formula {
-  return new Formula(values.length, op.LOAD, [], shift, values);
+export function rowwise(values: Float64Array, shift = 0, length = values.length): Formula {
+  return new Formula(length, op.LOAD, [], shift, values);
 }
 
 export function constant(value: number, length: number): Formula {
@@ -149,6 +151,24 @@ export function rowNumbers(length: number): Formula {
 /** The entry of `table` at the whole part of `place`; NaN beyond the ends. */
 export function lookUp(table: Float64Array, place: Formula): Formula {
   return new Formula(place.length, op.LOOK_UP, [place], 0, table);
+}
+
+/** The median of those of a few formulas that are not NaN in a row. */
+export function medianOf(formulas: readonly Formula[]): Formula {
+  const sorted: Formula[] = [];
+  for (const formula of formulas) {
+    let rising = formula.orElse(Infinity);
+    for (const [rank, other] of sorted.entries())
+      [sorted[rank], rising] = [other.atMost(rising), other.atLeast(rising)];
+    sorted.push(rising);
+  }
+  return sorted.reduce(
+    (median, entry, rank) => {
+      const middle = sorted[rank >> 1].plus(sorted[(rank + 1) >> 1]).over(2);
+      return entry.isBelow(Infinity).choose(middle, median);
+    },
+    constant(Number.NaN, formulas[0].length),
+  );
 }
 
 /** The instructions of a formula. A part that it uses twice is worked out once. */

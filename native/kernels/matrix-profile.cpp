@@ -255,17 +255,24 @@ std::vector<Segment> read_segments(span<const std::int32_t> bounds, size_t count
 }
 
 template <bool Normalize>
-void sweep_all(const Series& series, const std::vector<Segment>& segments, size_t threads,
+void sweep_all(const Series& series, const std::vector<Segment>& segments, size_t block, size_t threads,
                Progress progress) {
   const size_t band = (segments.size() + kBands - 1) / kBands;
-  const size_t tiles = segments.size() * (segments.size() + 1) / 2;
+  std::vector<size_t> first_of_block(segments.size());
+  size_t tiles = 0;
+  for (size_t column = 0, first = 0; column < segments.size(); ++column) {
+    if (segments[column].start / block != segments[first].start / block) first = column;
+    first_of_block[column] = first;
+    tiles += column - first + 1;
+  }
   std::atomic<size_t> done{0};
   parallel_for(segments.size() * kBands, threads, [&](size_t task, size_t thread) {
     const size_t column = task / kBands;
-    const size_t from = task % kBands * band;
-    if (from > column || progress.cancelled()) return;
+    const size_t from = std::max(task % kBands * band, first_of_block[column]);
+    const size_t to = std::min((task % kBands + 1) * band, column + 1);
+    if (from >= to || progress.cancelled()) return;
     Sweep<Normalize> sweep(series, segments[column], progress);
-    for (size_t row = from; row < from + band && row <= column; ++row) {
+    for (size_t row = from; row < to; ++row) {
       sweep.add_rows(segments[row]);
       ++done;
       if (thread == 0) progress.report(static_cast<double>(done) / static_cast<double>(tiles));
@@ -276,16 +283,17 @@ void sweep_all(const Series& series, const std::vector<Segment>& segments, size_
 
 void matrix_profile(span<const double> values, size_t window, bool normalize,
                     span<const double> offsets, span<const double> norms,
-                    span<const std::int32_t> bounds, size_t threads, span<double> profile,
+                    span<const std::int32_t> bounds, size_t block, size_t threads, span<double> profile,
                     Progress progress) {
   require(window >= 1 && window <= values.size(), "a window within the series");
   const size_t count = values.size() - window + 1;
   require(offsets.size() == count && norms.size() == count && profile.size() == count,
           "an offset, a norm and a result for each window");
+  require(block > 0, "a block of at least one window");
   const std::vector<Segment> segments = read_segments(bounds, count);
   std::fill(profile.begin(), profile.end(), kInfinity);
   const Series series{values, window, offsets, norms, profile};
-  (normalize ? sweep_all<true> : sweep_all<false>)(series, segments, threads, progress);
+  (normalize ? sweep_all<true> : sweep_all<false>)(series, segments, block, threads, progress);
 }
 
 }  // namespace

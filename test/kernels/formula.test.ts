@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createContext, runIn } from '../../lib/core/context.js';
 import * as op from '../../lib/kernels/ts/formula.js';
-import { constant, lookUp, rowNumbers, rowwise } from '../../lib/math/rowwise.js';
-import { evenSample } from '../../lib/math/statistics.js';
+import { constant, lookUp, medianOf, rowNumbers, rowwise } from '../../lib/math/rowwise.js';
+import { evenSample, median } from '../../lib/math/statistics.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 import { noise } from '../support/series.js';
 
@@ -80,6 +80,19 @@ describe.each(['native', 'ts'])('formulas on %s', (backend) => {
         expect(on(() => rowwise(values).plus(values).compute(values))).toEqual(doubled);
       }),
       { seed: 1, numRuns: 25 },
+    );
+  });
+
+  test.each([1, 2, 5, 6])('find the median of %i, leaving out NaN', (count) => {
+    const lists = Array.from({ length: count }, (_, seed) =>
+      noise(300, seed + 1).map((value) => (value > 0.4 ? Number.NaN : value)),
+    );
+    const expected = lists[0].map((_, row) =>
+      median(Float64Array.from(lists, (list) => list[row])),
+    );
+    const medians = on(() => medianOf(lists.map((list) => rowwise(list))).compute());
+    expect([...medians]).toEqual(
+      [...expected].map((value) => (Number.isNaN(value) ? value : expect.closeTo(value, 12))),
     );
   });
 

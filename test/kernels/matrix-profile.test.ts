@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createContext } from '../../lib/core/context.js';
 import { Progress } from '../../lib/core/progress.js';
+import { describeWindows } from '../../lib/kernels/ts/describe-windows.js';
 import { matrixProfile } from '../../lib/kernels/ts/matrix-profile.js';
 import { windowDistances } from '../../lib/kernels/ts/window-distances.js';
 import { segmentsOf } from '../../lib/math/subsequences/profile.js';
@@ -21,12 +22,29 @@ const SERIES = {
   gaps: base.map((value, t) => (t % 83 === 40 ? Number.NaN : value)),
 };
 
-function profile(kernel, values, size, normalize, { bounds, threads = 1, progress } = {}) {
+function profile(
+  kernel,
+  values,
+  size,
+  normalize,
+  { bounds, block = values.length, threads = 1, progress } = {},
+) {
   const windows = new Windows(values, size, normalize, createContext('ts'));
   const result = new Float64Array(windows.count);
-  const segments = bounds ? Int32Array.from(bounds) : segmentsOf(windows);
+  const segments = bounds ? Int32Array.from(bounds) : segmentsOf(windows, { block });
   const { cells } = progress ?? new Progress();
-  kernel(values, size, normalize, windows.offsets, windows.norms, segments, threads, result, cells);
+  kernel(
+    values,
+    size,
+    normalize,
+    windows.offsets,
+    windows.norms,
+    segments,
+    block,
+    threads,
+    result,
+    cells,
+  );
   return result;
 }
 
@@ -66,6 +84,16 @@ describe.each([true, false])('with normalize %s', (normalize) => {
     });
   });
 
+  test('windows in blocks meet only those of their own block', () => {
+    const count = base.length - 11;
+    const starts = Array.from({ length: Math.ceil(count / 70) }, (_, block) => 70 * block);
+    const expected = starts.flatMap((from) => [
+      ...naiveProfile(base.slice(from, from + 81), 12, normalize),
+    ]);
+    for (const [, kernels] of KERNELS)
+      expectProfile(profile(kernels.matrixProfile, base, 12, normalize, { block: 70 }), expected);
+  });
+
   test('the profile is the same however the windows are cut', () => {
     const expected = naiveProfile(base, 12, normalize);
     for (const length of [1, 2, 3, 5, 8, 13, 50]) {
@@ -85,6 +113,22 @@ describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
     expectClose(profile(native.matrixProfile, values, 40, true, { threads: 5 }), alone, 0);
   });
 
+  test.each([...Object.keys(SERIES), 'a long series'])(
+    'describes the windows of %s as the fallback does',
+    (name) => {
+      const values = SERIES[name] ?? noise(70_000);
+      const [own, twin] = [native.describeWindows, describeWindows].map((kernel) => {
+        const lists = [0, 1, 2].map(() => new Float64Array(values.length - 36));
+        return {
+          least: kernel(values, 37, 1e-15, 3, ...lists),
+          all: lists.flatMap((list) => [...list]),
+        };
+      });
+      expect(own.least).toBe(twin.least);
+      expect(own.all.findIndex((value, i) => !Object.is(value, twin.all[i]))).toBe(-1);
+    },
+  );
+
   test('stops when cancelled', () => {
     const progress = new Progress();
     progress.cancel();
@@ -103,7 +147,7 @@ describe.each(INSTRUCTION_SETS)('%s', (_, native) => {
     const doubles = (length) => new Float64Array(length);
     const run = (size, count) => () => {
       const inputs = [doubles(20), size, true, doubles(count), doubles(count), new Int32Array(0)];
-      native.matrixProfile(...inputs, 1, doubles(count), new Int32Array(4));
+      native.matrixProfile(...inputs, 1, 1, doubles(count), new Int32Array(4));
     };
     expect(run(0, 21)).toThrow(/window within/);
     expect(run(21, 0)).toThrow(/window within/);

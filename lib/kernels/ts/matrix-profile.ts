@@ -177,7 +177,8 @@ function sweepTile(
  * Writes each window's squared distance to its nearest window that does not overlap it, or
  * Infinity. Only the windows of the segments take part, and no flat one if `normalize` is set.
  * `offsets` are the windows' means less their first values, `norms` their lengths once centred,
- * and `bounds` the start and stop of each segment.
+ * and `bounds` the start and stop of each segment. Two segments meet only if they start in the same
+ * run of `block` windows.
  */
 export function matrixProfile(
   values: Float64Array,
@@ -186,6 +187,7 @@ export function matrixProfile(
   offsets: Float64Array,
   norms: Float64Array,
   bounds: Int32Array,
+  block: number,
   _threads: number,
   profile: Float64Array,
   progress: Int32Array,
@@ -193,10 +195,17 @@ export function matrixProfile(
   const series = { values, window, normalize, offsets, norms };
   const terms = termsOf(series, bounds);
   const sums = new Float64Array(norms.length);
-  const tiles = (bounds.length * (bounds.length + 2)) / 8;
+  const blockOf = (segment: number): number => Math.floor(bounds[segment] / block);
+  const firsts: number[] = [];
+  let tiles = 0;
+  for (let column = 0, first = 0; column < bounds.length; column += 2) {
+    if (blockOf(column) !== blockOf(first)) first = column;
+    firsts.push(first);
+    tiles += (column - first) / 2 + 1;
+  }
   let done = 0;
   for (let column = 0; column < bounds.length; column += 2) {
-    for (let row = 0; row <= column; row += 2) {
+    for (let row = firsts[column / 2]; row <= column; row += 2) {
       if (isCancelled(progress)) return;
       const tile = [bounds[row], bounds[row + 1], bounds[column], bounds[column + 1]];
       sweepTile(series, terms, sums, tile, progress);

@@ -64,7 +64,9 @@ export function pickMotifs(
   const excluded = Uint8Array.from(windows.norms, (norm) => (norm > 0 ? 0 : 1));
   // The kernel skips flat windows by itself when it normalises, and is faster on unbroken runs.
   const skipped = windows.normalize ? undefined : excluded;
-  let profile = context.progress.stage(0, 0.9, () => profileOf(windows, context, skipped));
+  let profile = context.progress.stage(0, 0.9, () =>
+    profileOf(windows, context, { excluded: skipped }),
+  );
   const motifs: Match[][] = [];
   let misses = 0;
   let isFresh = true;
@@ -83,7 +85,7 @@ export function pickMotifs(
     // Its neighbour went to an earlier motif. When that keeps happening, a new profile is cheaper.
     profile[first] = distance;
     if (++misses * (windows.size + CHECK_OVERHEAD) < windows.count / 4) continue;
-    profile = context.progress.stage(0.9, 0.9, () => profileOf(windows, context, excluded));
+    profile = context.progress.stage(0.9, 0.9, () => profileOf(windows, context, { excluded }));
     misses = 0;
     isFresh = true;
   }

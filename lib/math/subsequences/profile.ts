@@ -1,25 +1,37 @@
 // The matrix profile (Yeh et al. 2016): each window's squared distance to its nearest neighbour.
 import type { Context } from '../../core/context.js';
 import { kernelsFor } from '../../kernels/backend.js';
+import { newDoubles } from '../../kernels/current.js';
 import { matrixProfile } from '../../kernels/ts/matrix-profile.js';
 import type { Windows } from './windows.js';
 
 /** A running sum keeps the rounding of the largest windows that passed through it. */
 const LARGEST_DROP = 100;
 
+interface Scope {
+  /** 1 for each window that takes no part. */
+  excluded?: Uint8Array | undefined;
+  /** Windows are compared only within runs of so many. */
+  block?: number;
+}
+
 /**
  * Cuts the complete windows into the segments over which running sums stay precise. They are long
  * enough to pay for the exact sums at their edges, and short enough to share among threads.
  */
-export function segmentsOf(windows: Windows, excluded?: Uint8Array): Int32Array {
+export function segmentsOf(
+  windows: Windows,
+  { excluded, block = windows.count }: Scope = {},
+): Int32Array {
   const { count, norms, normalize, leastNorm } = windows;
   const longest = Math.min(Math.max(4096, 16 * windows.size), 65_536);
-  const length = Math.ceil(count / Math.ceil(count / longest));
+  const length = Math.ceil(block / Math.ceil(block / longest));
   const bounds: number[] = [];
   for (let start = 0; start < count; ) {
     let stop = start;
     let largest = 0;
-    while (stop < count && stop - start < length && windows.isComplete(stop) && !excluded?.[stop]) {
+    const end = Math.min(count, start + length, start - (start % block) + block);
+    while (stop < end && windows.isComplete(stop) && !excluded?.[stop]) {
       const norm = norms[stop] || (normalize ? Infinity : leastNorm);
       if (largest > LARGEST_DROP * norm) break;
       largest = Math.max(largest, norms[stop++]);
@@ -47,13 +59,14 @@ export function includeFlatWindows(windows: Windows, profile: Float64Array): voi
 }
 
 /** Infinity for a window with no neighbour. Flat windows take no part in a normalised profile. */
-export function profileOf(windows: Windows, context: Context, excluded?: Uint8Array): Float64Array {
+export function profileOf(windows: Windows, context: Context, scope: Scope = {}): Float64Array {
   const { values, size, normalize, offsets, norms } = windows;
-  const profile = new Float64Array(windows.count);
-  const bounds = segmentsOf(windows, excluded);
+  const profile = newDoubles(windows.count);
+  const bounds = segmentsOf(windows, scope);
   const kernel = kernelsFor({ matrixProfile }, context.backend).matrixProfile;
   const { threads, progress } = context;
-  kernel(values, size, normalize, offsets, norms, bounds, threads, profile, progress.cells);
+  const { block = windows.count } = scope;
+  kernel(values, size, normalize, offsets, norms, bounds, block, threads, profile, progress.cells);
   progress.check();
   for (let start = 0; start < profile.length; start++) {
     if (profile[start] <= windows.resolution(start)) profile[start] = 0;

@@ -1,6 +1,8 @@
 // The sliding windows of a series, and the exact distances between them. All are squared.
 import type { Context } from '../../core/context.js';
 import { kernelsFor } from '../../kernels/backend.js';
+import { newDoubles } from '../../kernels/current.js';
+import { describeWindows } from '../../kernels/ts/describe-windows.js';
 import { windowDistances } from '../../kernels/ts/window-distances.js';
 
 /** Differences under this share of a value are its rounding. */
@@ -36,52 +38,21 @@ export class Windows {
     this.size = size;
     this.count = values.length - size + 1;
     this.normalize = normalize;
-    this.offsets = new Float64Array(this.count);
-    this.norms = new Float64Array(this.count);
-    for (let first = 0; first < this.count; first += size) this.#describeBlock(first);
-    this.scales = new Float64Array(this.count);
-    let leastNorm = Infinity;
-    for (let start = 0; start < this.count; start++) {
-      const norm = this.norms[start];
-      if (norm !== 0) this.scales[start] = Math.sqrt(size) / norm;
-      if (norm > 0 && norm < leastNorm) leastNorm = norm;
-    }
-    this.leastNorm = leastNorm;
+    const [offsets, norms, scales] = [0, 1, 2].map(() => newDoubles(this.count));
+    const kernels = kernelsFor({ describeWindows, windowDistances }, context.backend);
+    this.leastNorm = kernels.describeWindows(
+      values,
+      size,
+      ROUNDING,
+      context.threads,
+      offsets,
+      norms,
+      scales,
+    );
+    [this.offsets, this.norms, this.scales] = [offsets, norms, scales];
     this.#context = context;
-    this.#kernel = kernelsFor({ windowDistances }, context.backend).windowDistances;
+    this.#kernel = kernels.windowDistances;
     this.#shape = new Float64Array(size);
-  }
-
-  /**
-   * `size` windows in a row all hold one value. Summing outwards from it means that nothing is
-   * ever subtracted again, so neither a huge value nor a NaN reaches a window that lacks it.
-   */
-  #describeBlock(first: number): void {
-    const { values, size, count, offsets, norms } = this;
-    const shared = first + size - 1;
-    const anchor = values[shared];
-    let sum = 0;
-    let squares = 0;
-    for (let start = shared; start >= first; start--) {
-      const gap = values[start] - anchor;
-      sum += gap;
-      squares += gap * gap;
-      if (start >= count) continue;
-      offsets[start] = sum;
-      norms[start] = squares;
-    }
-    sum = 0;
-    squares = 0;
-    const flat = size * (ROUNDING * anchor) ** 2 + 1e-300;
-    for (let start = first; start <= shared && start < count; start++) {
-      const gap = values[start + size - 1] - anchor;
-      sum += gap;
-      squares += gap * gap;
-      const mean = (offsets[start] + sum) / size;
-      const spread = norms[start] + squares - size * mean * mean;
-      offsets[start] = anchor - values[start] + mean;
-      norms[start] = spread <= flat ? 0 : Math.sqrt(spread);
-    }
   }
 
   isComplete(start: number): boolean {

@@ -2,6 +2,7 @@ import { warn } from '../../../core/context.js';
 import { mismatch, OddbeatError } from '../../../core/errors.js';
 import { integer, real } from '../../../core/options.js';
 import { columnLabel, countPresent } from '../../../core/series.js';
+import { recycling } from '../../../kernels/current.js';
 import { checkTrain, trainInSteps } from '../../../models/forecasting/train-rows.js';
 import { wallTimes } from '../../../time/calendar.js';
 import { holidaysOption } from '../../../time/holidays.js';
@@ -59,7 +60,7 @@ export const auto = defineMethod({
     if (observations.holidays && !walls)
       warn(context, 'HOLIDAYS_IGNORED', 'The times are not dates, so the holidays have no effect.');
     const settings = { ...size, train, threshold: thresholdFor(sensitivity) };
-    return detectWhole(observations, walls, settings, context);
+    return recycling(() => detectWhole(observations, walls, settings, context));
   },
   scanner({ train, sensitivity, ...options }, { names, backend }) {
     if (train !== undefined) {

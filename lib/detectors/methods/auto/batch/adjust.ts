@@ -6,8 +6,10 @@ import { sampleOf } from '../../../../analysis/noise.js';
 import { findSeasons } from '../../../../analysis/seasons.js';
 import { chooseTransform, type Transform } from '../../../../analysis/transform.js';
 import type { Progress } from '../../../../core/progress.js';
+import { recycling, roomForDoubles } from '../../../../kernels/current.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
-import { median } from '../../../../math/statistics.js';
+import { constant, type Formula, rowwise } from '../../../../math/rowwise.js';
+import { countWithin, median } from '../../../../math/statistics.js';
 import type { Holiday } from '../../../../time/holidays.js';
 import { driftOf } from './drift.js';
 import { type Season, smallMove } from './signal.js';
@@ -33,12 +35,14 @@ export interface Adjusted extends Season {
   overfit: number;
   /** The value, in the caller's unit, that an adjusted one stands for at a position. */
   restore(adjusted: number, position: number): number;
+  /** The same at every position. */
+  restored(adjusted: Formula): Formula;
 }
 
 /** A running total falls only when it is reset, and what it has summed up never repeats exactly. */
 function isCounter(values: Float64Array): boolean {
   let [rises, falls] = [0, 0];
-  for (let row = 1; row < values.length; row++) {
+  for (let row = 1; row < values.length && 100 * falls < values.length; row++) {
     if (values[row] > values[row - 1]) rises++;
     else if (values[row] < values[row - 1]) falls++;
   }
@@ -46,8 +50,8 @@ function isCounter(values: Float64Array): boolean {
 }
 
 /** Where effects multiply, a value is divided by them, and stays on the scale that people see. */
-function withTerm({ apply, undo }: Transform, value: number, term: number): number {
-  return term === 0 ? value : undo(apply(value) + term);
+function withTerms({ applied, undone }: Transform, values: Formula, terms: Formula): Formula {
+  return terms.equals(0).choose(values, undone(applied(values).plus(terms)));
 }
 
 /** Made apart, so that it keeps no more of a wide table's memory than it needs. */
@@ -56,11 +60,19 @@ function restorer(
   origin: number,
   unit: number,
   terms: Float64Array,
-): Adjusted['restore'] {
-  return (level, row) => {
-    const value = withTerm(transform, origin + unit * level, terms[row]);
-    // The fit leaves traces, and nobody expects 0.0000008 errors.
-    return terms[row] !== 0 && Math.abs(value) < PRECISION * unit ? 0 : value;
+): Pick<Adjusted, 'restore' | 'restored'> {
+  // The fit leaves traces, and nobody expects 0.0000008 errors.
+  const trace = PRECISION * unit;
+  return {
+    restore(level, row): number {
+      if (terms[row] === 0) return origin + unit * level;
+      const value = transform.undo(transform.apply(origin + unit * level) + terms[row]);
+      return Math.abs(value) < trace ? 0 : value;
+    },
+    restored(levels): Formula {
+      const values = withTerms(transform, levels.times(unit).plus(origin), rowwise(terms));
+      return rowwise(terms).equals(0).choose(values, values.abs().isBelow(trace).choose(0, values));
+    },
   };
 }
 
@@ -77,57 +89,63 @@ export function adjust(
 ): Adjusted & { ordinary: Float64Array } {
   const origin = median(sampleOf(values)) || 0;
   const unit = smallMove(values)[0] || 1;
-  const scale = (value: number): number =>
-    Math.max(-LARGEST, Math.min(LARGEST, (value - origin) / unit));
+  const scale = (given: Formula): Formula =>
+    given.minus(origin).over(unit).atMost(LARGEST).atLeast(-LARGEST);
   const precision = Math.max(PRECISION, (4 * Number.EPSILON * Math.abs(origin)) / unit);
 
-  const known = train || values.length;
-  const seasonal = isCounter(live) ? live.map(() => Number.NaN) : live;
-  const learned = seasonal.slice().fill(Number.NaN, known);
+  const { length } = values;
+  const known = train || length;
+  const seasonal = isCounter(live) ? constant(Number.NaN, length).compute() : live;
+  const learned =
+    known < length ? rowwise(seasonal.subarray(0, known), 0, length).compute() : seasonal;
   progress.check();
-  const seasons = findSeasons(seasonal);
+  const seasons = recycling(() => findSeasons(seasonal));
   progress.check();
-  const transform = chooseTransform(learned, { period: seasons[0] });
-  const { apply } = transform;
+  const transform = recycling(() => chooseTransform(learned, { period: seasons[0] }));
+  const { applied } = transform;
   // A swing that only the training rows show would soon be out of step. A period of 1 is none.
   const periods = train > 0 ? [1, ...seasons] : undefined;
   // A transform that only moves the origin leaves the seasons as they were found.
   const found = transform.kind === 'none' ? seasons : undefined;
-  const model = fitExpected(learned.map(apply), { ...calendar, periods, found }, progress);
-  const effects = model.calendar ?? new Float64Array(values.length);
-  const terms = model.seasonal.map((term, row) => term + effects[row]);
+  const model = fitExpected(
+    applied(rowwise(learned)).compute(),
+    { ...calendar, periods, found },
+    progress,
+  );
+  const { calendar: effects, isHoliday, leverage } = model;
+  const terms = rowwise(model.seasonal).plus(effects ?? 0).compute();
+  const fitted = train > 0 || model.periods.length === 0 ? undefined : recycling(() => model.level());
+  // Until the terms are final, its array holds what they leave.
+  const adjusted = roomForDoubles(length);
   for (const period of model.periods) {
     progress.check();
-    const rest = live.map((value, row) => apply(value) - terms[row]);
-    const level = train > 0 ? robustLevel(rest, Math.max(...model.periods)) : model.level();
-    const drift = driftOf(
-      rest.map((value, row) => value - level[row]),
-      period,
-      known,
-    );
-    if (drift) for (let row = 0; row < terms.length; row++) terms[row] += drift[row];
+    const rest = applied(rowwise(live)).minus(terms).compute(adjusted);
+    const level = fitted ?? recycling(() => robustLevel(rest, Math.max(...model.periods)));
+    driftOf(rowwise(rest).minus(level).compute(rest), period, known)?.plus(terms).compute(terms);
   }
-  const plus = (value: number, term: number): number => withTerm(transform, value, term);
-  const restore = restorer(transform, origin, unit, terms);
+  const less = (given: Formula, parts: Float64Array): Formula =>
+    scale(withTerms(transform, given, rowwise(parts).times(-1)));
+  const { restore, restored } = restorer(transform, origin, unit, terms);
   progress.check();
-  const scaled = values.map(scale);
-  const adjusted = values.map((value, row) => scale(plus(value, -terms[row])));
+  const own = rowwise(values);
+  const scaled = scale(own).compute();
+  less(own, terms).compute(adjusted);
   progress.check();
-  const ordinary = bridgeGaps(adjusted.slice()).map((level, row) =>
-    scale(plus(Number.isNaN(values[row]) ? restore(level, row) : values[row], -effects[row])),
-  );
-  const { isHoliday } = model;
-  const effectAt = (row: number): number => Math.abs(scale(plus(origin, Math.abs(effects[row]))));
-  const { leverage } = model;
+  const isComplete = countWithin(values) === length;
+  const filled = isComplete ? own : own.orElse(restored(rowwise(bridgeGaps(adjusted.slice()))));
+  const ordinary = effects ? less(filled, effects).compute() : isComplete ? scaled : scale(filled).compute();
+  const sizeOf = (parts: Float64Array): Formula =>
+    scale(withTerms(transform, constant(origin, length), rowwise(parts).abs())).abs();
   return {
     scaled,
     ordinary,
     adjusted,
     terms,
-    doubts: isHoliday && scaled.map((_, row) => isHoliday[row] && effectAt(row)),
+    doubts: isHoliday && effects && sizeOf(effects).times(new Float64Array(isHoliday)).compute(),
     overfit: Math.sqrt((1 + leverage) / (1 - leverage)),
     period: model.periods.at(-1) ?? 0,
     precision,
     restore,
+    restored,
   };
 }

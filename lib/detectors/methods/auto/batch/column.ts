@@ -1,6 +1,9 @@
 // Everything that one column shows by itself.
+
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
+import { recycling } from '../../../../kernels/current.js';
+import { rowwise } from '../../../../math/rowwise.js';
 import { quantiles } from '../../../../math/statistics.js';
 import { runsOver } from '../../../engine/runs.js';
 import { type Adjusted, adjust, type Calendar } from './adjust.js';
@@ -8,14 +11,12 @@ import { departuresOf, ORDINARY } from './evidence.js';
 import { BLUR, type Incident, Ledger, onsetOf, SLACK } from './incidents.js';
 import { SIGMAS } from './limits.js';
 import { type Searched, type Settings, search, unpack } from './search.js';
-import { scoreShapes } from './shapes.js';
+import { noveltyOf, waveformOf } from './shapes.js';
 import { signalOf } from './signal.js';
 import { describeStuck, findStuck } from './stuck.js';
 
 /** The novelty at which a stretch is an incident. */
 const ODD_SHAPE = 3;
-/** Between these shares explained by recurring shapes, a series becomes a waveform, like a heartbeat. */
-const WAVEFORM = { from: 0.2, to: 0.35 };
 
 export interface Column extends Adjusted, Searched {
   /** How strange each row is, whether or not it is part of an incident. About 1 in one row of 20. */
@@ -49,27 +50,29 @@ export function analyseColumn(
   const { length } = values;
   const stuck = findStuck(values, threshold);
   const withoutStuck = (list: Float64Array): Float64Array => {
+    if (stuck.length === 0) return list;
     const live = list.slice();
     for (const { start, end } of stuck) live.fill(Number.NaN, start, end + 1);
     return live;
   };
   const { ordinary, ...column } = progress.stage(0, 0.3, () =>
-    adjust(values, withoutStuck(values), train, calendar, progress),
+    recycling(() => adjust(values, withoutStuck(values), train, calendar, progress)),
   );
-  const signal = signalOf(withoutStuck(column.adjusted), column, train);
+  const signal = recycling(() => signalOf(withoutStuck(column.adjusted), column, train));
   progress.check();
   const searched = progress.stage(0.3, 0.6, () =>
-    search(signal, length, { ...settings, margin: column.overfit }, progress),
+    recycling(() => search(signal, length, { ...settings, margin: column.overfit }, progress)),
   );
   const points = unpack(signal.points, signal.rows, length);
-  const { novelty, recurrence } = progress.stage(0.6, 1, () =>
-    scoreShapes(ordinary, points, Math.max(signal.grain, signal.floor), context),
-  );
-  const waveform = Math.max(
-    0,
-    Math.min(1, (recurrence - WAVEFORM.from) / (WAVEFORM.to - WAVEFORM.from)),
-  );
-  const oddness = novelty.map((value) => value / ODD_SHAPE);
+  const waveform = recycling(() => waveformOf(ordinary, points, context));
+  // Elsewhere the searches have left only noise, in which no shape is odder than another.
+  const novelty =
+    waveform > 0
+      ? progress.stage(0.6, 1, () =>
+          recycling(() => noveltyOf(ordinary, Math.max(signal.grain, signal.floor), context)),
+        )
+      : undefined;
+  const oddness = novelty ? rowwise(novelty).over(ODD_SHAPE).compute() : new Float64Array(0);
 
   const ledger = new Ledger(length);
   for (const incident of searched.incidents)
@@ -80,7 +83,7 @@ export function analyseColumn(
   const local = beyondWaveform(searched.incidents, points, oddness, waveform).filter(
     (incident) => incident.strength > threshold && !ledger.near(onsetOf(incident)),
   );
-  // In a waveform, the shape tells the extent of an anomaly best. Elsewhere it is the last resort.
+  // In a waveform, the shape tells the extent of an anomaly best. In part of one, it is the last resort.
   const isFirst = ({ cause }: Incident): boolean => waveform < 1 || cause === 'shift';
   for (const incident of local.filter(isFirst)) ledger.add(incident);
   for (const run of runsOver(oddness, threshold, SLACK)) {
@@ -90,8 +93,15 @@ export function analyseColumn(
   for (const incident of local) if (!isFirst(incident)) ledger.offer(incident);
 
   // In a waveform, departures from the level hardly do more than break ties.
-  const evidence = unpack(departuresOf(signal, progress), signal.rows, length).map(
-    (own, row) => Math.max(1 - waveform, 0.01) * own + waveform * novelty[row],
+  const evidence = unpack(
+    recycling(() => departuresOf(signal, progress)),
+    signal.rows,
+    length,
   );
+  if (novelty)
+    rowwise(evidence)
+      .times(Math.max(1 - waveform, 0.01))
+      .plus(rowwise(novelty).times(waveform))
+      .compute(evidence);
   return { ...column, ...searched, incidents: ledger.incidents, evidence };
 }

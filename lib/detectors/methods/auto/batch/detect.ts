@@ -1,8 +1,13 @@
 // The batch form of `auto`, which sees the whole series. docs/auto.md explains the design.
+
 import type { Context } from '../../../../core/context.js';
+import { allocateDoubles } from '../../../../kernels/allocate.js';
+import { recycling } from '../../../../kernels/current.js';
+import { rowwise } from '../../../../math/rowwise.js';
+import { quantile } from '../../../../math/statistics.js';
 import { type EffectSize, matters } from '../../../effect-size.js';
 import type { Findings, Observations } from '../../../method.js';
-import { scoreOf } from '../scores.js';
+import { scoreOf, scoresOf } from '../scores.js';
 import { analyseColumn, type Column } from './column.js';
 import { isWanted, toEvent } from './events.js';
 import { withNeighbours } from './evidence.js';
@@ -18,8 +23,9 @@ function scoreRows(
   evidence: Float64Array,
   incidents: readonly Incident[],
   threshold: number,
+  scores: Float64Array,
 ): Pick<Findings, 'scores' | 'flags'> {
-  const scores = evidence.map((value) => scoreOf(threshold * scoreOf(value)));
+  scoresOf(scoresOf(rowwise(evidence)).times(threshold)).compute(scores);
   const flags = new Uint8Array(evidence.length);
   for (const incident of incidents) {
     const { cause, start, peak, strength, observed, expected } = incident;
@@ -39,27 +45,33 @@ function scoreRows(
 
 /** The expected values, and the band outside which a single value is a spike. */
 function bandOf(
-  { expected, scales, limits, restore }: Column,
+  { expected, scales, limits, restored }: Column,
   values: Float64Array,
   threshold: number,
+  result: () => Float64Array,
 ): Pick<Findings, 'expected' | 'lower' | 'upper'> {
-  const least = values.some((value) => value < 0) ? -Infinity : 0;
+  const least = quantile(values, 0) < 0 ? -Infinity : 0;
   const edge = (reach: number): Float64Array =>
-    expected.map((level, row) =>
-      Math.max(least, restore(level + threshold * reach * scales[row], row)),
-    );
+    restored(
+      rowwise(scales)
+        .times(threshold * reach)
+        .plus(expected),
+    )
+      .atLeast(least)
+      .compute(result());
   return { expected: edge(0), lower: edge(-limits[0]), upper: edge(limits[1]) };
 }
 
 /** A row on the wrong side, or too near the expected value, ranks last. */
 function discountUnwanted(
-  { evidence, expected, restore }: Column,
+  { evidence, expected, restored }: Column,
   values: Float64Array,
   size: EffectSize,
 ): void {
+  if (size.direction === 'both' && size.minChange === 0 && size.minRatio === 1) return;
+  const usual = restored(rowwise(expected)).compute();
   for (let row = 0; row < values.length; row++)
-    if (!matters(values[row], restore(expected[row], row), size) && !Number.isNaN(values[row]))
-      evidence[row] = 0;
+    if (!matters(values[row], usual[row], size) && !Number.isNaN(values[row])) evidence[row] = 0;
 }
 
 export function detectWhole(
@@ -73,7 +85,7 @@ export function detectWhole(
   const parts = inputs.length > 1 ? 1.25 * inputs.length : 1;
   const columns = inputs.map((values, index) =>
     progress.stage(index / parts, (index + 1) / parts, () => {
-      const column = analyseColumn(values, { walls, holidays }, settings, context);
+      const column = recycling(() => analyseColumn(values, { walls, holidays }, settings, context));
       discountUnwanted(column, values, settings);
       return column;
     }),
@@ -88,7 +100,7 @@ export function detectWhole(
   const strengths = columns.length > 1 ? jointStrengths(columns) : undefined;
   let incidents: readonly Blamed[] = wanted(own);
   if (strengths) {
-    const relations = wanted(findBrokenRelations(columns, settings, progress));
+    const relations = wanted(recycling(() => findBrokenRelations(columns, settings, progress)));
     const together = wanted(findTogether(columns, strengths, threshold));
     const combined = combine({ own: incidents, relations, together }, strengths.length, threshold);
     incidents = corroborate(combined, strengths, threshold);
@@ -100,6 +112,8 @@ export function detectWhole(
     return blamed ? { ...event, column: blamed[0], columns: blamed } : event;
   });
   const evidence = strengths ?? withNeighbours(columns[0].evidence, [1]);
-  const band = strengths ? {} : bandOf(columns[0], inputs[0], threshold);
-  return { ...band, ...scoreRows(evidence, incidents, threshold), events };
+  // The caller's arrays are not recycled ones.
+  const result = (): Float64Array => allocateDoubles(evidence.length, context.backend);
+  const band = strengths ? {} : bandOf(columns[0], inputs[0], threshold, result);
+  return { ...band, ...scoreRows(evidence, incidents, threshold, result()), events };
 }

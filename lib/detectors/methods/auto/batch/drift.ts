@@ -1,8 +1,10 @@
 // The model has one shape for each season, but the shapes of real seasons change over the weeks.
-import { medianBetween } from '../../../../math/statistics.js';
+import { type Formula, medianOf, rowwise } from '../../../../math/rowwise.js';
+import { mean } from '../../../../math/statistics.js';
 
 /** The cycles on each side that show what the shape is like at the time. */
-const NEARBY = 3;
+const NEARBY = [-3, -2, -1, 1, 2, 3];
+const MOST_JUDGED = 1 << 15;
 
 /**
  * What `residuals` share with the same phase of the cycles around them, if that helps to predict
@@ -12,20 +14,11 @@ export function driftOf(
   residuals: Float64Array,
   period: number,
   judged: number,
-): Float64Array | undefined {
-  const { length } = residuals;
-  if (length < 2 * NEARBY * period) return undefined;
-  const nearby = new Float64Array(2 * NEARBY + 1);
-  const shared = new Float64Array(length);
-  for (let row = 0; row < length; row++) {
-    for (let k = -NEARBY; k <= NEARBY; k++) {
-      const other = row + k * period;
-      nearby[k + NEARBY] = k !== 0 && other >= 0 && other < length ? residuals[other] : Number.NaN;
-    }
-    shared[row] = medianBetween(nearby, 0, nearby.length) || 0;
-  }
-  let gain = 0;
-  for (let row = 0; row < judged; row++)
-    gain += Math.abs(residuals[row]) - Math.abs(residuals[row] - shared[row]) || 0;
-  return gain > 0 ? shared : undefined;
+): Formula | undefined {
+  if (residuals.length < NEARBY.length * period) return undefined;
+  const shared = medianOf(NEARBY.map((cycles) => rowwise(residuals, cycles * period))).orElse(0);
+  const own = rowwise(residuals, 0, judged);
+  return mean(own.abs().minus(own.minus(shared).abs()).sample(MOST_JUDGED)) > 0
+    ? shared
+    : undefined;
 }

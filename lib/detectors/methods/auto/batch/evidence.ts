@@ -2,11 +2,13 @@
 
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Progress } from '../../../../core/progress.js';
+import { newDoubles, roomForDoubles } from '../../../../kernels/current.js';
 import { movingMedian } from '../../../../math/moving-median.js';
-import { medianBetween, quantiles } from '../../../../math/statistics.js';
+import { type Formula, lookUp, rowNumbers, rowwise } from '../../../../math/rowwise.js';
+import { blockQuantiles, quantile } from '../../../../math/statistics.js';
 import { ZOOM } from './excursions.js';
 import type { Signal } from './signal.js';
-import { movingMean } from './sums.js';
+import { Sums } from './sums.js';
 
 /** The surroundings are the medians of so many blocks on each side, for blocks of these sizes. */
 const REACH = 4;
@@ -15,42 +17,37 @@ const STRIDES = [1, 4, 16, 64, 256];
 export const ORDINARY = 0.95;
 
 /** A moving median over `REACH` blocks of `stride` points, joined by straight lines. */
-function surroundingsOf(points: Float64Array, stride: number): Float64Array {
-  if (stride === 1) return movingMedian(points, REACH);
-  const blocks = new Float64Array(Math.ceil(points.length / stride)).map((_, block) =>
-    medianBetween(points, block * stride, Math.min(points.length, (block + 1) * stride)),
-  );
-  const medians = movingMedian(blocks, REACH);
-  const level = new Float64Array(points.length);
-  for (let i = 0; i < level.length; i++) {
-    const place = Math.max(0, Math.min(blocks.length - 1, (i + 0.5) / stride - 0.5));
-    const below = Math.floor(place);
-    level[i] = medians[below] + (place - below) * (medians[Math.ceil(place)] - medians[below]);
-  }
-  return level;
+function surroundingsOf(points: Float64Array, stride: number): Formula {
+  if (stride === 1) return rowwise(movingMedian(points, REACH));
+  const medians = movingMedian(blockQuantiles(points, stride, 0.5), REACH);
+  const place = rowNumbers(points.length).plus(0.5).over(stride).minus(0.5).atLeast(0);
+  const below = lookUp(medians, place);
+  const above = lookUp(medians, place.plus(1)).orElse(below);
+  return above.minus(below).times(place.minus(place.floor())).plus(below);
 }
 
 /** For each point, the root mean square of its departures from surroundings of every size. */
 export function departuresOf({ points, grain, floor }: Signal, progress: Progress): Float64Array {
   const strides = STRIDES.filter((stride) => stride <= points.length / ZOOM);
-  const squares = new Float64Array(points.length);
+  const [squares, sizes] = [newDoubles(points.length), roomForDoubles(points.length)];
   for (const stride of strides) {
     progress.check();
-    const sizes = surroundingsOf(points, stride);
-    for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(points[i] - sizes[i]);
-    const ordinary = quantiles(sampleOf(sizes), [ORDINARY])[0] + Math.max(grain, floor);
-    for (let i = 0; i < sizes.length; i++) squares[i] += (sizes[i] / ordinary) ** 2;
+    surroundingsOf(points, stride).minus(points).abs().compute(sizes);
+    const ordinary = quantile(sampleOf(sizes), ORDINARY) + Math.max(grain, floor);
+    rowwise(sizes).over(ordinary).squared().plus(squares).compute(squares);
   }
-  return squares.map((sum) => Math.sqrt(sum / strides.length));
+  return rowwise(squares).over(strides.length).sqrt().compute(squares);
 }
 
 /** A row among odd neighbours is odder than one alone: the mean of its means over each reach. */
 export function withNeighbours(evidence: Float64Array, reaches: readonly number[]): Float64Array {
-  const capped = evidence.map((value) => Math.min(value, 1e6));
-  const total = new Float64Array(evidence.length);
-  for (const reach of reaches) {
-    const means = movingMean(capped, reach);
-    for (let i = 0; i < total.length; i++) total[i] += Math.max(0, means[i]) / reaches.length;
-  }
-  return total;
+  const capped = rowwise(evidence).atMost(1e6).compute();
+  const sums = new Sums(capped);
+  const parts = reaches.map((reach) =>
+    sums
+      .partialMeans(-reach, reach + 1)
+      .atLeast(0)
+      .over(reaches.length),
+  );
+  return parts.reduce((total, part) => total.plus(part)).compute(capped);
 }

@@ -1,9 +1,12 @@
 // Finds spikes and longer excursions: points, or means of points, that lie outside both their sides.
 import type { Progress } from '../../../../core/progress.js';
+import { roomForDoubles } from '../../../../kernels/current.js';
 import { movingMedian } from '../../../../math/moving-median.js';
 import { blockMeans } from '../../../../math/period/filters.js';
+import { type Formula, rowwise } from '../../../../math/rowwise.js';
+import { peaksAbove, placesAbove } from '../../../../math/scans.js';
 import { edgeOf, exceeds, type Incident, joinTouching, peakOf, SLACK } from './incidents.js';
-import { LEAST_FACTOR, limitOf, mostBlips, peaksOf, valuesAt } from './limits.js';
+import { LEAST_FACTOR, Limit, mostBlips, valuesAt } from './limits.js';
 import type { Signal } from './signal.js';
 import { levelOf } from './sums.js';
 
@@ -16,10 +19,10 @@ const SPIKE_LIMIT = { sigmas: 4.5, habitFactor: 2 };
 export const ZOOM = 4;
 
 interface Contrast {
-  /** How far each value is outside its sides, in limits and with its sign. */
-  strengths: Float64Array;
+  /** How far each value is outside its sides, in its own noise. */
+  sizes: Float64Array;
   /** The side that is nearer to it. */
-  nearer: Float64Array;
+  nearer: Formula;
   /** Below and above. */
   limits: number[];
 }
@@ -34,60 +37,57 @@ export interface Excursions {
 }
 
 /** Entry i is the median of the `side` values before i, as far as there are any. */
-function mediansBefore(values: Float64Array, side: number): Float64Array {
-  const padded = new Float64Array(values.length + 2 * side).fill(Number.NaN);
-  padded.set(values, side);
+function mediansBefore(values: Float64Array, side: number, room: Float64Array[]): Float64Array {
+  const [padded, medians] = room.map((array) => array.subarray(0, values.length + 2 * side));
+  rowwise(values, -side).compute(padded);
   const reach = side >> 1;
-  return (reach > 0 ? movingMedian(padded, reach) : padded).subarray(reach);
+  return (reach > 0 ? movingMedian(padded, reach, medians) : padded).subarray(reach);
 }
 
+/** The result lives in the three arrays of `room`, until the next call. */
 function contrastOf(
   values: Float64Array,
   scales: Float64Array,
   side: number,
   floor: number,
+  room: Float64Array[],
 ): Contrast {
   const { length } = values;
-  const medians = mediansBefore(values, side);
-  const [errors, sizes, nearer] = [0, 1, 2].map(() => new Float64Array(length));
-  for (let i = 0; i < length; i++) {
-    let left = medians[i];
-    let right = medians[i + side + 1];
-    errors[i] = (values[i] - left) / scales[i];
-    // The trend that leads up to an end stands in for the side that it lacks.
-    if (i === 0) left = right + 2 * (right - medians[2 * side + 1] || 0);
-    if (i === length - 1) right = left + 2 * (left - medians[i - side] || 0);
-    nearer[i] = Math.max(Math.min(left, right), Math.min(values[i], Math.max(left, right)));
-    sizes[i] = Math.abs(values[i] - nearer[i]) / scales[i];
-  }
+  const medians = mediansBefore(values, side, room);
+  const [own, left, right] = [rowwise(values), rowwise(medians), rowwise(medians, side + 1)];
+  const errors = own.minus(left).abs().over(scales);
+  const rule = new Limit({ errors, count: length, most: mostBlips(length), floor }, SPIKE_LIMIT);
+  // The trend that leads up to an end stands in for the side that it lacks.
+  const beyond = (near: number, far: number): number =>
+    medians[near] + 2 * (medians[near] - medians[far] || 0);
+  medians[length + side] = beyond(length - 1, length - 1 - side);
+  medians[0] = beyond(side + 1, 2 * side + 1);
+  const nearer = own.atMost(left.atLeast(right)).atLeast(left.atMost(right));
+  const sizes = own.minus(nearer).abs().over(scales).compute(room[2].subarray(0, length));
+  const peaks = peaksAbove(sizes, rule.least, (side >> 1) + 2);
+  const heights = valuesAt(sizes, peaks);
   // The spikes of a latency say nothing of its dips. But to narrow sides, a row between two spikes is one.
-  const peaks = peaksOf(sizes, (side >> 1) + 2);
-  const limitAmong = (own: readonly number[]): number => {
-    const heights = valuesAt(sizes, own);
-    return limitOf({ errors, heights, count: length, most: mostBlips(length), floor }, SPIKE_LIMIT);
-  };
-  const shared = side < WIDEST ? limitAmong(peaks) : undefined;
-  const limits = [false, true].map(
-    (isUp) => shared ?? limitAmong(peaks.filter((at) => values[at] > nearer[at] === isUp)),
-  );
-  const strengths = new Float64Array(length);
-  for (let i = 0; i < length; i++) strengths[i] = sizes[i] / limits[Number(values[i] > nearer[i])];
-  return { strengths, nearer, limits };
+  if (side < WIDEST) return { sizes, nearer, limits: Array(2).fill(rule.among(heights)) };
+  const isUp = nearer.isBelow(own).computeAt(peaks);
+  const limits = [0, 1].map((way) => rule.among(heights.filter((_, i) => isUp[i] === way)));
+  return { sizes, nearer, limits };
 }
 
 /** The excursions that a contrast of the means of `stride` points shows, each at its own extent. */
 function traceExcursions(
   points: Float64Array,
   means: Float64Array,
-  { strengths, nearer }: Contrast,
+  { sizes, nearer, limits }: Contrast,
   { stride, side, threshold }: { stride: number; side: number; threshold: number },
 ): Incident[] {
   const found: Incident[] = [];
-  for (let block = 0; block < means.length; block++) {
+  const blocks = placesAbove(sizes, threshold * Math.min(...limits));
+  for (const [i, expected] of nearer.computeAt(blocks).entries()) {
+    const block = blocks[i];
+    const limit = limits[Number(means[block] > expected)];
     // The errors of a season add up in a long mean, where those of the noise cancel.
-    const strength = strengths[block] / (stride > 1 ? LEAST_FACTOR : 1);
+    const strength = sizes[block] / limit / (stride > 1 ? LEAST_FACTOR : 1);
     if (!exceeds(strength, threshold)) continue;
-    const expected = nearer[block];
     const away = (row: number): number => (points[row] - expected) / (means[block] - expected);
     const anchor = peakOf({ start: block * stride, end: (block + 1) * stride - 1 }, away);
     const start = edgeOf(away, anchor, -1, side * stride);
@@ -122,15 +122,18 @@ function againstSides(points: Float64Array, incident: Incident): Incident {
 
 export function findExcursions(signal: Signal, threshold: number, progress: Progress): Excursions {
   const { points, floor, longest } = signal;
-  const calm = points.slice();
+  const calm = rowwise(points).compute();
+  const room = [0, 1, 2].map(() => roomForDoubles(points.length + 2 * WIDEST));
   let best = { side: 1, limits: [Infinity] };
   let incidents: Incident[] = [];
   for (let stride = 1; stride <= Math.max(1, longest / 2); stride *= ZOOM) {
-    const [means, scales] = [calm, signal.scales].map((values) => blockMeans(values, stride));
+    const [means, scales] = [calm, signal.scales].map((values) =>
+      stride > 1 ? blockMeans(values, stride) : values,
+    );
     const sides = stride > 1 ? [WIDEST] : SIDES.filter((side) => 2 * side < points.length);
     const found = sides.flatMap((side) => {
       progress.check();
-      const contrast = contrastOf(means, scales, side, floor);
+      const contrast = contrastOf(means, scales, side, floor, room);
       if (stride === 1 && Math.max(...contrast.limits) < Math.max(...best.limits))
         best = { side, limits: contrast.limits };
       return traceExcursions(calm, means, contrast, { stride, side, threshold });

@@ -1,6 +1,8 @@
 // What only shows when the columns of a series are taken together.
 import { sampleOf } from '../../../../analysis/noise.js';
+import { newDoubles } from '../../../../kernels/current.js';
 import { normalCdf } from '../../../../math/distributions.js';
+import { rowwise } from '../../../../math/rowwise.js';
 import { mean, median, quantiles } from '../../../../math/statistics.js';
 import { runsOver } from '../../../engine/runs.js';
 import type { Column } from './column.js';
@@ -55,13 +57,13 @@ function mergeColumns(incidents: readonly Blamed[]): Blamed[] {
  * a little off outweigh one that is far off.
  */
 export function jointStrengths(columns: readonly Column[]): Float64Array {
-  const total = new Float64Array(columns[0].evidence.length);
+  const total = newDoubles(columns[0].evidence.length);
   for (const { evidence } of columns)
-    for (let row = 0; row < total.length; row++) total[row] += Math.log1p(evidence[row] ** 2);
+    rowwise(evidence).squared().plus(1).log().plus(total).compute(total);
   const smooth = withNeighbours(total, REACHES);
   const [least, usual, high] = quantiles(sampleOf(smooth), [0, 0.5, normalCdf(1)]);
   const limit = usual - least + 2 * SIGMAS * Math.max(high - usual, LEAST_SPREAD);
-  return smooth.map((value) => Math.max(0, value - least) / limit);
+  return rowwise(smooth).minus(least).atLeast(0).over(limit).compute(smooth);
 }
 
 /** The stretches in which several columns are a little off at once. */

@@ -1,7 +1,7 @@
 // The one rule for how large a statistic must be to stand out from the rest of its own series.
 import { robustDeviation, sampleOf } from '../../../../analysis/noise.js';
+import type { Formula } from '../../../../math/rowwise.js';
 import { median, quantiles, selectInPlace } from '../../../../math/statistics.js';
-import { exceeds } from './incidents.js';
 
 /** The standard deviations that plain noise does not reach. */
 export const SIGMAS = 5;
@@ -20,22 +20,6 @@ export function mostBlips(length: number): number {
   return RARE + length / 400;
 }
 
-/** The places where `sizes` is highest within `reach` on either side; the first of equals. */
-export function peaksOf(sizes: Float64Array, reach: number): number[] {
-  const peaks: number[] = [];
-  for (let at = 0; at < sizes.length; at++) {
-    const size = sizes[at];
-    if (!(size > 0)) continue;
-    let gap = 1;
-    for (; gap <= reach; gap++) {
-      if (at >= gap && sizes[at - gap] > 0 && !exceeds(size, sizes[at - gap])) break;
-      if (at + gap < sizes.length && exceeds(sizes[at + gap], size)) break;
-    }
-    if (gap > reach) peaks.push(at);
-  }
-  return peaks;
-}
-
 /** The entries of `values` at `places`. */
 export function valuesAt(values: Float64Array, places: ArrayLike<number>): Float64Array {
   const picked = new Float64Array(places.length);
@@ -48,11 +32,9 @@ export function reachOfNoise(count: number, sigmas = SIGMAS): number {
   return sigmas * (1 + sigmas / count);
 }
 
-export interface Sample {
-  /** The statistic wherever it has a value, around 0. */
-  errors: Float64Array;
-  /** Its size at each of its peaks. */
-  heights: Float64Array;
+export interface Statistic {
+  /** The size of its value in each row that has one. */
+  errors: Float64Array | Formula;
   /** How many of the errors are independent. */
   count: number;
   /** The most peaks of one size that can all be incidents. */
@@ -71,32 +53,54 @@ function tailCeiling(sizes: Float64Array): number {
 }
 
 /** The size that has strength 1: beyond the reach of the noise, and of the series' own tail. */
-export function limitOf(
-  { errors, heights, count, most, floor }: Sample,
-  { sigmas, habitFactor } = { sigmas: SIGMAS, habitFactor: HABIT_FACTOR },
-): number {
-  const sizes = sampleOf(errors);
-  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(sizes[i]);
-  const noise = robustDeviation(sizes);
-  const gate = reachOfNoise(count, sigmas) * Math.max(noise, floor);
-  const above = (size: number): number => {
-    let higher = 0;
-    for (let i = 0; i < heights.length; i++) if (heights[i] > size) higher++;
-    return higher;
-  };
-  if (noise <= floor) {
-    // A series that rests on one value has no tail to follow, so its blips are judged by each other.
-    const blips = heights.toSorted().reverse().subarray(0, above(floor));
-    if (blips.length <= most) return gate;
-    return Math.max(
-      gate,
-      Math.min(median(blips) * Math.log2(2 * blips.length), habitFactor * blips[RARE]),
-    );
+export class Limit {
+  /** Lower peaks have no say in the limit, and pass it at no sensitivity. */
+  readonly least: number;
+  readonly #statistic: Statistic;
+  readonly #habitFactor: number;
+  readonly #sizes: Float64Array;
+  readonly #gate: number;
+  readonly #isAtRest: boolean;
+
+  constructor(
+    statistic: Statistic,
+    { sigmas, habitFactor } = { sigmas: SIGMAS, habitFactor: HABIT_FACTOR },
+  ) {
+    const { errors, count, floor } = statistic;
+    this.#statistic = statistic;
+    this.#habitFactor = habitFactor;
+    this.#sizes = sampleOf(errors);
+    const noise = robustDeviation(this.#sizes);
+    this.#gate = reachOfNoise(count, sigmas) * Math.max(noise, floor);
+    this.#isAtRest = noise <= floor;
+    this.least = this.#isAtRest ? floor : this.#gate / habitFactor;
   }
-  // A long tail thins out gradually, where foreign values stand alone beyond a gap.
-  const [beyond, near] = [above(gate), above(gate / LEAST_FACTOR) - above(gate)];
-  if (beyond > Math.max(RARE, 8 * near) && beyond < most + HABIT_SHARE * errors.length) return gate;
-  const rank = heights.length - 1 - Math.floor(most);
-  const repeated = rank < 0 ? 0 : habitFactor * selectInPlace(heights.slice(), rank);
-  return Math.max(gate, Math.min(tailCeiling(sizes), repeated));
+
+  /** `heights` are those of the statistic's peaks above `least`. */
+  among(heights: Float64Array): number {
+    const { errors, most } = this.#statistic;
+    const [gate, habitFactor] = [this.#gate, this.#habitFactor];
+    const habit = (rank: number): number =>
+      rank < heights.length
+        ? habitFactor * selectInPlace(heights.slice(), heights.length - 1 - rank)
+        : 0;
+    // A series that rests on one value has no tail to follow, so its blips are judged by each other.
+    if (this.#isAtRest) {
+      if (heights.length <= most) return gate;
+      return Math.max(gate, Math.min(median(heights) * Math.log2(2 * heights.length), habit(RARE)));
+    }
+    // A long tail thins out gradually, where foreign values stand alone beyond a gap.
+    const beyond = countAbove(heights, gate);
+    const near = countAbove(heights, gate / LEAST_FACTOR) - beyond;
+    if (beyond > Math.max(RARE, 8 * near) && beyond < most + HABIT_SHARE * errors.length)
+      return gate;
+    const repeated = habit(Math.floor(most));
+    return repeated > gate ? Math.max(gate, Math.min(tailCeiling(this.#sizes), repeated)) : gate;
+  }
+}
+
+function countAbove(values: Float64Array, limit: number): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > limit) count++;
+  return count;
 }

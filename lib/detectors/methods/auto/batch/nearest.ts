@@ -3,14 +3,17 @@
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
 import { blockMeans } from '../../../../math/period/filters.js';
-import { quantiles } from '../../../../math/statistics.js';
+import { constant, evenRows, rowwise } from '../../../../math/rowwise.js';
+import { placesAbove } from '../../../../math/scans.js';
+import { median, quantile, quantiles } from '../../../../math/statistics.js';
 import { includeFlatWindows, profileOf } from '../../../../math/subsequences/profile.js';
 import { TIE, Windows } from '../../../../math/subsequences/windows.js';
 import { ORDINARY } from './evidence.js';
 import { HABIT_FACTOR } from './limits.js';
 
-/** Every window is compared with the others of its block. */
-const BLOCK = 4096;
+/** Every window is compared with the others of its block, which is so many windows long. */
+const BLOCK = 128;
+const SAMPLED_WINDOWS = 128;
 /** Up to so many that stand out are then compared with the whole series. */
 const SUSPECTS = 64;
 /** The like of a suspect may begin anywhere in a stride, so the means are taken from so many starts. */
@@ -23,30 +26,29 @@ export interface Comparison {
   normalize: boolean;
 }
 
-function profileInBlocks(
-  values: Float64Array,
-  { window: size, normalize }: Comparison,
-  context: Context,
-): Float64Array {
-  const count = values.length - size + 1;
-  const squares = new Float64Array(count);
-  const blocks = Math.ceil(count / BLOCK);
-  for (let block = 0; block < blocks; block++) {
-    const [from, to] = [block, block + 1].map((edge) => Math.floor((edge * count) / blocks));
-    const part = new Windows(values.subarray(from, to + size - 1), size, normalize, context);
-    const profile = context.progress.stage(from / count, to / count, () =>
-      profileOf(part, context),
-    );
-    includeFlatWindows(part, profile);
-    squares.set(profile, from);
-  }
-  return squares;
+/** The length of the blocks, none much shorter than the rest, into which `count` windows fall. */
+function blockFor({ count, size }: Windows): number {
+  return Math.ceil(count / Math.ceil(count / (BLOCK * size)));
+}
+
+/** The median distance from a window to the most similar of its block, from a sample of them. */
+export function usualDistance(windows: Windows): number {
+  const { count } = windows;
+  const block = blockFor(windows);
+  const scratch = new Float64Array(block);
+  const squares = evenRows(SAMPLED_WINDOWS, count).map((start) => {
+    const from = start - (start % block);
+    const distances = scratch.subarray(0, count - from);
+    windows.distances(start, from, Infinity, distances);
+    return quantile(windows.fillOverlapping(distances, start - from, Infinity), 0);
+  });
+  return Math.sqrt(median(squares));
 }
 
 /** The means from each start, end to end, with a NaN after each list of `count` of them. */
 function allPhases(values: Float64Array, stride: number, count: number): Float64Array {
   const phases = Math.min(PHASES, stride);
-  const all = new Float64Array(phases * (count + 1)).fill(Number.NaN);
+  const all = constant(Number.NaN, phases * (count + 1)).compute();
   for (let phase = 0; phase < phases; phase++)
     all.set(blockMeans(values.subarray((phase * stride) / phases), stride), phase * (count + 1));
   return all;
@@ -72,20 +74,22 @@ function lagOfNearest(
     windows.distances(start, from, Math.min(limit, nearest), distances);
     for (let own = start - from; own < distances.length + size; own += perPhase)
       distances.fill(Infinity, Math.max(0, own - size), Math.max(0, own + size));
-    for (let i = 0; i < distances.length; i++) {
-      if (!(distances[i] < nearest)) continue;
-      lag = from + i - start;
-      nearest = distances[i] / TIE;
-    }
+    const least = quantile(distances, 0);
+    if (!(least < nearest)) continue;
+    let at = 0;
+    while (distances[at] > least * TIE) at++;
+    lag = from + at - start;
+    nearest = distances[at] / TIE;
   }
   return lag;
 }
 
 /** The first of the `candidates` with the largest square over `least`; -1 if there is none. */
-function strangestOf(squares: Float64Array, candidates: readonly number[], least: number): number {
+function strangestOf(squares: Float64Array, candidates: Int32Array, least: number): number {
   let strangest = -1;
   let record = least;
-  for (const at of candidates) {
+  for (let i = 0; i < candidates.length; i++) {
+    const at = candidates[i];
     if (!(squares[at] > record)) continue;
     strangest = at;
     record = squares[at] * TIE;
@@ -99,10 +103,9 @@ function strangestOf(squares: Float64Array, candidates: readonly number[], least
  */
 function compareSuspects(windows: Windows, squares: Float64Array, least: number): void {
   const { size } = windows;
-  const open = squares.slice();
-  const candidates: number[] = [];
-  for (let at = 0; at < open.length; at++) if (open[at] > least) candidates.push(at);
-  const scratch = new Float64Array(BLOCK);
+  const open = rowwise(squares).compute();
+  const candidates = placesAbove(open, least);
+  const scratch = new Float64Array(BLOCK * size);
   for (let round = 0; round < SUSPECTS; round++) {
     const suspect = strangestOf(open, candidates, least);
     if (suspect < 0) return;
@@ -121,26 +124,21 @@ function compareSuspects(windows: Windows, squares: Float64Array, least: number)
   }
 }
 
-function hasAbove(values: Float64Array, limit: number): boolean {
-  for (let i = 0; i < values.length; i++) if (values[i] > limit) return true;
-  return false;
-}
-
 /** One entry for each window of the means of `values`, which has no gaps. */
 export function nearestDistances(
   values: Float64Array,
-  comparison: Comparison,
+  { window, stride, normalize }: Comparison,
   context: Context,
 ): Float64Array {
-  const { window, stride, normalize } = comparison;
   const means = blockMeans(values, stride);
-  const squares = profileInBlocks(means, comparison, context);
+  const windows = new Windows(means, window, normalize, context);
+  const squares = profileOf(windows, context, { block: blockFor(windows) });
+  includeFlatWindows(windows, squares);
   const [usual, high] = quantiles(sampleOf(squares), [0.5, ORDINARY]).map(Math.sqrt);
   const striking = (usual + HABIT_FACTOR * (high - usual)) ** 2;
-  if (values.length > BLOCK && hasAbove(squares, striking)) {
+  if (values.length > BLOCK * window && quantile(squares, 1) > striking) {
     const phases = allPhases(values, stride, means.length);
     compareSuspects(new Windows(phases, window, normalize, context), squares, high ** 2);
   }
-  for (let i = 0; i < squares.length; i++) squares[i] = Math.sqrt(squares[i]);
-  return squares;
+  return rowwise(squares).sqrt().compute(squares);
 }

@@ -2,8 +2,10 @@
 import { sampleOf, stepNoise } from '../../../../analysis/noise.js';
 import { withoutSpikes } from '../../../../analysis/spikes.js';
 import type { Progress } from '../../../../core/progress.js';
+import { recycling, roomForDoubles } from '../../../../kernels/current.js';
 import { typicalStep } from '../../../../math/resolution.js';
-import { difference } from '../../../../math/stationarity.js';
+import { rowwise } from '../../../../math/rowwise.js';
+import { totalsOf } from '../../../../math/scans.js';
 import { median } from '../../../../math/statistics.js';
 import { BLUR, edgeOf, type Incident, peakOf } from './incidents.js';
 import { LEAST_FACTOR } from './limits.js';
@@ -56,9 +58,22 @@ export function findShifts(
 ): Incident[] {
   const { grain, floor, longest } = signal;
   // A shift is no news if the level usually wanders as far in the time of an excursion.
-  const wander = median(sampleOf(difference(smooth, longest)).map(Math.abs));
+  const wander = median(
+    sampleOf(
+      rowwise(smooth, longest, smooth.length - longest)
+        .minus(smooth)
+        .abs(),
+    ),
+  );
   const smallest = Math.max(LEAST_FACTOR * grain, wander, floor);
-  const search = { ...signal, widths: LEVEL_WIDTHS, smallest, threshold, progress };
+  const search = {
+    ...signal,
+    scales: rowwise(signal.scales),
+    widths: LEVEL_WIDTHS,
+    smallest,
+    threshold,
+    progress,
+  };
   return findSteps(smooth, search).flatMap((step) => {
     const { at, before: expected, after: observed, strength } = step;
     const excursion =
@@ -84,17 +99,13 @@ export function findSpreads(
   threshold: number,
   progress: Progress,
 ): Spreads {
-  // Summed up again, the moves make a sequence whose noise owes nothing to the season.
-  const even = new Float64Array(points.length);
-  for (let i = 1; i < even.length; i++)
-    even[i] = even[i - 1] + (points[i] - points[i - 1]) / scales[i];
-  const moves = even.map((value, i) => (i > 0 ? value - even[i - 1] : even[3] - even[2]));
+  const moves = rowwise(points).minus(rowwise(points, -1)).over(scales).compute();
+  moves[0] = moves[3];
   const drift = median(sampleOf(moves));
   progress.check();
   // Roots of the moves are nearly normal, so a change in their mean is easy to judge.
-  const roots = despiked(
-    moves.map((move) => Math.sqrt(Math.abs(move - drift) + floor)),
-    4,
+  const roots = recycling(() =>
+    despiked(rowwise(moves).minus(drift).abs().plus(floor).sqrt().compute(), 4),
   );
   progress.check();
   const smallest = (Math.sqrt(LEAST_FACTOR) - 1) * Math.sqrt(typicalStep(points));
@@ -104,11 +115,14 @@ export function findSpreads(
   const search = {
     widths: SPREAD_WIDTHS,
     rows,
-    scales: local.map((root) => root / middle),
+    scales: local.over(middle),
     floor: middle / 2,
     smallest,
   };
   const steps = findSteps(roots, { ...search, threshold, progress });
+  if (steps.length === 0) return { incidents: [], scales };
+  // Summed up again, the moves make a sequence whose noise owes nothing to the season.
+  const even = totalsOf(moves.subarray(1));
   const cuts = steps.map(({ at }) => at);
   const pieces = piecesBetween(cuts, points.length);
   const noises = pieces.map((piece) => Math.max(floor, stepNoise(even.subarray(...piece))));
@@ -134,10 +148,13 @@ export function findSpreads(
     });
     if (ends) i++;
   }
-  const levels = new Float64Array(points.length);
+  const levels = roomForDoubles(points.length);
   // A burst too short to be reported here must not hide its own spikes.
   for (const [i, [from, to]] of pieces.entries())
     levels.fill(to - from < 2 * BLUR && i > 0 ? levels[from - 1] : noises[i], from, to);
   const usual = isTrained ? levels[0] : median(sampleOf(levels));
-  return { incidents, scales: scales.map((scale, i) => scale * Math.max(1, levels[i] / usual)) };
+  return {
+    incidents,
+    scales: rowwise(levels).over(usual).atLeast(1).times(scales).compute(levels),
+  };
 }

@@ -1,6 +1,8 @@
 // Runs the searches on one signal, and settles which of them tells of each stretch.
 import type { Progress } from '../../../../core/progress.js';
+import { recycling, roomForDoubles } from '../../../../kernels/current.js';
 import { movingMedian } from '../../../../math/moving-median.js';
+import { rowNumbers } from '../../../../math/rowwise.js';
 import { mean } from '../../../../math/statistics.js';
 import { findExcursions } from './excursions.js';
 import { BLUR, type Incident, isBrief, joinTouching, Ledger, onsetOf } from './incidents.js';
@@ -29,10 +31,13 @@ export interface Searched {
 }
 
 /** Puts the entries for `rows` in their places, and gives the positions between them the one before. */
-export function unpack(packed: Float64Array, rows: Int32Array, length: number): Float64Array {
+export function unpack(packed: Float64Array, rows: Float64Array, length: number): Float64Array {
   if (rows.length === length) return packed;
-  const placed = new Float64Array(length).fill(packed[0]);
-  for (let i = 0; i < rows.length; i++) placed.fill(packed[i], rows[i], rows[i + 1] ?? length);
+  const placed = roomForDoubles(length);
+  for (let row = 0, i = 0; row < length; row++) {
+    if (i + 1 < rows.length && rows[i + 1] === row) i++;
+    placed[row] = packed[i];
+  }
   return placed;
 }
 
@@ -44,13 +49,20 @@ export function search(
   progress: Progress,
 ): Searched {
   const threshold = least * margin;
-  const { incidents: spreads, scales } = findSpreads(given, train > 0, threshold, progress);
+  const { incidents: spreads, scales } = recycling(() =>
+    findSpreads(given, train > 0, threshold, progress),
+  );
   const signal = { ...given, scales };
   const { rows, slope } = signal;
-  const { calm, side, limits, incidents: outside } = findExcursions(signal, threshold, progress);
+  const {
+    calm,
+    side,
+    limits,
+    incidents: outside,
+  } = recycling(() => findExcursions(signal, threshold, progress));
   progress.check();
-  const smooth = despiked(calm);
-  const steps = findShifts(signal, smooth, threshold, progress);
+  const smooth = recycling(() => despiked(calm));
+  const steps = recycling(() => findShifts(signal, smooth, threshold, progress));
   const passing = steps.filter(({ cause }) => cause !== 'shift');
   const edges = new Ledger(rows.length);
   for (const incident of passing) edges.add(incident);
@@ -73,7 +85,8 @@ export function search(
     ),
     ...spreads,
   ];
-  const normal = rows.findLastIndex((row) => row < train) + 1;
+  let normal = 0;
+  while (rows[normal] < train) normal++;
   const untrained =
     normal > 0 ? findUntrained(signal, despiked(signal.points), normal, threshold) : [];
 
@@ -115,9 +128,10 @@ export function search(
       observed,
     };
   });
+  const levels = unpack(level, rows, length);
   return {
     incidents,
-    expected: unpack(level, rows, length).map((value, row) => value + slope * row),
+    expected: rowNumbers(length).times(slope).plus(levels).compute(levels),
     scales: unpack(scales, rows, length),
     limits: limits.map((limit) => limit * margin),
   };

@@ -1,9 +1,24 @@
 // A sequence as the searches want it: complete, level, and with its noise known.
-import { robustDeviation, sampleOf, stepNoise, stepSizes } from '../../../../analysis/noise.js';
+import { robustDeviation, sampleOf, stepNoise } from '../../../../analysis/noise.js';
+import { countPresent } from '../../../../core/series.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
-import { quantiles, standardDeviation } from '../../../../math/statistics.js';
+import {
+  constant,
+  evenRows,
+  type Formula,
+  lookUp,
+  rowNumbers,
+  rowwise,
+} from '../../../../math/rowwise.js';
+import { placesAbove } from '../../../../math/scans.js';
+import {
+  presentValues,
+  quantile,
+  quantiles,
+  standardDeviation,
+} from '../../../../math/statistics.js';
 import { lineResiduals } from '../../../../math/windows.js';
-import { mostBlips, SIGMAS, valuesAt } from './limits.js';
+import { mostBlips, SIGMAS } from './limits.js';
 import { longRunVariance, Sums } from './sums.js';
 
 /** A level that comes back within so many rows, or within a period, is one incident. */
@@ -13,6 +28,8 @@ const ROUNDING = 0.3;
 
 /** The range of the seasonal terms is cut into so many bands, each with a noise of its own. */
 const BANDS = 8;
+/** The moves that are looked at, in a series that has more. */
+const MOST_MOVES = 1 << 15;
 
 export interface Season {
   /** What seasons and calendar add at each position. */
@@ -29,7 +46,7 @@ export interface Signal {
   /** The values that are present, less a steady slope. */
   readonly points: Float64Array;
   /** The position of each in the series. */
-  readonly rows: Int32Array;
+  readonly rows: Float64Array;
   /** The rise per position that was taken out. */
   readonly slope: number;
   /** Its standard error, if it is that of the training rows; else 0. */
@@ -44,17 +61,21 @@ export interface Signal {
   readonly longest: number;
 }
 
-/** The lower quartile of the moves above `least`, and their number. */
+function changes(values: Float64Array): Formula {
+  return rowwise(values).minus(rowwise(values, -1));
+}
+
+/** The lower quartile of the moves above `least`, and about their number. */
 export function smallMove(values: Float64Array, least = 0): [size: number, count: number] {
-  const moves = stepSizes(values);
-  let count = 0;
-  for (let i = 1; i < moves.length; i++) if (moves[i] > least) moves[count++] = moves[i];
-  return [quantiles(sampleOf(moves.subarray(0, count)), [0.25])[0], count];
+  const sizes = changes(values).abs();
+  const moves = constant(least, values.length).isBelow(sizes).choose(sizes, Number.NaN);
+  const count = moves.sample(MOST_MOVES).length * Math.max(1, values.length / MOST_MOVES);
+  return [quantile(sampleOf(moves), 0.25), count];
 }
 
 /** The rise per row if it outweighs the noise, as a counter's does; medians fail on such a slope. */
-function steadySlope(points: Float64Array, rows: Int32Array): number {
-  const rises = points.map((value, i) => (value - points[i - 1]) / (rows[i] - rows[i - 1]));
+function steadySlope(points: Float64Array, rows: Float64Array): number {
+  const rises = changes(points).over(changes(rows));
   const [low, middle, high] = quantiles(sampleOf(rises), [0.25, 0.5, 0.75]);
   return Math.abs(middle) > high - low ? middle : 0;
 }
@@ -71,32 +92,33 @@ function trainedSlope(values: Float64Array, train: number): [slope: number, erro
   return independent > SIGMAS ** 2 && Math.abs(slope) > SIGMAS * error ? [slope, error] : [0, 0];
 }
 
-function presentRows(values: Float64Array): Int32Array {
-  const rows = new Int32Array(values.length);
-  let count = 0;
-  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) rows[count++] = row;
-  return rows.subarray(0, count);
+function presentRows(values: Float64Array): Float64Array {
+  if (countPresent(values) === values.length) return rowNumbers(values.length).compute();
+  return new Float64Array(placesAbove(values, -Infinity));
 }
 
 /** Traffic is noisier by day than by night, so noise is measured among points that expect alike. */
 function scalesByTerm(points: Float64Array, terms: Float64Array, floor: number): Float64Array {
   const [low, high] = quantiles(terms, [0, 1]);
-  if (low === high) return terms.map(() => 1);
-  const sizes = stepSizes(points);
-  const bands = terms.map(
-    (term) =>
-      Math.max(0, Math.min(BANDS - 1, Math.floor((BANDS * (term - low)) / (high - low)))) || 0,
-  );
-  const members = Array.from({ length: BANDS }, (): number[] => []);
-  for (let i = 1; i < sizes.length; i++) members[bands[i]].push(sizes[i]);
-  const noiseOf = (list: Float64Array): number => Math.max(floor, robustDeviation(sampleOf(list)));
+  if (low === high) return constant(1, terms.length).compute();
+  const bands = rowwise(terms)
+    .minus(low)
+    .times(BANDS)
+    .over(high - low)
+    .floor()
+    .atMost(BANDS - 1)
+    .orElse(0);
+  const rows = evenRows(MOST_MOVES, points.length);
+  const [sizes, owners] = [changes(points).abs().computeAt(rows), bands.computeAt(rows)];
+  const noiseOf = (list: Float64Array): number => Math.max(floor, robustDeviation(list));
   const usual = noiseOf(sizes);
-  const factors = members.map((own) => {
-    const growth = Math.log(noiseOf(Float64Array.from(own)) / usual);
+  const factors = new Float64Array(BANDS).map((_, band) => {
+    const own = presentValues(rowwise(owners).equals(band).choose(sizes, Number.NaN).compute());
+    const growth = Math.log(noiseOf(own) / usual);
     // What chance could explain is taken off.
     return Math.exp(Math.sign(growth) * Math.max(0, Math.abs(growth) - 2 / Math.sqrt(own.length)));
   });
-  return bands.map((band) => factors[band]);
+  return lookUp(factors, bands).compute();
 }
 
 export function signalOf(
@@ -105,19 +127,21 @@ export function signalOf(
   train: number,
 ): Signal {
   const rows = presentRows(values);
-  const given = valuesAt(values, rows);
+  const packed = (list: Float64Array): Float64Array =>
+    rows.length < list.length ? lookUp(list, rowwise(rows)).compute() : list;
+  const given = packed(values);
   const [trend, slopeError] = train > 0 ? trainedSlope(values, train) : [0, 0];
   const slope = trend || steadySlope(given, rows);
-  const points = given.map((value, i) => value - slope * rows[i]);
+  const points = slope === 0 ? given : rowwise(given).minus(rowwise(rows).times(slope)).compute();
   const [size, moves] = smallMove(points, precision);
   // Each blip is two moves, and rare ones say nothing of a grid.
   const grain = moves > 2 * mostBlips(points.length) ? size : 0;
   const floor = Math.max(precision, ROUNDING * grain);
 
-  const scales = scalesByTerm(points, valuesAt(terms, rows), floor);
+  const scales = scalesByTerm(points, packed(terms), floor);
   if (doubts) {
     const reach = SIGMAS * Math.max(floor, stepNoise(points));
-    for (let i = 0; i < scales.length; i++) scales[i] += doubts[rows[i]] / reach;
+    rowwise(packed(doubts)).over(reach).plus(scales).compute(scales);
   }
   const rowsOrPeriod = Math.max(EXCURSION.rows, Math.min(period, EXCURSION.most));
   const longest = Math.ceil(Math.min(rowsOrPeriod, EXCURSION.share * points.length));

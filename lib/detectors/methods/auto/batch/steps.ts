@@ -3,9 +3,11 @@
 
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Progress } from '../../../../core/progress.js';
+import { type Formula, rowwise } from '../../../../math/rowwise.js';
+import { peaksAbove } from '../../../../math/scans.js';
 import { median } from '../../../../math/statistics.js';
 import { exceeds } from './incidents.js';
-import { limitOf, peaksOf, RARE, SIGMAS, valuesAt } from './limits.js';
+import { Limit, RARE, SIGMAS, valuesAt } from './limits.js';
 import { followsGap } from './signal.js';
 import { longRunVariance, piecesBetween, Sums } from './sums.js';
 
@@ -25,14 +27,20 @@ export interface Step {
 export interface StepSearch {
   /** The lengths of the windows that are compared. */
   widths: readonly number[];
-  rows: Int32Array;
+  rows: Float64Array;
   /** The noise at each point against the usual, and the least to believe. */
-  scales: Float64Array;
+  scales: Formula;
   floor: number;
   /** The smallest step worth telling of, however sure it is. */
   smallest: number;
   threshold: number;
   progress: Progress;
+}
+
+interface Totals {
+  sums: Sums;
+  variances: Sums;
+  scratch: Float64Array;
 }
 
 /** Whether a rise of `size` beyond the usual `drift` happens at `at`, and not all along a slope. */
@@ -50,36 +58,33 @@ function isAbrupt(sums: Sums, at: number, width: number, size: number, drift: nu
  * the others of that width, so a series that wanders or swings sets a high bar for itself.
  */
 function stepsAtWidth(
-  sums: Sums,
-  variances: Sums,
+  { sums, variances, scratch }: Totals,
   width: number,
   known: number[],
   search: StepSearch,
 ): Step[] {
   const { floor, smallest, threshold } = search;
-  const rises = new Float64Array(sums.length).fill(Number.NaN);
   let count = 0;
-  for (const [from, to] of piecesBetween(known, sums.length)) {
-    for (let at = from + width; at <= to - width; at++, count++) rises[at] = sums.rise(at, width);
-  }
+  for (const [from, to] of piecesBetween(known, sums.length))
+    count += Math.max(0, to - from - 2 * width + 1);
   if (count < FEWEST_WINDOWS * width) return [];
+  const rises = sums.means(0, width).minus(sums.means(-width, 0)).compute(scratch);
+  for (const at of known) rises.fill(Number.NaN, Math.max(0, at - width + 1), at + width);
   const drift = median(sampleOf(rises));
-  const sizes = new Float64Array(rises.length).fill(Number.NaN);
-  for (let at = width; at <= sums.length - width; at++)
-    sizes[at] = Math.abs(rises[at] - drift) / Math.sqrt(variances.mean(at - width, at + width));
-  const peaks = peaksOf(sizes, Math.max(2, width - 1));
-  const heights = valuesAt(sizes, peaks);
-  const limit = limitOf({
+  const noise = variances.means(-width, width).sqrt();
+  const sizes = rowwise(rises).minus(drift).abs().over(noise).compute(scratch);
+  const rule = new Limit({
     errors: sizes,
-    heights,
     count: count / width,
     most: RARE + 1 + Math.sqrt(count / width) / 2,
     floor: floor / Math.sqrt(width),
   });
+  const peaks = peaksAbove(sizes, rule.least, Math.max(2, width - 1));
+  const limit = rule.among(valuesAt(sizes, peaks));
 
   const high = peaks.filter((peak) => exceeds(sizes[peak] / limit, threshold));
-  return high.flatMap((peak) => {
-    const size = rises[peak] - drift;
+  return [...high].flatMap((peak) => {
+    const size = sums.rise(peak, width) - drift;
     const strength = Math.min(sizes[peak] / limit, Math.abs(size) / smallest);
     if (!exceeds(strength, threshold)) return [];
     const at = sums.split(peak - width, peak + width, Math.ceil(width / 2));
@@ -94,7 +99,7 @@ function stepOfStretch(
   values: Float64Array,
   sums: Sums,
   [from, to]: [number, number],
-  { widths, floor, smallest }: StepSearch,
+  { widths, floor, smallest, threshold }: StepSearch,
 ): Step | undefined {
   const length = to - from;
   const margin = Math.max(FEWEST_WINDOWS, widths[0], Math.floor(length / 20));
@@ -102,6 +107,7 @@ function stepOfStretch(
   const at = sums.split(from, to, margin);
   const [before, after] = [sums.mean(from, at), sums.mean(at, to)];
   const size = after - before;
+  if (!exceeds(Math.abs(size) / smallest, threshold)) return undefined;
   const gain = (size * size * (at - from) * (to - at)) / length;
   if (gain <= sums.gainOfSlope(from, to)) return undefined;
   const near = Math.ceil(Math.min(at - from, to - at) / 3);
@@ -116,12 +122,14 @@ function stepOfStretch(
 /** The steps of a sequence without spikes, in order. */
 export function findSteps(values: Float64Array, search: StepSearch): Step[] {
   const sums = new Sums(values);
-  const variances = new Sums(search.scales.map((scale) => scale * scale));
+  // Only means are asked of the variances, so their array is free for other use.
+  const scratch = search.scales.squared().compute();
+  const totals = { sums, variances: new Sums(scratch), scratch };
   let steps: Step[] = [];
   const cuts = (): number[] => steps.map(({ at }) => at);
   for (const width of search.widths) {
     search.progress.check();
-    steps = steps.concat(stepsAtWidth(sums, variances, width, cuts(), search));
+    steps = steps.concat(stepsAtWidth(totals, width, cuts(), search));
   }
   const pieces = piecesBetween(cuts(), values.length);
   for (let piece = pieces.pop(); piece; piece = pieces.pop()) {

@@ -1,3 +1,5 @@
+import { type Formula, rowNumbers, rowwise } from '../../../../math/rowwise.js';
+import { totalsOf } from '../../../../math/scans.js';
 import { medianBetween } from '../../../../math/statistics.js';
 
 /** A higher correlation of neighbouring means cannot be told from this one. */
@@ -12,12 +14,6 @@ export function piecesBetween(
   return edges.slice(1).map((to, index) => [edges[index], to]);
 }
 
-function runningTotals(values: Float64Array): Float64Array {
-  const totals = new Float64Array(values.length + 1);
-  for (let i = 0; i < values.length; i++) totals[i + 1] = totals[i] + values[i];
-  return totals;
-}
-
 /** Means and least-squares lines of any stretch, in constant time. NaN beyond the ends. */
 export class Sums {
   readonly length: number;
@@ -29,11 +25,26 @@ export class Sums {
   constructor(values: Float64Array) {
     this.length = values.length;
     this.#values = values;
-    this.#totals = runningTotals(values);
+    this.#totals = totalsOf(values);
   }
 
   mean(from: number, to: number): number {
     return (this.#totals[to] - this.#totals[from]) / (to - from);
+  }
+
+  /** For every row, the mean from `from` rows after it up to `to` rows after it. */
+  means(from: number, to: number): Formula {
+    return rowwise(this.#totals, to, this.length)
+      .minus(rowwise(this.#totals, from))
+      .over(to - from);
+  }
+
+  /** The same for `length` rows, over as much of each stretch as there is. */
+  partialMeans(from: number, to: number, length = this.length): Formula {
+    const row = rowNumbers(length);
+    const count = row.plus(to).atMost(this.length).minus(row.plus(from).atLeast(0));
+    const upper = rowwise(this.#totals, to, length).orElse(this.#totals[this.length]);
+    return upper.minus(rowwise(this.#totals, from).orElse(0)).over(count);
   }
 
   /** The mean of the `width` values from `at`, less that of those before. */
@@ -43,7 +54,7 @@ export class Sums {
 
   slope(from: number, to: number): number {
     const count = to - from;
-    this.#moments ??= runningTotals(this.#values.map((value, i) => value * i));
+    this.#moments ??= totalsOf(rowNumbers(this.length).times(this.#values).compute());
     const moment = (this.#moments[to] - this.#moments[from]) / count;
     return (12 * (moment - (this.mean(from, to) * (from + to - 1)) / 2)) / (count * count - 1);
   }
@@ -55,7 +66,7 @@ export class Sums {
 
   /** The squared error of a constant. */
   variation(from: number, to: number): number {
-    this.#squares ??= runningTotals(this.#values.map((value) => value * value));
+    this.#squares ??= totalsOf(rowwise(this.#values).squared().compute());
     return this.#squares[to] - this.#squares[from] - this.mean(from, to) ** 2 * (to - from);
   }
 
@@ -90,12 +101,8 @@ export function levelOf(values: Float64Array, from: number, to: number): number 
 }
 
 /** The mean of the values within `reach` of each, as far as there are any. */
-export function movingMean(values: Float64Array, reach: number): Float64Array {
-  const sums = new Sums(values);
-  const means = new Float64Array(values.length);
-  for (let i = 0; i < means.length; i++)
-    means[i] = sums.mean(Math.max(0, i - reach), Math.min(values.length, i + reach + 1));
-  return means;
+export function movingMean(values: Float64Array, reach: number): Formula {
+  return new Sums(values).partialMeans(-reach, reach + 1);
 }
 
 /** The variance of a long mean of `residuals`, times its length: batch means, taken as an AR(1). */

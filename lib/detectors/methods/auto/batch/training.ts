@@ -1,5 +1,6 @@
 // What follows from `train`, which says that the leading rows are normal.
 import { forEachRun } from '../../../../math/gaps.js';
+import { rowwise } from '../../../../math/rowwise.js';
 import { mean, median } from '../../../../math/statistics.js';
 import { ZOOM } from './excursions.js';
 import { type Extent, edgeOf, exceeds, type Incident, joinTouching, peakOf } from './incidents.js';
@@ -22,25 +23,23 @@ export function findUntrained(
   threshold: number,
 ): Incident[] {
   const expected = mean(smooth.subarray(0, normal));
-  const departures = smooth.map((value) => value - expected);
+  const departures = rowwise(smooth).minus(expected).compute();
   const persistence = longRunVariance(departures.subarray(0, normal));
   const usualScale = mean(scales.subarray(0, normal));
   const found: Incident[] = [];
   let widest = 0;
   for (let width = ZOOM; FEWEST_WINDOWS * width <= normal && width <= 2 * longest; width *= ZOOM) {
-    const means = movingMean(departures, width / 2);
-    const variance = mean(means.subarray(0, normal).map((value) => value * value));
+    const means = movingMean(departures, width / 2).compute();
+    const variance = mean(rowwise(means, 0, normal).squared().compute());
     const independent = (normal * variance) / persistence || normal;
     const limit =
       reachOfNoise(independent, LASTING_SIGMAS) *
       Math.max(Math.sqrt(variance), floor / Math.sqrt(width));
     widest ||= limit;
     // Noise that has grown is a change of spread, and must not pass for many changes of level.
-    const strengths = means.map(
-      (value, i) =>
-        value /
-        (limit * Math.max(1, scales[i] / usualScale) + LASTING_SIGMAS * slopeError * rows[i]),
-    );
+    const doubt = rowwise(rows).times(LASTING_SIGMAS * slopeError);
+    const limits = rowwise(scales).over(usualScale).atLeast(1).times(limit).plus(doubt);
+    const strengths = rowwise(means).over(limits).compute();
     for (const side of [1, -1]) {
       const isAway = (i: number): boolean => i >= normal && exceeds(side * strengths[i], threshold);
       forEachRun(means.length, isAway, (from, to) => {

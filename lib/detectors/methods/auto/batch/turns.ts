@@ -1,10 +1,16 @@
 // Finds the few turns of trend that shape a whole series.
+import { Progress } from '../../../../core/progress.js';
+import { currentKernels } from '../../../../kernels/current.js';
+import { peltSearch } from '../../../../kernels/ts/pelt.js';
+import { LINEAR } from '../../../../kernels/ts/segment.js';
 import { blockMeans } from '../../../../math/period/filters.js';
 import { difference } from '../../../../math/stationarity.js';
 import { standardDeviation } from '../../../../math/statistics.js';
 import { exceeds, type Incident } from './incidents.js';
 import { followsGap, type Signal } from './signal.js';
 import { longRunVariance, piecesBetween, Sums } from './sums.js';
+
+const kernels = currentKernels({ peltSearch });
 
 /** The search is quadratic, so a longer series is first reduced to this many means. */
 const MOST_MEANS = 400;
@@ -16,20 +22,12 @@ const RISK = 0.02;
 /** In fewer points, too much passes for a random walk. */
 const WALK = { shortest: 200, sigmas: 3 };
 
-/** The edges, ends included, of the lines with the least cost (Jackson and others 2005). */
-function partition(sums: Sums, penalty: number): number[] {
-  const { length } = sums;
-  const costs = new Float64Array(length + 1).fill(Infinity, 1);
-  const starts = new Int32Array(length + 1);
-  for (let to = SHORTEST_PIECE; to <= length; to++) {
-    for (let from = 0; from <= to - SHORTEST_PIECE; from++) {
-      const cost = costs[from] + sums.lineError(from, to) + penalty;
-      if (!(cost < costs[to] - 1e-6 * penalty)) continue;
-      costs[to] = cost;
-      starts[to] = from;
-    }
-  }
-  const edges = [length];
+/** The edges, ends included, of the lines with the least cost. */
+function partition(means: Float64Array, penalty: number): number[] {
+  const starts = new Int32Array(means.length + 1);
+  const { cells } = new Progress();
+  kernels().peltSearch(means, LINEAR, 0, penalty, SHORTEST_PIECE, MOST_MEANS ** 2, starts, cells);
+  const edges = [means.length];
   while (edges[0] > 0) edges.unshift(starts[edges[0]]);
   return edges;
 }
@@ -48,7 +46,7 @@ function turnsOf(
   doubt: number,
 ): Incident[] {
   const sums = new Sums(means);
-  const edges = partition(sums, Math.min(1, threshold) * penalty);
+  const edges = partition(means, Math.min(1, threshold) * penalty);
   let piece = 0;
   const residuals = means.map((value, i) => {
     if (i === edges[piece + 1]) piece++;
@@ -98,12 +96,7 @@ export function findTurns(
 ): Incident[] {
   const { rows, slope, grain, floor } = signal;
   const stride = Math.ceil(smooth.length / MOST_MEANS);
-  const whole = new Sums(
-    blockMeans(
-      smooth.map((value, i) => value + slope * i),
-      stride,
-    ),
-  );
+  const whole = new Sums(blockMeans(smooth, stride).map((mean, i) => mean + slope * stride * i));
   const penalty = Math.max(
     SHARE.ofResidual * whole.lineError(0, whole.length) +
       SHARE.ofTotal * whole.variation(0, whole.length),
