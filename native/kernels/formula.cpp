@@ -100,6 +100,12 @@ Doubles floor(Doubles a) {
   return nearest > a ? nearest - 1 : nearest;
 }
 
+// Memory would otherwise be idle while a block is worked on.
+void prefetch_after(span<const double> array, size_t first) {
+  if (first + 3 * kBlock > array.size()) return;
+  for (size_t i = 0; i < kBlock; i += 8) __builtin_prefetch(&array[first + 2 * kBlock + i]);
+}
+
 class Machine {
  public:
   Machine(span<const Instruction> program, span<const double> constants, const Inputs& inputs,
@@ -117,6 +123,7 @@ class Machine {
 
   void run_block(size_t first) {
     const size_t count = std::min(kBlock, result_.size() - first);
+    prefetch_after(result_, first);
     for (size_t at = 0; at < program_.size(); ++at) run(at, first);
     std::memmove(&result_[first], values_.back(), count * sizeof(double));
   }
@@ -130,6 +137,7 @@ class Machine {
     const auto size = static_cast<std::int64_t>(input.size());
     if (first >= 0 && first + static_cast<std::int64_t>(kBlock) <= size) {
       values_[at] = input.data() + first;
+      prefetch_after(input, static_cast<size_t>(first));
       return;
     }
     for (double& value : slots_[at].rows) {
