@@ -113,8 +113,11 @@ export function adjust(
     progress,
   );
   const { calendar: effects, isHoliday, leverage } = model;
-  const terms = rowwise(model.seasonal).plus(effects ?? 0).compute();
-  const fitted = train > 0 || model.periods.length === 0 ? undefined : recycling(() => model.level());
+  const terms = rowwise(model.seasonal)
+    .plus(effects ?? 0)
+    .compute();
+  const fitted =
+    train > 0 || model.periods.length === 0 ? undefined : recycling(() => model.level());
   // Until the terms are final, its array holds what they leave.
   const adjusted = roomForDoubles(length);
   for (const period of model.periods) {
@@ -133,7 +136,11 @@ export function adjust(
   progress.check();
   const isComplete = countWithin(values) === length;
   const filled = isComplete ? own : own.orElse(restored(rowwise(bridgeGaps(adjusted.slice()))));
-  const ordinary = effects ? less(filled, effects).compute() : isComplete ? scaled : scale(filled).compute();
+  const ordinary = effects
+    ? less(filled, effects).compute()
+    : isComplete
+      ? scaled
+      : scale(filled).compute();
   const sizeOf = (parts: Float64Array): Formula =>
     scale(withTerms(transform, constant(origin, length), rowwise(parts).abs())).abs();
   return {

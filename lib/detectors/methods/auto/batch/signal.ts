@@ -1,6 +1,5 @@
 // A sequence as the searches want it: complete, level, and with its noise known.
 import { robustDeviation, sampleOf, stepNoise } from '../../../../analysis/noise.js';
-import { countPresent } from '../../../../core/series.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
 import {
   constant,
@@ -12,6 +11,7 @@ import {
 } from '../../../../math/rowwise.js';
 import { placesAbove } from '../../../../math/scans.js';
 import {
+  countWithin,
   presentValues,
   quantile,
   quantiles,
@@ -93,7 +93,7 @@ function trainedSlope(values: Float64Array, train: number): [slope: number, erro
 }
 
 function presentRows(values: Float64Array): Float64Array {
-  if (countPresent(values) === values.length) return rowNumbers(values.length).compute();
+  if (countWithin(values) === values.length) return rowNumbers(values.length).compute();
   return new Float64Array(placesAbove(values, -Infinity));
 }
 
