@@ -82,6 +82,12 @@ function monthlyStep(walls: Float64Array, size: number): { size: number; day: nu
   return drifts && most < walls.length ? undefined : { size: months, day };
 }
 
+/** The times themselves, if they are sorted. */
+function inOrder(times: Float64Array): Float64Array {
+  for (let i = 1; i < times.length; i++) if (times[i] < times[i - 1]) return times.slice().sort();
+  return times;
+}
+
 /** Undefined if there are no two different times. `even` says whether they keep to one step. */
 export function findAxis(
   times: Float64Array,
@@ -89,9 +95,10 @@ export function findAxis(
   even: boolean,
   holidays?: readonly Holiday[],
 ): TimeAxis | undefined {
-  const instants = times.slice().sort();
+  const instants = inOrder(times);
   const clock = zoneOf(timeZone);
-  const all = instants.map((time) => clock.toWall(time)).sort();
+  const all =
+    timeZone === undefined ? instants : inOrder(instants.map((time) => clock.toWall(time)));
   const walls = all.subarray(-SURVEYED);
   const step = usualStep(walls);
   if (!step) return undefined;

@@ -1,6 +1,7 @@
 import { prefersLog } from '../../analysis/transform.js';
 import { mismatch } from '../../core/errors.js';
 import { choice } from '../../core/options.js';
+import { quantile } from '../../math/statistics.js';
 import type { Transform } from './family.js';
 
 export const transformOption = choice(['none', 'log', 'auto'], {
@@ -14,7 +15,7 @@ export function resolveTransform(
   period: number,
 ): Transform {
   if (given === 'auto') return prefersLog(values, period) ? 'log' : 'none';
-  const refused = given === 'log' ? values.filter((value) => value <= 0).sort() : [];
-  if (refused.length === 0) return given;
-  throw mismatch('INVALID_INPUT', "values under the transform 'log'", 'all above 0', refused[0]);
+  const least = given === 'log' ? quantile(values, 0) : 1;
+  if (!(least <= 0)) return given;
+  throw mismatch('INVALID_INPUT', "values under the transform 'log'", 'all above 0', least);
 }

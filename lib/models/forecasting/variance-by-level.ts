@@ -19,18 +19,29 @@ export function fitVarianceByLevel(
   errors: Float64Array,
   largest: number,
 ): VarianceByLevel | undefined {
-  const isKnown = (_: number, t: number): boolean => !Number.isNaN(errors[t]);
-  const squares = errors.filter(isKnown).map((error) => Math.min(error * error, largest * largest));
-  const known = forecasts.filter(isKnown);
-  const [low, high] = quantiles(known, [0, 1]);
-  const places = known.map((level) => (level - low) / (high - low));
+  const [places, squares] = [new Float64Array(errors.length), new Float64Array(errors.length)];
+  for (let t = 0; t < errors.length; t++) {
+    places[t] = Number.isNaN(errors[t]) ? Number.NaN : forecasts[t];
+    squares[t] = Math.min(errors[t] * errors[t], largest * largest);
+  }
+  const [low, high] = quantiles(places, [0, 1]);
+  for (let t = 0; t < places.length; t++) places[t] = (places[t] - low) / (high - low);
   const [centre, usual] = [mean(places), mean(squares)];
-  const products = places.map((place, t) => (place - centre) * (squares[t] / usual - 1));
-  const score =
-    (mean(products) * Math.sqrt(products.length)) /
-    Math.sqrt(mean(products.map((product) => product ** 2)));
-  if (products.length < FEWEST_ERRORS || !(Math.abs(score) > EVIDENCE)) return undefined;
-  const slope = mean(products) / mean(places.map((place) => (place - centre) ** 2));
+  let count = 0;
+  let products = 0;
+  let scatter = 0;
+  let spread = 0;
+  for (let t = 0; t < places.length; t++) {
+    const product = (places[t] - centre) * (squares[t] / usual - 1);
+    if (Number.isNaN(product)) continue;
+    count++;
+    products += product;
+    scatter += product * product;
+    spread += (places[t] - centre) ** 2;
+  }
+  const score = products / Math.sqrt(scatter);
+  if (count < FEWEST_ERRORS || !(Math.abs(score) > EVIDENCE)) return undefined;
+  const slope = products / spread;
   const variances = Float64Array.of(0, 1).map((place) =>
     Math.max(1 + slope * (place - centre), LEAST_VARIANCE),
   );

@@ -46,14 +46,19 @@ const LONGEST_MEAN_RUN = 10;
 const LEAST_DEVIATION = 1e-10;
 
 export function isIntermittent(values: Float64Array): boolean {
-  const present = presentValues(values);
-  const demands = present.filter((value) => value > 0).length;
+  let present = 0;
+  let demands = 0;
+  let runs = 0;
+  for (let t = 0, before = 0; t < values.length; t++) {
+    if (Number.isNaN(values[t])) continue;
+    if (values[t] < 0) return false;
+    present++;
+    if (values[t] > 0) demands++;
+    if (values[t] > 0 && before === 0) runs++;
+    before = values[t];
+  }
   // Zeros before a launch or during an outage leave the demands in a few long runs.
-  const runs = present.filter((value, t) => value > 0 && !(present[t - 1] > 0)).length;
-  const isScattered = demands < LONGEST_MEAN_RUN * runs;
-  return (
-    isScattered && present.length >= LEAST_INTERVAL * demands && !present.some((value) => value < 0)
-  );
+  return demands < LONGEST_MEAN_RUN * runs && present >= LEAST_INTERVAL * demands;
 }
 
 function widthsOf(method: Method, interval: number): number[] {
