@@ -30,8 +30,8 @@ import {
   horizonOption,
   type Model,
   type MultivariateForecast,
-  outlookOptions,
   type PredictionOptions,
+  predictionOptions,
   readFuture,
 } from '../models/forecasting/model.js';
 import { loadModel } from '../models/forecasting/snapshot.js';
@@ -91,7 +91,7 @@ function readForecastSettings({
   ...others
 }: Record<string, unknown>): Omit<ForecastRequest, 'series'> {
   const steps = horizonOption.read(horizon as number, 'option horizon');
-  const [outlook, rest] = takeOptions(outlookOptions, others);
+  const [outlook, rest] = takeOptions(predictionOptions, others);
   return { ...readFitSettings(rest), horizon: steps, outlook: outlook as PredictionOptions };
 }
 

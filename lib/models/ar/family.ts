@@ -5,12 +5,12 @@ import { integer, integers, type ReadOptions } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { dot, LeastSquares } from '../../math/linear-algebra.js';
 import { mean } from '../../math/statistics.js';
-import { rememberedValues } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
 import { finalPredictionError, freedomLeft } from '../forecasting/intervals.js';
 import {
   periodOption,
+  rememberedValues,
   resolveLongPeriod,
   resolvePeriod,
   seasonalLags,

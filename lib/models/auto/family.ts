@@ -6,9 +6,8 @@ import {
   combinationOptions,
   fitCombination,
 } from '../combination/family.js';
-import { seasonalMinLength } from '../ets/family.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
-import { chooseSeasons, resolvePeriod } from '../forecasting/period-choice.js';
+import { chooseSeasons, resolvePeriod, seasonalMinLength } from '../forecasting/period-choice.js';
 import { fitIntermittent, intermittent, isIntermittent } from '../intermittent/family.js';
 
 /**

@@ -4,7 +4,7 @@ import { fromModelScale } from '../forecasting/running.js';
 
 type Path = Projection[number];
 
-export interface Voice {
+export interface WeightedMember {
   readonly transform: Transform;
   readonly weight: number;
 }
@@ -12,7 +12,7 @@ export interface Voice {
 /** Writes the blend of the members' `paths`, which are in their order. */
 export type Blend = (paths: readonly Path[], into: Path) => void;
 
-/** The value that is nearest to the others. A NaN has no say. */
+/** The value that is nearest to the others. A NaN has no weight. */
 function weightedMedian(
   values: Float64Array,
   weights: Float64Array,
@@ -45,7 +45,11 @@ function weightedMedian(
  * their median, so that a wild one does no harm. The deviation is that of the members on the
  * combination's own scale. Under logarithms, the mean stops at `least`.
  */
-export function blendOf(members: readonly Voice[], transform: Transform, least: number): Blend {
+export function blendOf(
+  members: readonly WeightedMember[],
+  transform: Transform,
+  least: number,
+): Blend {
   const count = members.length;
   const weights = new Float64Array(members.map(({ weight }) => weight));
   const transforms = members.map((member) => member.transform);

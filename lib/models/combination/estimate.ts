@@ -36,7 +36,7 @@ interface Candidate {
 
 const UNSUITED = ['TOO_SHORT', 'LIMIT_EXCEEDED', 'FIT_FAILED'];
 /** The members on a scale need this much of the weight for the combination to take it. */
-const LEAST_SAY = 0.1;
+const LEAST_WEIGHT_ON_SCALE = 0.1;
 /** Under logarithms, forecasts stop at this share of the least value. */
 const LEAST_SHARE = 1e-3;
 
@@ -153,9 +153,9 @@ export function estimateCombination(
   const average = (of: (member: Candidate) => number): number =>
     kept.reduce((sum, member) => sum + member.weight * of(member), 0);
 
-  const say = average((member) => Number(member.transform === preferred));
+  const onScale = average((member) => Number(member.transform === preferred));
   const other = preferred === 'log' ? 'none' : 'log';
-  const transform = say >= LEAST_SAY ? preferred : other;
+  const transform = onScale >= LEAST_WEIGHT_ON_SCALE ? preferred : other;
   const least = transform === 'log' ? LEAST_SHARE * quantiles(values, [0])[0] : 0;
   const next = emptyPath(values.length);
   blendOf(

@@ -1,7 +1,6 @@
 import type { Context } from '../../core/context.js';
 import type { ReadOptions } from '../../core/options.js';
 import { damagedSnapshot, upToDate } from '../../core/snapshot.js';
-import { rememberedValues, seasonalMinLength } from '../ets/family.js';
 import {
   defineFamily,
   type Estimate,
@@ -13,7 +12,9 @@ import {
   fewestForSeason,
   hasRoomFor,
   periodOption,
+  rememberedValues,
   type Seasons,
+  seasonalMinLength,
 } from '../forecasting/period-choice.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
 import {

@@ -8,9 +8,9 @@ import {
 } from '../forecasting/running.js';
 import { isCount } from '../forecasting/saved.js';
 import { scratchSpace } from '../forecasting/scratch.js';
-import { blendOf, type Voice } from './blend.js';
+import { blendOf, type WeightedMember } from './blend.js';
 
-export interface Member extends Voice {
+export interface Member extends WeightedMember {
   readonly forecaster: Forecaster;
   /** The first row that it is fed. */
   readonly from: number;

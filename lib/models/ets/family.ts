@@ -5,7 +5,12 @@ import { quantiles } from '../../math/statistics.js';
 import { criteria, type Likelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
 import { freedomLeft } from '../forecasting/intervals.js';
-import { fewestForSeason, periodOption, resolveLongPeriod } from '../forecasting/period-choice.js';
+import {
+  periodOption,
+  rememberedValues,
+  resolveLongPeriod,
+  seasonalMinLength,
+} from '../forecasting/period-choice.js';
 import { transformed } from '../forecasting/running.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
 import {
@@ -42,15 +47,6 @@ const RESTLESS = 0.1;
 const MOST_RANGES = 2;
 /** A longer season starts from STL, as least squares would cost the square of its length. */
 const LONGEST_ESTIMATED_SEASON = 24;
-
-/** Smoothing forgets, so values before the last so many add nothing to a fit. */
-export function rememberedValues(period: number): number {
-  return Math.max(5000, Math.min(20 * period, 200_000), 4 * period);
-}
-
-export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
-  return fewestForSeason(period);
-}
 
 /** Whether a slope in logarithms may carry the forecasts far beyond all that the values suggest. */
 function runsAway({ form, smoothing, start, variance }: EtsFit, values: Float64Array): boolean {

@@ -178,7 +178,7 @@ export class RunningModel {
   bands(
     state: Float64Array,
     steps: Float64Array,
-    request: Outlook,
+    request: PredictionRequest,
     notes?: Pick<Context, 'warnings'>,
   ): Band[] {
     const furthest = steps.reduce((most, step) => Math.max(most, step), 0);
@@ -221,7 +221,7 @@ export class RunningModel {
   }
 }
 
-export interface Outlook extends BandRequest {
+export interface PredictionRequest extends BandRequest {
   /** For each regressor, its value at each step that is forecast. */
   readonly future?: readonly Float64Array[] | undefined;
 }

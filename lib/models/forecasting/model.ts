@@ -87,7 +87,7 @@ export interface PredictionOptions {
   future?: Readonly<Record<string, Values>> | undefined;
 }
 
-export const outlookOptions = {
+export const predictionOptions = {
   ...bandOptions,
   future: option('json', 'an object of arrays by column name', isRecord, { help: '' }),
 };
@@ -181,7 +181,7 @@ export function createModel(
 
   function forecast(horizon: unknown, options?: unknown): Forecast | MultivariateForecast {
     const count = horizonOption.read(horizon as number, 'horizon');
-    const { future, ...request } = readOptions('forecast', outlookOptions, options);
+    const { future, ...request } = readOptions('forecast', predictionOptions, options);
     const { level, levels = [], quantiles = [] } = request;
     const size = count * running.shape.outputs.length;
     checkLimit('horizon times columns', size, MOST_FORECASTS);

@@ -16,6 +16,15 @@ export const periodOption = integer({
   automatic: 'found in the values',
 });
 
+/** Smoothing forgets, so values before the last so many add nothing to a fit. */
+export function rememberedValues(period: number): number {
+  return Math.max(5000, Math.min(20 * period, 200_000), 4 * period);
+}
+
+export function seasonalMinLength({ period = 1 }: { period: number | undefined }): number {
+  return fewestForSeason(period);
+}
+
 /** 1 where there is no season. */
 export function resolvePeriod(values: Float64Array, given: number | undefined): number {
   return given ?? findSeasons(values, { longest: LONGEST_PERIOD })[0] ?? 1;

@@ -6,7 +6,7 @@ const OUTLIER_SHARE = 0.02;
 /** An outlier is this many times the root mean square of the other errors. */
 const OUTLIER_SIZE = 6;
 /** Allows for errors in training being smaller than later ones, once outliers are set aside. */
-const FLATTERY = 1.25;
+const OPTIMISM = 1.25;
 
 export interface ErrorSurvey {
   /** The rows whose errors are far beyond all others. */
@@ -40,7 +40,7 @@ export function surveyErrors(errors: Float64Array, estimated: number): ErrorSurv
   }
 
   const spread = Math.sqrt(sum / kept);
-  const trusted = kept < count ? Math.min(1, Math.max(FLATTERY * spread, 1e-6)) : 1;
+  const trusted = kept < count ? Math.min(1, Math.max(OPTIMISM * spread, 1e-6)) : 1;
   // Akaike's final prediction error, then the first term by which Student's tail passes the normal.
   const freedom = Math.max(count - estimated, 2);
   const smallSample = Math.sqrt((count + estimated) / freedom) * (1 + 3.3 / freedom);

@@ -2,9 +2,9 @@ import { mismatch } from '../../core/errors.js';
 import { choice, type ReadOptions, real } from '../../core/options.js';
 import { damagedSnapshot } from '../../core/snapshot.js';
 import { mean, presentValues, quantiles, standardDeviation } from '../../math/statistics.js';
-import { rememberedValues, seasonalMinLength } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
+import { rememberedValues, seasonalMinLength } from '../forecasting/period-choice.js';
 import {
   isCount,
   savedFinite,

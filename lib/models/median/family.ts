@@ -4,11 +4,15 @@ import { checkLimit } from '../../core/limits.js';
 import { integer, type ReadOptions } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { mean } from '../../math/statistics.js';
-import { rememberedValues, seasonalMinLength } from '../ets/family.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
 import { freedomLeft } from '../forecasting/intervals.js';
-import { periodOption, resolvePeriod } from '../forecasting/period-choice.js';
+import {
+  periodOption,
+  rememberedValues,
+  resolvePeriod,
+  seasonalMinLength,
+} from '../forecasting/period-choice.js';
 import { replay, transformed } from '../forecasting/running.js';
 import { savedNumber, savedOption, savedPositive } from '../forecasting/saved.js';
 import { leastDeviation, standardize } from '../forecasting/scaling.js';

@@ -2,10 +2,16 @@ import type { Context } from '../../core/context.js';
 import { OddbeatError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { integers, type ReadOptions, readOptions } from '../../core/options.js';
-import { ets, fitEts, rememberedValues, seasonalMinLength } from '../ets/family.js';
+import { ets, fitEts } from '../ets/family.js';
 import { withAddedTerms } from '../forecasting/added.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
-import { periodOption, resolveLongPeriod, resolvePeriod } from '../forecasting/period-choice.js';
+import {
+  periodOption,
+  rememberedValues,
+  resolveLongPeriod,
+  resolvePeriod,
+  seasonalMinLength,
+} from '../forecasting/period-choice.js';
 import { transformed } from '../forecasting/running.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
 import { savedFinite, savedOption } from '../forecasting/saved.js';

@@ -2,12 +2,16 @@ import type { Context } from '../../core/context.js';
 import { type ReadOptions, real } from '../../core/options.js';
 import { countPresent } from '../../core/series.js';
 import { bridgeGaps } from '../../math/gaps.js';
-import { rememberedValues, seasonalMinLength } from '../ets/family.js';
 import { classicalSeason, showsSeason } from '../forecasting/classical-season.js';
 import { criteria, gaussianLikelihood } from '../forecasting/criteria.js';
 import { defineFamily, type Estimate, type TrainingData } from '../forecasting/family.js';
 import { freedomLeft } from '../forecasting/intervals.js';
-import { periodOption, resolveLongPeriod } from '../forecasting/period-choice.js';
+import {
+  periodOption,
+  rememberedValues,
+  resolveLongPeriod,
+  seasonalMinLength,
+} from '../forecasting/period-choice.js';
 import { transformed } from '../forecasting/running.js';
 import { safeguardOptions, withoutSpikes } from '../forecasting/safeguards.js';
 import {
@@ -58,7 +62,7 @@ function meanLogFactor(values: Float64Array, season: Float64Array): number {
 }
 
 /** With `optional`, the season is dropped unless a test shows it. */
-export function fitTheta(
+function fitTheta(
   raw: Float64Array,
   settings: Partial<Options> & { period: number },
   optional: boolean,

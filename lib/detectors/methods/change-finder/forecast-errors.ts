@@ -1,8 +1,8 @@
 import type { Context } from '../../../core/context.js';
 import { typicalStep } from '../../../math/resolution.js';
 import { standardDeviation } from '../../../math/statistics.js';
-import { rememberedValues } from '../../../models/ets/family.js';
 import { fitTable } from '../../../models/forecasting/fitting.js';
+import { rememberedValues } from '../../../models/forecasting/period-choice.js';
 import { type ModelOptions, selectModel } from '../../../models/select.js';
 
 /** A stretch begins this far back, so that its model has settled where the last one ends. */
