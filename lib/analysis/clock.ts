@@ -1,4 +1,5 @@
 // The cycles that the times of a series suggest, and how its rows fall on days.
+import { lowerBound } from '../core/search.js';
 import { rowwise } from '../math/rowwise.js';
 import { median, spreadEvenly } from '../math/statistics.js';
 import { weekdayOf } from '../time/day-rules.js';
@@ -39,18 +40,18 @@ export class Clock {
   /** How many positions a stretch of this duration usually holds; 0 if the series is shorter. */
   positionsIn(duration: number): number {
     const { walls } = this;
-    const last = this.#firstFrom(walls[walls.length - 1] - duration);
+    const last = lowerBound(this.walls, walls[walls.length - 1] - duration);
     if (last === 0) return 0;
     const counts = Float64Array.from({ length: SAMPLED_STARTS }, (_, i) => {
       const start = spreadEvenly(i, SAMPLED_STARTS, last);
-      return this.#firstFrom(walls[start] + duration - this.step / 2) - start;
+      return lowerBound(this.walls, walls[start] + duration - this.step / 2) - start;
     });
     return median(counts);
   }
 
   /** The position at this wall time, or -1 if there is none. */
   positionAt(wall: number): number {
-    const at = this.#firstFrom(wall - this.step / 2);
+    const at = lowerBound(this.walls, wall - this.step / 2);
     return this.walls[at] < wall + this.step / 2 ? at : -1;
   }
 
@@ -90,15 +91,5 @@ export class Clock {
     const weekdays = [...new Set(Array.from(days, weekdayOf))].sort();
     const span = Math.max(Math.round(step / DAY), 1);
     return { slots, shift, span, workdays: weekdays.length < 7 ? weekdays : MONDAY_TO_FRIDAY };
-  }
-
-  #firstFrom(wall: number): number {
-    let [low, high] = [0, this.walls.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.walls[middle] < wall) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 }

@@ -1,17 +1,6 @@
 // Cuts a long line down to two points per pixel, its lowest and its highest, so no spike is lost.
+import { lowerBound } from '../core/search.js';
 import type { Chart } from './figure.js';
-
-/** The first index of sorted `x` whose value is at least `value`. */
-export function lowerBound(x: Float64Array, value: number): number {
-  let low = 0;
-  let high = x.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (x[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 export interface Thinning {
   x: Float64Array;

@@ -1,5 +1,5 @@
 // Dates as people and programs write them. Date.parse would guess, and in the machine's zone.
-import { DAY } from '../../time/zone.js';
+import { DAY } from '../../time/duration.js';
 import type { DateOrder } from '../options.js';
 import { type Day, parseDay } from './days.js';
 import { parseZoneSuffix, type ZoneSuffix } from './zones.js';

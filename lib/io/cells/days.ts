@@ -1,5 +1,5 @@
 // The part of a date that names the day, in lower case.
-import { DAY } from '../../time/zone.js';
+import { DAY } from '../../time/duration.js';
 import type { DateOrder } from '../options.js';
 import { englishMonth, monthNumber } from './months.js';
 

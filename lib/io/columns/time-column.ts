@@ -1,8 +1,9 @@
 import { warn } from '../../core/context.js';
 import { describeValue, type ErrorCode, type OddbeatError } from '../../core/errors.js';
 import { CELL } from '../../kernels/ts/plain-rows.js';
+import { DAY } from '../../time/duration.js';
 import { timeFormatter } from '../../time/format.js';
-import { DAY, WallClock } from '../../time/zone.js';
+import { WallClock } from '../../time/zone.js';
 import { parseClock, parseStamp, type Stamp, stampParser } from '../cells/dates.js';
 import { MONTH_AND_YEAR } from '../cells/days.js';
 import { commonKind } from '../cells/kinds.js';

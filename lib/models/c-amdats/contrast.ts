@@ -5,6 +5,7 @@
 // usual level to merge with it, and the pattern stands out from the usual clusters around it. That
 // is measured against the ordinary step from one cluster to the next, which unlike the spread of the
 // samples holds no season and no slow swing.
+import { lowerBound } from '../../core/search.js';
 import { normalQuantile } from '../../math/distributions.js';
 import { selectInPlace } from '../../math/statistics.js';
 import type { Clustering, Group } from './patterns.js';
@@ -15,17 +16,6 @@ const NEIGHBOURS = 3;
 const SIGNIFICANCE = 0.05;
 /** The median step between independent normal values, in their standard deviations. */
 const MEDIAN_STEP = Math.SQRT2 * normalQuantile(0.75);
-
-/** The number of entries of a rising list that are below `value`. */
-function countBelow(sorted: readonly number[], value: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 /** Compares the patterns of one series with its commonest. */
 export class Contrast {
@@ -67,7 +57,7 @@ export class Contrast {
     const usual = this.#usual.clusters;
     let sum = 0;
     for (const cluster of group.clusters) {
-      const next = countBelow(usual, cluster);
+      const next = lowerBound(usual, cluster);
       const around = usual.slice(Math.max(0, next - NEIGHBOURS), next + NEIGHBOURS);
       const total = around.reduce((levels, other) => levels + this.#level(other, column), 0);
       sum += this.#size(cluster) * (this.#level(cluster, column) - total / around.length);

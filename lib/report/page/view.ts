@@ -1,5 +1,5 @@
+import { lowerBound } from '../../core/search.js';
 import { fullRange } from '../scales.js';
-import { lowerBound } from '../thin.js';
 
 /** Points shown on each side of a short event. */
 const CONTEXT_POINTS = 60;

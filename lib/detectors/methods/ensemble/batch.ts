@@ -1,5 +1,6 @@
 import type { Context } from '../../../core/context.js';
 import type { DetectedEvent, EventKind } from '../../../core/detection.js';
+import { lowerBound } from '../../../core/search.js';
 import { readSeries } from '../../../core/series.js';
 import { toPositions, toRows, withoutMissing } from '../../../time/timeline.js';
 import { RowMap } from '../../engine/rows.js';
@@ -12,14 +13,7 @@ import { consensusOf, ensembleScore, type Voting } from './voting.js';
 function percentiles(scores: Float64Array): Float64Array {
   const sorted = scores.filter((score) => !Number.isNaN(score)).sort();
   return scores.map((score) => {
-    if (Number.isNaN(score)) return score;
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (sorted[middle] < score) low = middle + 1;
-      else high = middle;
-    }
-    return low / sorted.length;
+    return Number.isNaN(score) ? score : lowerBound(sorted, score) / sorted.length;
   });
 }
 
