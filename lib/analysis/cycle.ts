@@ -1,6 +1,6 @@
 // One season: the usual departure from the level at each phase of a cycle. NaN means missing.
 import type { Progress } from '../core/progress.js';
-import { newDoubles } from '../kernels/current.js';
+import { recycling } from '../kernels/current.js';
 import { fisherSurvival } from '../math/distributions.js';
 import { Groups } from '../math/groups.js';
 import { dot } from '../math/linear-algebra.js';
@@ -59,16 +59,11 @@ class Departures {
   /** The variance of a phase's mean over that of what the means leave. */
   readonly noiseShare: number;
   readonly #cycle: Cycle;
-  readonly #grouped: Float64Array;
-  #residuals: Float64Array | undefined;
 
-  /** It takes over the memory of `spent`. */
-  constructor(departures: Formula, cycle: Cycle, spent?: Departures) {
-    this.values = departures.compute(spent?.values);
-    this.#grouped = spent ? spent.#grouped : newDoubles(departures.length);
-    if (spent) this.#residuals = spent.#residuals;
+  constructor(departures: Float64Array, cycle: Cycle) {
+    this.values = departures;
     this.#cycle = cycle;
-    this.byPhase = Groups.of(this.values, cycle.phases, cycle.size, this.#grouped);
+    this.byPhase = Groups.of(departures, cycle.phases, cycle.size);
     this.medians = this.byPhase.medians(true);
     let [known, shares] = [0, 0];
     for (let phase = 0; phase < cycle.size; phase++) {
@@ -98,8 +93,7 @@ class Departures {
   }
 
   bandsOf(residuals: Formula): Band[] {
-    this.#residuals = residuals.compute(this.#residuals);
-    return measureBands(this.#residuals, this.known);
+    return recycling(() => measureBands(residuals.compute(), this.known));
   }
 }
 
@@ -161,6 +155,34 @@ function robustMeans(departures: Departures): { means: Float64Array; bands: Band
   return { means, bands: departures.bandsOf(departures.less(means).within(limit)) };
 }
 
+function departuresFrom(
+  values: Float64Array,
+  adjusted: Formula | undefined,
+  cycle: Cycle,
+): Departures {
+  const window = cycle.period * Math.ceil(SHORTEST_WINDOW / cycle.period);
+  const departures = recycling(() => {
+    const level = levelOf(adjusted?.compute() ?? values, window);
+    return rowwise(values).minus(level).compute();
+  });
+  return new Departures(departures, cycle);
+}
+
+/** The shape against a level that knows no season; undefined without evidence. */
+function roughSeason(
+  values: Float64Array,
+  cycle: Cycle,
+  floor: number,
+): { shape: Float64Array; isPeaked: boolean } | undefined {
+  const departures = departuresFrom(values, undefined, cycle);
+  const { known, present, noiseShare } = departures;
+  if (known < 2 || present < FEWEST_CYCLES * known) return undefined;
+  const isPeaked = hasPeak(departures, floor);
+  if (!isPeaked && !hasShape(departures, floor)) return undefined;
+  const { means, bands } = robustMeans(departures);
+  return { shape: shrinkTable(means, bands, noiseShare).shape, isPeaked };
+}
+
 /** Undefined unless the values give evidence of the cycle. Differences below `floor` are rounding. */
 export function fitSeason(
   values: Float64Array,
@@ -168,22 +190,17 @@ export function fitSeason(
   floor: number,
   progress: Progress,
 ): Season | undefined {
-  const window = cycle.period * Math.ceil(SHORTEST_WINDOW / cycle.period);
-  const rough = new Departures(rowwise(values).minus(levelOf(values, window)), cycle);
-  const { known, present, noiseShare } = rough;
+  const rough = recycling(() => roughSeason(values, cycle, floor));
   progress.check();
-  if (known < 2 || present < FEWEST_CYCLES * known) return undefined;
-  const isPeaked = hasPeak(rough, floor);
-  if (!isPeaked && !hasShape(rough, floor)) return undefined;
-  const first = robustMeans(rough);
-  const { shape } = shrinkTable(first.means, first.bands, noiseShare);
-  // The season hid outliers and shifts from the first level, and gaps bent it.
-  const adjusted = rowwise(values).minus(termsOf(shape, cycle)).compute(rough.values);
-  const departures = new Departures(rowwise(values).minus(levelOf(adjusted, window)), cycle, rough);
-  progress.check();
-  const { means, bands } = robustMeans(departures);
-  // A nightly job moves the plain means of the hour too, but not the robust ones.
-  if (!isPeaked && !exceedsNoise(means, bands, departures, floor)) return undefined;
-  const { shape: table, parameters } = shrinkTable(means, bands, noiseShare);
-  return { table, parameters };
+  if (!rough) return undefined;
+  return recycling(() => {
+    // The season hid outliers and shifts from the first level, and gaps bent it.
+    const adjusted = rowwise(values).minus(termsOf(rough.shape, cycle));
+    const departures = departuresFrom(values, adjusted, cycle);
+    const { means, bands } = robustMeans(departures);
+    // A nightly job moves the plain means of the hour too, but not the robust ones.
+    if (!rough.isPeaked && !exceedsNoise(means, bands, departures, floor)) return undefined;
+    const { shape: table, parameters } = shrinkTable(means, bands, departures.noiseShare);
+    return { table, parameters };
+  });
 }

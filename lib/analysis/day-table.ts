@@ -154,17 +154,21 @@ export class DayTable {
   /** Tests the slot at which the rows agree most, against the same slot of the other days. */
   #logChanceOfJob(rows: readonly number[]): number {
     const [slots, residuals, votes] = [this.#slots, this.#residuals, this.#votes];
+    const contested: number[] = [];
     for (const row of rows) {
       const outliers = this.#outliersOf(row);
       for (let i = 0; i < outliers.length; i++) {
         const sign = outliers[i] >> 31;
-        votes[outliers[i] ^ sign] += sign | 1;
+        const slot = outliers[i] ^ sign;
+        votes[slot] += sign | 1;
+        if (votes[slot] === 2 * (sign | 1)) contested.push(slot);
       }
     }
     const own = this.#roomFor(rows);
     let [best, effect] = [-1, 0];
-    for (let slot = 0; slot < slots; slot++) {
+    for (const slot of contested) {
       const most = 2 * Math.abs(votes[slot]);
+      votes[slot] = 0;
       if (most <= 2) continue;
       let count = 0;
       for (let i = 0; i < rows.length && count < most; i++) {
@@ -173,7 +177,8 @@ export class DayTable {
       }
       if (count === most) continue;
       const middle = cautiousMedian(own, count);
-      if (Math.abs(middle) > Math.abs(effect)) [best, effect] = [slot, middle];
+      const lead = Math.abs(middle) - Math.abs(effect) || best - slot;
+      if (lead > 0) [best, effect] = [slot, middle];
     }
     votes.fill(0);
     if (best < 0) return 0;

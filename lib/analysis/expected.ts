@@ -2,7 +2,7 @@
 // docs/calendar.md explains the model. NaN means missing.
 
 import type { Progress } from '../core/progress.js';
-import { newDoubles } from '../kernels/current.js';
+import { newDoubles, recycling } from '../kernels/current.js';
 import { centreOf } from '../math/resolution.js';
 import { rowwise } from '../math/rowwise.js';
 import { countWithin } from '../math/statistics.js';
@@ -34,6 +34,8 @@ export interface ExpectedSettings {
 export interface Expected {
   /** Robust, and follows shifts. Each call works it out. */
   level(): Float64Array;
+  /** What the seasons and the calendar leave, less a constant; NaN on holidays. `level` reads it. */
+  readonly rest: Float64Array;
   /** The hour, the day, the week, the months of the year, and cycles that follow no clock. */
   readonly seasonal: Float64Array;
   /** Special days, holidays, and the year of weekly and finer steps; undefined as `effects` is. */
@@ -87,8 +89,8 @@ export function fitExpected(
   function addSeason(cycle: Cycle | undefined): void {
     const season = cycle && fitSeason(rest, cycle, floor, progress);
     if (!season) return;
-    const terms = termsOf(season.table, cycle);
-    terms.plus(seasonal).compute(seasonal);
+    const terms = termsOf(season.table, cycle).compute();
+    rowwise(seasonal).plus(terms).compute(seasonal);
     rowwise(rest).minus(terms).compute(rest);
     periods.push(cycle.period);
     parameters += season.parameters;
@@ -97,11 +99,11 @@ export function fitExpected(
   // Two cycles of a sawtooth on a trend look just like one shift, so a period off the clock needs three.
   function addCounted(period: number): void {
     const isUsual = CLOCK_PERIODS.includes(period) || periods.some((own) => period % own === 0);
-    if (isUsual || 3 * period <= length) addSeason(countedCycle(length, period));
+    if (isUsual || 3 * period <= length) recycling(() => addSeason(countedCycle(length, period)));
   }
 
   const durations = given?.length === 0 ? [] : (clock?.seasons ?? []);
-  for (const duration of durations) addSeason(clock?.cycle(duration));
+  for (const duration of durations) recycling(() => addSeason(clock?.cycle(duration)));
   const tried = clock ? [...durations, YEAR].map((duration) => clock.positionsIn(duration)) : [];
   const isUntouched = periods.length === 0 && !isHoliday;
   const search = (): number[] => [
@@ -123,7 +125,9 @@ export function fitExpected(
   const calendar =
     clock &&
     layout &&
-    fitCalendar({ clock, layout, holidays, isHoliday, adjusted, seasonal, floor }, progress);
+    recycling(() =>
+      fitCalendar({ clock, layout, holidays, isHoliday, adjusted, seasonal, floor }, progress),
+    );
   if (calendar) rowwise(rest).minus(calendar.terms).compute(rest);
   for (const period of monthly) addCounted(period);
 
@@ -139,6 +143,7 @@ export function fitExpected(
       levelOf(rest, window)
         .plus(origin || 0)
         .compute(),
+    rest,
     seasonal,
     calendar: calendar?.terms,
     periods: periods.sort((left, right) => left - right),

@@ -1,6 +1,6 @@
 // Learns what the calendar adds to the usual week: special days, and the year.
 import type { Progress } from '../core/progress.js';
-import { newDoubles } from '../kernels/current.js';
+import { roomForDoubles } from '../kernels/current.js';
 import type { Formula } from '../math/rowwise.js';
 import { countWithin } from '../math/statistics.js';
 import { DAY, WEEK, YEAR } from '../time/duration.js';
@@ -74,7 +74,7 @@ export function fitCalendar(input: CalendarInput, progress: Progress): CalendarF
     clock.positionsIn(WEEK) || walls.length,
     SHORTEST_WINDOW / layout.span ** 0.5,
   );
-  const room = newDoubles(walls.length);
+  const room = roomForDoubles(walls.length);
   let terms: Float64Array | undefined;
   const rest = (): Float64Array =>
     hide((terms ? adjusted.minus(terms) : adjusted).compute(room), isHoliday);

@@ -1,5 +1,5 @@
 // The level of a series: a moving mean that neither outliers nor shifts can pull. NaN means missing.
-import { newDoubles } from '../kernels/current.js';
+import { recycling, roomForDoubles } from '../kernels/current.js';
 import { bridgeGaps } from '../math/gaps.js';
 import { movingMedian } from '../math/moving-median.js';
 import { constant, type Formula, lookUp, rowNumbers, rowwise } from '../math/rowwise.js';
@@ -41,7 +41,7 @@ function runningMedian(values: Float64Array, width: number, room: Float64Array):
 function centredMeans(values: Float64Array, width: number): Formula {
   const reach = width >> 1;
   const last = reach + values.length - width;
-  const means = newDoubles(last + 1 + reach);
+  const means = roomForDoubles(last + 1 + reach);
   windowMeans(values, width, means.subarray(reach, last + 1));
   const span = Math.min(reach, last - reach);
   const firstSlope = (means[reach + span] - means[reach]) / span || 0;
@@ -54,7 +54,7 @@ function centredMeans(values: Float64Array, width: number): Formula {
 }
 
 function smooth(values: Float64Array, width: number): Float64Array {
-  const room = newDoubles(values.length);
+  const room = roomForDoubles(values.length);
   const level = runningMedian(values, width, room);
   const errors = rowwise(values).minus(level);
   const noise = Math.max(robustDeviation(sampleOf(errors)), stepNoise(values));
@@ -81,7 +81,8 @@ export function levelOf(values: Float64Array, window: number): Formula {
   const size = Math.floor(Math.min(window, end - first) / FEWEST_BLOCKS) || 1;
   const known = values.subarray(first, end);
   const blocks = size > 1 ? blockQuantiles(known, size, 0.5) : known;
-  const smoothed = smooth(blocks, Math.min(Math.round(window / size), blocks.length));
+  const width = Math.min(Math.round(window / size), blocks.length);
+  const smoothed = recycling(() => smooth(blocks, width));
   if (blocks.length === length) return rowwise(smoothed);
   const row = rowNumbers(length)
     .minus(first)
@@ -99,5 +100,5 @@ export function levelOf(values: Float64Array, window: number): Formula {
 }
 
 export function robustLevel(values: Float64Array, window: number): Float64Array {
-  return levelOf(values, window).compute();
+  return recycling(() => levelOf(values, window).compute());
 }

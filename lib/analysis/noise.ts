@@ -1,4 +1,5 @@
 // How much noise a series has. NaN means missing.
+import { recycling, roomForDoubles } from '../kernels/current.js';
 import { dot } from '../math/linear-algebra.js';
 import { typicalStep } from '../math/resolution.js';
 import { Formula, rowwise } from '../math/rowwise.js';
@@ -7,6 +8,7 @@ import {
   evenSample,
   median,
   presentValues,
+  quantile,
   quantiles,
   sizeQuantile,
 } from '../math/statistics.js';
@@ -34,9 +36,21 @@ export function sampleOf(values: Float64Array | Formula): Float64Array {
  * The standard deviation of errors around 0, had they no outliers; 0 if there are none. The upper
  * quartile of their sizes is the more precise measure, and the median (MAD) bears more outliers.
  */
-export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.75): number {
+export function robustDeviation(errors: Float64Array, share: 0.5 | 0.75 = 0.75): number {
   const sample = errors.length > SAMPLE_SIZE ? sampleOf(errors) : errors;
-  return sizeQuantile(sample, quantile) * SIGMAS_PER_QUANTILE[quantile] || 0;
+  return sizeQuantile(sample, share) * SIGMAS_PER_QUANTILE[share] || 0;
+}
+
+/** Steps from one value to the next, at even distances. */
+function sampleSteps(values: Float64Array): Float64Array {
+  const present = countWithin(values) < values.length ? presentValues(values) : values;
+  const count = Math.max(Math.min(present.length - 1, SAMPLE_SIZE), 0);
+  const steps = roomForDoubles(count);
+  for (let i = 0; i < count; i++) {
+    const t = ((i * (present.length - 1)) / count) | 0;
+    steps[i] = present[t + 1] - present[t];
+  }
+  return steps;
 }
 
 /**
@@ -44,13 +58,8 @@ export function robustDeviation(errors: Float64Array, quantile: 0.5 | 0.75 = 0.7
  * neighbours, so that neither a trend nor a few shifts or spikes count.
  */
 export function stepNoise(values: Float64Array): number {
-  const present = countWithin(values) < values.length ? presentValues(values) : values;
-  const count = Math.max(Math.min(present.length - 1, SAMPLE_SIZE), 0);
-  const steps = new Float64Array(count);
-  for (let i = 0; i < count; i++) {
-    const t = Math.floor((i * (present.length - 1)) / count);
-    steps[i] = present[t + 1] - present[t];
-  }
+  const steps = recycling(() => sampleSteps(values));
+  const count = steps.length;
   rowwise(steps).minus(median(steps)).abs().compute(steps);
   // A quantile would be 0 on counts and coarse readings. Capping only the largest steps is not.
   const [middle, high] = quantiles(steps, [0.5, 0.9]);
@@ -68,15 +77,13 @@ export function stepSizes(values: Float64Array): Float64Array {
 
 /** The noise that rounding alone makes in a centred series. A coarse sensor holds, then steps. */
 export function roundingNoise(values: Float64Array): number {
-  let quantum = Infinity;
-  let count = 0;
-  for (let t = 2; t + 1 < values.length; t++) {
-    if (values[t] !== values[t + 1] || values[t - 2] !== values[t - 1]) continue;
-    const step = Math.abs(values[t] - values[t - 1]);
-    if (step === 0) continue;
-    quantum = Math.min(quantum, step);
-    count++;
-  }
+  const [earlier, before, own, next] = [-2, -1, 0, 1].map((shift) => rowwise(values, shift));
+  const step = own.minus(before).abs();
+  const heldStep = own.equals(next).times(earlier.equals(before)).times(step);
+  const quantum = recycling(() => {
+    const steps = heldStep.choose(heldStep, Number.NaN).compute();
+    return countWithin(steps) > 1 ? quantile(steps, 0) : 0;
+  });
   const fine = ROUNDING_SHARE * robustDeviation(values);
-  return Math.max(count > 1 ? QUANTUM_SHARE * quantum : 0, fine, SMALLEST_NOISE);
+  return Math.max(QUANTUM_SHARE * quantum, fine, SMALLEST_NOISE);
 }

@@ -1,5 +1,8 @@
 // Which seasons a series has: the day alone, or the week too. NaN means missing.
+import { recycling } from '../kernels/current.js';
 import { periodsOf } from '../math/period.js';
+import { rowwise } from '../math/rowwise.js';
+import { placesAbove } from '../math/scans.js';
 import { countWithin, median, quantile } from '../math/statistics.js';
 import { withoutSpikes } from './spikes.js';
 
@@ -119,14 +122,13 @@ export function longestSeason(values: Float64Array, limits?: SeasonLimits): numb
 }
 
 /** The period, if any, at which brief peaks keep to the clock, as a nightly backup does. `calm` is the values without their spikes. */
-export function routineOf(
-  values: Float64Array,
-  calm = withoutSpikes(values, LONGEST_JOB),
-): number[] {
-  const spikes: number[] = [];
-  for (let t = 0; t < values.length; t++) {
-    if (Number.isNaN(calm[t]) && !Number.isNaN(values[t])) spikes.push(t);
-  }
+export function routineOf(values: Float64Array, calm?: Float64Array): number[] {
+  const present = countWithin(values);
+  const spikes = recycling(() => {
+    const kept = calm ?? withoutSpikes(values, LONGEST_JOB);
+    const isSpike = rowwise(values).equals(values).minus(rowwise(kept).equals(kept));
+    return placesAbove(isSpike.compute(), 0);
+  });
   function keepsTo(period: number): boolean {
     const needed = Math.max(FEWEST_RUNS, (ROUTINE_SHARE * present) / period);
     if (spikes.length < needed) return false;
@@ -136,7 +138,6 @@ export function routineOf(
     const jobs = counts.filter((count, phase) => count >= needed && !(counts[phase - 1] >= needed));
     return jobs.length > 0 && jobs.length <= MOST_JOBS;
   }
-  const present = countWithin(values);
   const period = CLOCK_PERIODS.find(keepsTo);
   return period ? [period] : [];
 }

@@ -1,6 +1,7 @@
 // Whether to take logarithms: the scale on which the changes of a series are likeliest, as in
 // Box and Cox 1964. NaN means missing.
 
+import { recycling, roomForDoubles } from '../kernels/current.js';
 import { Groups } from '../math/groups.js';
 import { smallestStep } from '../math/resolution.js';
 import { constant, type Formula, rowwise } from '../math/rowwise.js';
@@ -107,10 +108,14 @@ function sampleChanges(values: Float64Array, lag: number, low: number): Sample {
   }
   const byPhase = Groups.of(drawn, phases, lag || 1);
   const count = byPhase.values.length;
-  const columns = new Float64Array(4 * count);
-  [0, 1, lag, lag + 1].forEach((back, column) => {
-    for (let i = 0; i < count; i++) columns[column * count + i] = values[byPhase.values[i] - back];
-  });
+  const columns = roomForDoubles(4 * count);
+  for (let i = 0; i < count; i++) {
+    const t = byPhase.values[i] | 0;
+    columns[i] = values[t];
+    columns[count + i] = values[t - 1];
+    columns[2 * count + i] = values[t - lag];
+    columns[3 * count + i] = values[t - lag - 1];
+  }
   let known = 0;
   for (let phase = 0; phase < lag; phase++) if (byPhase.count(phase) > 0) known++;
   const [least, most] = quantiles(columns, [0, 1 - RARE]);
@@ -177,7 +182,7 @@ function likeliestFloor(
   leastGain: number,
 ): number | undefined {
   const { count } = sample;
-  const room = new Float64Array(5 * count);
+  const room = roomForDoubles(5 * count);
   const plain = naiveLikelihoods(sample, room);
   let [best, record] = [undefined as number | undefined, 0];
   for (const floor of floors) {
@@ -191,9 +196,9 @@ function likeliestFloor(
   return best;
 }
 
-export function chooseTransform(
+function likeliestTransform(
   values: Float64Array,
-  { period = 1, shifted = true, leastGain = LEAST_GAIN }: TransformSettings = {},
+  { period = 1, shifted = true, leastGain = LEAST_GAIN }: TransformSettings,
 ): Transform {
   const zeros = countWithin(values, 0, 0);
   const others = zeros > 0 ? rowwise(values).choose(values, Number.NaN).compute() : values;
@@ -217,6 +222,10 @@ export function chooseTransform(
   const floor = isTried ? likeliestFloor(sample, floors, leastGain) : undefined;
   if (floor === 0) return logarithm(least, least, centre);
   return floor === undefined ? unbent(centre) : logarithm(low, low - floor, centre);
+}
+
+export function chooseTransform(values: Float64Array, settings: TransformSettings = {}): Transform {
+  return recycling(() => likeliestTransform(values, settings));
 }
 
 /** Whether a model that knows only the plain logarithm should take it. */

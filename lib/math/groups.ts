@@ -1,5 +1,5 @@
 // Summaries of values by group, such as the phases of a cycle. NaN means missing.
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import {
   cautiousMedian,
   cellMeansOf,
@@ -25,13 +25,9 @@ export class Groups {
     this.starts = starts;
   }
 
-  /** `groups` has a number below `size` for each value. `room` is as long, and is written over. */
-  static of(
-    values: Float64Array,
-    groups: Float64Array,
-    size: number,
-    room: Float64Array = newDoubles(values.length),
-  ): Groups {
+  /** `groups` has a number below `size` for each value. */
+  static of(values: Float64Array, groups: Float64Array, size: number): Groups {
+    const room = roomForDoubles(values.length);
     const starts = new Int32Array(size + 1);
     kernels().groupValues(values, groups, starts, room, currentThreads());
     return new Groups(room.subarray(0, starts[size]), starts);
@@ -80,7 +76,7 @@ export function cellMeans(
   starts: Int32Array,
   width: number,
 ): Float64Array {
-  const means = newDoubles((starts.length - 1) * width);
+  const means = roomForDoubles((starts.length - 1) * width);
   kernels().cellMeansOf(values, columns, starts, width, means, currentThreads());
   return means;
 }

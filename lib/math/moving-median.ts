@@ -1,4 +1,4 @@
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import { movingMedians } from '../kernels/ts/moving-median.js';
 
 const kernels = currentKernels({ movingMedians });
@@ -7,7 +7,7 @@ const kernels = currentKernels({ movingMedians });
 export function movingMedian(
   values: Float64Array,
   reach: number,
-  medians: Float64Array = newDoubles(values.length),
+  medians: Float64Array = roomForDoubles(values.length),
 ): Float64Array {
   kernels().movingMedians(values, reach, medians, currentThreads());
   return medians;

@@ -1,4 +1,5 @@
 // Finds the lengths of a series' seasons, in time that grows linearly. NaN means missing.
+import { recycling } from '../kernels/current.js';
 import { Band, type Candidate } from './period/band.js';
 import { liveliestStretch, quarter, standardize } from './period/filters.js';
 import { refinePeriod } from './period/refine.js';
@@ -90,11 +91,7 @@ function distinctSeasons(candidates: readonly Candidate[]): Candidate[] {
   );
 }
 
-/**
- * The periods that the series shows, each with two full cycles or more: the main one, then any
- * others from short to long, such as a week beside a day. Empty if there is no season.
- */
-export function periodsOf(values: Float64Array): number[] {
+function searchPeriods(values: Float64Array): number[] {
   const series = standardize(values);
   if (!series) return [];
   const seasons = distinctSeasons(withoutMultiples(findCandidates(series)));
@@ -109,6 +106,14 @@ export function periodsOf(values: Float64Array): number[] {
     return Math.abs(whole - period) <= 0.02 * period && 2 * whole <= values.length ? whole : period;
   });
   return [...new Set([first, ...further])];
+}
+
+/**
+ * The periods that the series shows, each with two full cycles or more: the main one, then any
+ * others from short to long, such as a week beside a day. Empty if there is no season.
+ */
+export function periodsOf(values: Float64Array): number[] {
+  return recycling(() => searchPeriods(values));
 }
 
 /** The main period, or undefined if there is no season. */

@@ -1,5 +1,5 @@
 // Summaries of the values that are not NaN. Each is NaN when there are too few.
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import { countBetween } from '../kernels/ts/means.js';
 import {
   blockQuantilesOf,
@@ -61,7 +61,7 @@ export function countWithin(values: Float64Array, low = -Infinity, high = Infini
 
 /** A copy without the NaNs. */
 export function presentValues(values: Float64Array): Float64Array {
-  const present = newDoubles(values.length);
+  const present = roomForDoubles(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) {
     if (!Number.isNaN(values[i])) present[count++] = values[i];
@@ -96,21 +96,21 @@ export function sizeQuantile(values: Float64Array, share: number, centre = 0): n
 
 /** A quantile of each block of `size` values, the last of which may be shorter. */
 export function blockQuantiles(values: Float64Array, size: number, share: number): Float64Array {
-  const results = newDoubles(Math.ceil(values.length / size));
+  const results = roomForDoubles(Math.ceil(values.length / size));
   kernels().blockQuantilesOf(values, size, share, results, currentThreads());
   return results;
 }
 
 /** A copy in rising order, without the NaNs. */
 export function sortedValues(values: Float64Array): Float64Array {
-  const sorted = newDoubles(values.length);
+  const sorted = roomForDoubles(values.length);
   return sorted.subarray(0, kernels().sortPresent(values, sorted));
 }
 
 /** A copy of up to `size` values at the places of `spreadEvenly`, without the NaNs. */
 export function evenSample(values: Float64Array, size: number): Float64Array {
   if (values.length <= size) return presentValues(values);
-  const sample = new Float64Array(size);
+  const sample = roomForDoubles(size);
   return sample.subarray(0, kernels().sampleEvenly(values, sample));
 }
 

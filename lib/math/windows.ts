@@ -1,7 +1,7 @@
 // Summaries of every window of a series without missing values, in linear time. Each window is the
 // end of one block joined to the start of the next. Nothing is subtracted, so a huge value leaves
 // no rounding error behind in later windows.
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import { meansOfWindows } from '../kernels/ts/means.js';
 import { LINEAR, Moments } from '../kernels/ts/segment.js';
 
@@ -11,7 +11,7 @@ const kernels = currentKernels({ meansOfWindows });
 export function windowMeans(
   values: Float64Array,
   width: number,
-  means: Float64Array = newDoubles(values.length - width + 1),
+  means: Float64Array = roomForDoubles(values.length - width + 1),
 ): Float64Array {
   kernels().meansOfWindows(values, width, means, currentThreads());
   return means;

@@ -25,8 +25,11 @@ interface BusinessDay {
   readonly closedAfter: number;
 }
 
+/** `count` is at least 1. */
 function datesFrom(first: number, count: number): number[] {
-  return Array.from({ length: count }, (_, i) => first + i);
+  const dates = [first];
+  for (let i = 1; i < count; i++) dates.push(first + i);
+  return dates;
 }
 
 /** Each gives the keys of a day, all below KEYS_PER_MONTH. Days that share a key are of one kind. */
@@ -70,15 +73,15 @@ export function weekdayOf(day: number): number {
 
 /** Gives a look-up of each day's place, which works out a month at a time. */
 export function monthDays(isBusinessDay: (day: number) => boolean): (day: number) => MonthDay {
-  let [first, places] = [0, [] as MonthDay[]];
+  const places = new Map<number, MonthDay>();
   function readMonth(day: number): void {
     const at = new Date(day * DAY);
     const month = at.getUTCMonth();
-    first = day - at.getUTCDate() + 1;
+    const first = day - at.getUTCDate() + 1;
     at.setUTCMonth(month + 1, 0);
     const length = at.getUTCDate();
     const open = datesFrom(1, length).filter((date) => isBusinessDay(first + date - 1));
-    places = datesFrom(1, length).map((date) => {
+    for (let date = 1; date <= length; date++) {
       const before = open.indexOf(date);
       const business = {
         before,
@@ -87,11 +90,12 @@ export function monthDays(isBusinessDay: (day: number) => boolean): (day: number
         closedAfter: (open[before + 1] ?? length + 1) - date - 1,
       };
       const [left, weekday] = [length - date, weekdayOf(first + date - 1)];
-      return { month, date, left, weekday, business: before < 0 ? undefined : business };
-    });
+      const place = { month, date, left, weekday, business: before < 0 ? undefined : business };
+      places.set(first + date - 1, place);
+    }
   }
   return (day) => {
-    if (!(day >= first && day < first + places.length)) readMonth(day);
-    return places[day - first];
+    if (!places.has(day)) readMonth(day);
+    return places.get(day) as MonthDay;
   };
 }

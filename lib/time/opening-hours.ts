@@ -30,11 +30,12 @@ export function findOpeningHours(walls: Float64Array, step: number): OpeningHour
   const origin = MONDAY + (((walls[walls.length >> 1] % step) + step) % step);
   const [perWeek, perDay] = [slotsPerWeek(step), DAY / step];
   const isSeen = new Uint8Array(perWeek);
-  for (let i = 0; i < walls.length; i++) {
+  for (let i = 0, unseen = perWeek; i < walls.length; i++) {
     const slot = Math.round((walls[i] - origin) / step);
-    isSeen[slot - perWeek * Math.floor(slot / perWeek)] = 1;
+    const inWeek = slot - perWeek * Math.floor(slot / perWeek);
+    if (!isSeen[inWeek] && --unseen === 0) return undefined;
+    isSeen[inWeek] = 1;
   }
-  if (!isSeen.includes(0)) return undefined;
   const [isOpenDay, isOpenTime] = [new Uint8Array(7), new Uint8Array(perDay)];
   isSeen.forEach((seen, slot) => {
     isOpenDay[Math.floor(slot / perDay)] |= seen;

@@ -31,9 +31,19 @@ type Warnings = Pick<Context, 'warnings'>;
 
 /** The rows in order of time, equal times in the order given; undefined if they already are. */
 export function sortRows(times: Float64Array): Int32Array | undefined {
-  if (times.every((time, row) => row === 0 || time >= times[row - 1])) return undefined;
-  const rows = Int32Array.from(times.keys());
-  return rows.sort((left, right) => times[left] - times[right] || left - right);
+  let sorted = 1;
+  while (sorted < times.length && times[sorted] >= times[sorted - 1]) sorted++;
+  if (sorted >= times.length) return undefined;
+  // An array's sort is stable, and takes runs that are in order, or in reverse, in one pass.
+  const rows: number[] = [];
+  for (let row = 0; row < times.length; row++) rows.push(row);
+  return new Int32Array(rows.sort((left, right) => times[left] - times[right]));
+}
+
+function inOrder(times: Float64Array, order: Int32Array): Float64Array {
+  const sorted = new Float64Array(order.length);
+  for (let i = 0; i < order.length; i++) sorted[i] = times[order[i]];
+  return sorted;
 }
 
 function isWeekend(time: number): boolean {
@@ -45,32 +55,54 @@ function isWeekend(time: number): boolean {
 function withoutClosedHours(sorted: Float64Array, step: number): Float64Array {
   const hours = areDates(sorted) ? findOpeningHours(sorted, step) : undefined;
   if (!hours) return sorted;
-  return sorted.map((time) => {
-    const count = countOpenSteps(hours, time);
-    return count * step + time - wallOfOpenStep(hours, count);
-  });
+  const times = new Float64Array(sorted.length);
+  for (let i = 0; i < times.length; i++) {
+    const count = countOpenSteps(hours, sorted[i]);
+    times[i] = count * step + sorted[i] - wallOfOpenStep(hours, count);
+  }
+  return times;
+}
+
+/** The step that sorted, positive distances keep to. */
+function commonDistance(distances: Float64Array): number {
+  const middle = distances[(distances.length - 1) >> 1];
+  function near(size: number): Float64Array {
+    let from = 0;
+    while (from < distances.length && distances[from] / size - 1 < -JITTER / 5) from++;
+    let to = from;
+    while (to < distances.length && distances[to] / size - 1 <= JITTER / 5) to++;
+    return distances.subarray(from, to);
+  }
+  // Where most rows are lost, the median is a multiple of the step, which is still about as common.
+  const least = Math.max(0.7 * near(middle).length, 0.15 * distances.length, FEWEST_STEPS);
+  const steps = [4, 3, 2]
+    .map((parts) => near(middle / parts))
+    .find(({ length }) => length >= least);
+  return steps ? steps[steps.length >> 1] : middle;
 }
 
 /** The usual distance between sorted times; undefined if they are all the same. */
 export function usualStep(sorted: Float64Array): TimeStep | undefined {
-  const sample: number[] = [];
   const stride = Math.ceil(sorted.length / 10_000) | 1;
+  const sample = new Float64Array(Math.ceil(sorted.length / stride));
+  let [count, alike] = [0, 0];
   for (let i = 1; i < sorted.length; i += stride) {
-    if (sorted[i] > sorted[i - 1]) sample.push(sorted[i] - sorted[i - 1]);
+    if (!(sorted[i] > sorted[i - 1])) continue;
+    sample[count] = sorted[i] - sorted[i - 1];
+    if (sample[count++] === sample[0]) alike++;
   }
-  if (sample.length === 0) return undefined;
-  const distances = Float64Array.from(sample).sort();
-  const middle = distances[(sample.length - 1) >> 1];
-  const near = (size: number): Float64Array =>
-    distances.filter((distance) => Math.abs(distance / size - 1) <= JITTER / 5);
-  // Where most rows are lost, the median is a multiple of the step, which is still about as common.
-  const least = Math.max(0.7 * near(middle).length, 0.15 * sample.length, FEWEST_STEPS);
-  const steps = [4, 3, 2]
-    .map((parts) => near(middle / parts))
-    .find(({ length }) => length >= least);
-  const size = steps ? steps[steps.length >> 1] : middle;
+  if (count === 0) return undefined;
+  const size =
+    alike > EVEN_SHARE * count ? sample[0] : commonDistance(sample.subarray(0, count).sort());
   const twoWeekends = sorted[sorted.length - 1] - sorted[0] >= 14 * DAY;
   return { size, weekdaysOnly: size === DAY && twoWeekends && !sorted.some(isWeekend) };
+}
+
+/** Whether each time follows the one before by exactly the same distance, as most do. */
+function isSteady(times: Float64Array): boolean {
+  const step = times[1] - times[0];
+  for (let i = 2; i < times.length; i++) if (times[i] - times[i - 1] !== step) return false;
+  return step > 0;
 }
 
 /** Counts whole steps along sorted times; undefined if the times do not keep to their usual step. */
@@ -84,6 +116,10 @@ function countSteps(sorted: Float64Array): Int32Array | undefined {
   // Measuring from the last time that was on the step keeps a stray one from shifting the rest.
   let anchor = 0;
   for (let i = 1; i < times.length; i++) {
+    if (anchor === i - 1 && times[i] - times[anchor] === step.size && steps[anchor] + 1 < longest) {
+      steps[i] = steps[anchor++] + 1;
+      continue;
+    }
     const distance = (times[i] - times[anchor]) / step.size;
     const whole = Math.round(distance);
     if (!(steps[anchor] + whole < longest)) return undefined;
@@ -100,7 +136,8 @@ function countSteps(sorted: Float64Array): Int32Array | undefined {
 interface Survey {
   /** The rows in order of time. */
   order: Int32Array | undefined;
-  /** The step count of each of them, if the times are even. */
+  isEven: boolean;
+  /** The step count of each of them, if the times are even but have repeats or gaps. */
   steps: Int32Array | undefined;
   /** How many share a step with the one before, and how many steps have no row. */
   repeats: number;
@@ -108,14 +145,17 @@ interface Survey {
 }
 
 function survey(times: Float64Array): Survey {
+  if (isSteady(times))
+    return { order: undefined, isEven: true, steps: undefined, repeats: 0, gaps: 0 };
   const order = sortRows(times);
-  const sorted = order ? Float64Array.from(order, (row) => times[row]) : times;
+  const sorted = order ? inOrder(times, order) : times;
   const steps = countSteps(sorted);
-  const marks = steps ?? sorted;
   let repeats = 0;
-  for (let i = 1; i < marks.length; i++) if (marks[i] === marks[i - 1]) repeats++;
+  for (let i = 1; i < sorted.length; i++) {
+    if (steps ? steps[i] === steps[i - 1] : sorted[i] === sorted[i - 1]) repeats++;
+  }
   const gaps = steps ? steps[steps.length - 1] + 1 - (steps.length - repeats) : 0;
-  return { order, steps, repeats, gaps };
+  return { order, isEven: !!steps, steps: repeats + gaps > 0 ? steps : undefined, repeats, gaps };
 }
 
 function warnOfTimes(found: Survey, length: number, onGrid: boolean, context: Warnings): void {
@@ -133,7 +173,7 @@ function warnOfTimes(found: Survey, length: number, onGrid: boolean, context: Wa
     const message = `${countOf(found.gaps, 'time step')} had no row. They count as missing values.`;
     warn(context, 'TIME_GAPS', message);
   }
-  if (!found.steps && found.repeats < length - 1) {
+  if (!found.isEven && found.repeats < length - 1) {
     const message = 'The times are not evenly spaced. Each row counts as one step.';
     warn(context, 'UNEVEN_TIMES', message);
   }
@@ -169,16 +209,15 @@ export function gridTimeline(
   let found = survey(times);
   let told = found;
   if (timeZone !== undefined) {
-    const clock = new WallClock(timeZone);
-    const local = survey(times.map((time) => clock.toWall(time)));
+    const local = survey(new WallClock(timeZone).toWalls(times));
     // What a clock change skips, repeats or moves is no fault of the data: no warning.
-    if (local.steps && (!found.steps || local.gaps < found.gaps)) {
+    if (local.isEven && (!found.isEven || local.gaps < found.gaps)) {
       told = { ...local, order: found.order, repeats: found.repeats };
     }
-    if (local.steps) found = local;
+    if (local.isEven) found = local;
   }
-  warnOfTimes(told, length, told.steps !== undefined, context);
-  return place(length, found.order, found.repeats + found.gaps > 0 ? found.steps : undefined);
+  warnOfTimes(told, length, told.isEven, context);
+  return place(length, found.order, found.steps);
 }
 
 /** Leaves out of a sequence the rows at which any of `columns` is missing. */
@@ -198,7 +237,10 @@ export function withoutMissing(timeline: Timeline, columns: readonly Float64Arra
 /** The first row at each position, or -1 where it has none. */
 export function firstRows({ length, positions }: Timeline): Int32Array {
   const rows = new Int32Array(length);
-  if (!positions) return rows.map((_, position) => position);
+  if (!positions) {
+    for (let position = 0; position < length; position++) rows[position] = position;
+    return rows;
+  }
   rows.fill(-1);
   for (let row = positions.length - 1; row >= 0; row--) {
     if (positions[row] >= 0) rows[positions[row]] = row;

@@ -86,6 +86,23 @@ export class WallClock {
     return instant + this.#offset(instant);
   }
 
+  /** The same for many instants, which is quickest if they are in order. NaN stays. */
+  toWalls(instants: Float64Array): Float64Array {
+    const walls = new Float64Array(instants.length);
+    for (let i = 0; i < walls.length; ) {
+      if (Number.isNaN(instants[i])) {
+        walls[i++] = Number.NaN;
+        continue;
+      }
+      const offset = this.#offset(instants[i]);
+      const start = Math.floor(instants[i] / DAY) * DAY;
+      const isSteady = this.#offset(start) === offset && this.#offset(start + DAY - 1) === offset;
+      do walls[i] = instants[i] + offset;
+      while (++i < walls.length && isSteady && instants[i] >= start && instants[i] < start + DAY);
+    }
+    return walls;
+  }
+
   /** A wall time that occurs twice gives the earlier instant; one that is skipped, the hour after. */
   toInstant(wall: number): number {
     const early = wall - this.#offset(wall - DAY);
@@ -101,7 +118,7 @@ export class WallClock {
     let day = this.#days.get(start);
     if (!day) {
       day = {
-        before: offsetAt(zone, start),
+        before: this.#days.get(start - DAY)?.after ?? offsetAt(zone, start),
         after: offsetAt(zone, start + DAY),
         change: start + DAY,
       };

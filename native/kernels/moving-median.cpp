@@ -1,12 +1,12 @@
 #include <cstring>
 
-#include "kernels/stretches.hpp"
+#include "kernels/selection.hpp"
 
 namespace oddbeat::ODDBEAT_ISA {
 namespace {
 
-// Wider windows are quicker with a search and a shift than with a pass over all their values.
-constexpr size_t kWidestInLanes = 48 * kLanes;
+// For wider windows, a pass over all their values at each step costs too much.
+constexpr size_t kWidestInLanes = 16 * kLanes;
 
 // Positions before the start wrap around, and so are past the end too.
 double value_at(span<const double> values, size_t at) {
@@ -65,20 +65,56 @@ void slide_in_lanes(span<const double> values, size_t reach, size_t from, size_t
 // The first place that holds `value` or more.
 size_t place_of(const double* sorted, size_t count, double value) {
   size_t low = 0;
-  for (; count > 1; count -= count / 2) low += sorted[low + count / 2 - 1] < value ? count / 2 : 0;
+  for (; count > 1; count -= count / 2) {
+    low += count / 2 & -size_t{sorted[low + count / 2 - 1] < value};
+  }
   return low + (count == 1 && sorted[low] < value);
 }
 
-void slide(span<const double> values, size_t reach, size_t from, size_t to, span<double> medians) {
-  const Room room(2 * reach + 2);
-  double* const sorted = room.data();
-  size_t count = 0;
-  for (size_t step = 0; step < to - from + 2 * reach; ++step) {
-    const size_t at = from + step - reach;
-    const double entering = value_at(values, at);
-    const double leaving = step > 2 * reach ? value_at(values, at - 2 * reach - 1) : kMissing;
-    const size_t hole = std::isnan(leaving) ? count : place_of(sorted, count, leaving);
-    size_t place = std::isnan(entering) ? count : place_of(sorted, count, entering);
+// A window that keeps in order only its values near the median, and counts the others.
+class Middle {
+ public:
+  explicit Middle(size_t width) : sorted_(width + 1), spare_(width) {}
+
+  [[nodiscard]] bool is_lost() const {
+    return present_ > 0 && ((present_ - 1) / 2 < below_ || present_ / 2 >= below_ + count_);
+  }
+
+  [[nodiscard]] double median() const {
+    if (present_ == 0) return kMissing;
+    return (sorted_[(present_ - 1) / 2 - below_] + sorted_[present_ / 2 - below_]) / 2 + 0.0;
+  }
+
+  // Starts anew from this window, with `margin` values on either side of its median.
+  void refill(span<const double> window, size_t margin) {
+    present_ = copy_present(window, sorted_.data());
+    below_ = count_ = 0;
+    if (present_ == 0) return;
+    const auto ranked = [&](size_t rank) {
+      return select(sorted_.data(), present_, rank, spare_.data()).low;
+    };
+    low_ = ranked(present_ / 2 - std::min(margin, present_ / 2));
+    copy_present(window, sorted_.data());
+    high_ = ranked(std::min(present_ / 2 + margin, present_ - 1));
+    DoubleMask below{};
+    count_ = copy_present(window, sorted_.data(), [&](Doubles own) {
+      below += own < low_;
+      return ((own >= low_) & (own <= high_)) != 0 ? own : broadcast(kMissing);
+    });
+    below_ = count_lanes(below);
+    std::uint32_t seed = 1;
+    quicksort(sorted_.data(), count_, spare_.data(), seed);
+  }
+
+  void replace(double leaving, double entering) {
+    present_ = present_ + std::isnan(leaving) - std::isnan(entering);
+    below_ = below_ + (entering < low_) - (leaving < low_);
+    const size_t leaves = size_t{leaving >= low_} & size_t{leaving <= high_};
+    const size_t enters = size_t{entering >= low_} & size_t{entering <= high_};
+    if (leaves + enters == 0 || leaving == entering) return;
+    double* const sorted = sorted_.data();
+    const size_t hole = leaves != 0 ? place_of(sorted, count_, leaving) : count_;
+    size_t place = enters != 0 ? place_of(sorted, count_, entering) : count_;
     if (place > hole) {
       --place;
       std::memmove(sorted + hole, sorted + hole + 1, (place - hole) * sizeof(double));
@@ -86,10 +122,29 @@ void slide(span<const double> values, size_t reach, size_t from, size_t to, span
       std::memmove(sorted + place + 1, sorted + place, (hole - place) * sizeof(double));
     }
     sorted[place] = entering;
-    count = count + std::isnan(leaving) - std::isnan(entering);
-    if (step < 2 * reach) continue;
-    medians[at - reach] =
-        count > 0 ? (sorted[(count - 1) / 2] + sorted[count / 2]) / 2 + 0.0 : kMissing;
+    count_ = count_ + enters - leaves;
+  }
+
+ private:
+  Room sorted_;
+  Room spare_;
+  double low_ = 0;
+  double high_ = 0;
+  size_t present_ = 0;
+  size_t below_ = 0;
+  size_t count_ = 0;
+};
+
+void slide(span<const double> values, size_t reach, size_t from, size_t to, span<double> medians) {
+  const auto margin = static_cast<size_t>(2 * std::sqrt(static_cast<double>(reach))) + 1;
+  Middle middle(2 * reach + 1);
+  for (size_t t = from; t < to; ++t) {
+    if (t > from) middle.replace(value_at(values, t - reach - 1), value_at(values, t + reach));
+    if (t == from || middle.is_lost()) {
+      const auto upto = values.first(std::min(t + reach + 1, values.size()));
+      middle.refill(upto.subspan(t - std::min(t, reach)), margin);
+    }
+    medians[t] = middle.median();
   }
 }
 
@@ -98,7 +153,7 @@ void moving_medians(span<const double> values, size_t reach, span<double> median
   reach = std::min(reach, values.size());
   const bool in_lanes = 2 * reach < kWidestInLanes && 3 * values.size() > kLanes * reach;
   // Not a power of two, at which the lanes would compete for the same lines of the cache.
-  const size_t stretch = std::max<size_t>(8 * 1032, (in_lanes ? 16 * kLanes : 16) * reach);
+  const size_t stretch = std::max<size_t>(8 * 1032, in_lanes ? 16 * kLanes * reach : reach);
   for_each_stretch(values.size(), stretch, threads, [&](size_t from, size_t to) {
     (in_lanes ? slide_in_lanes : slide)(values, reach, from, to, medians);
   });

@@ -10,7 +10,6 @@ constexpr size_t kSample = 4096;
 // Four standard errors of a rank in the sample.
 constexpr double kMargin = 2.0 / 64;
 constexpr size_t kLargestNetwork = 24 * kLanes;
-constexpr size_t kShortestSplit = 12;
 
 size_t sample_evenly(span<const double> values, span<double> sample) {
   require(sample.size() <= values.size(), "a sample no longer than the values");
@@ -138,32 +137,6 @@ void block_quantiles_of(span<const double> values, size_t size, double share, sp
       results[block] = quantile_in_place(work.data(), count, share, spare.data());
     }
   });
-}
-
-// Each value goes to its rank, which takes no branch.
-void sort_few(double* values, size_t count) {
-  std::array<double, kShortestSplit> given{};
-  std::copy_n(values, count, given.begin());
-  for (size_t i = 0; i < count; ++i) {
-    size_t rank = 0;
-    for (size_t j = 0; j < i; ++j) rank += given[j] <= given[i];
-    for (size_t j = i + 1; j < count; ++j) rank += given[j] < given[i];
-    values[rank] = given[i];
-  }
-}
-
-void quicksort(double* values, size_t count, double* spare, std::uint32_t& seed) {
-  while (count > kShortestSplit) {
-    const auto [pivot, lower, higher] = split(values, count, spare, seed);
-    double* const upper = values + count - higher;
-    std::fill(values + lower, upper, pivot);
-    std::copy_n(spare, higher, upper);
-    // The shorter part first, so that the stack stays shallow.
-    quicksort(lower < higher ? values : upper, std::min(lower, higher), spare, seed);
-    if (lower < higher) values = upper;
-    count = std::max(lower, higher);
-  }
-  sort_few(values, count);
 }
 
 size_t sort_present(span<const double> values, span<double> sorted) {

@@ -138,6 +138,34 @@ inline double quantile_in_place(double* values, size_t count, double share, doub
   return place.between(select(values, count, place.rank, spare));
 }
 
+inline constexpr size_t kShortestSplit = 12;
+
+// Each value goes to its rank, which takes no branch.
+inline void sort_few(double* values, size_t count) {
+  std::array<double, kShortestSplit> given{};
+  std::copy_n(values, count, given.begin());
+  for (size_t i = 0; i < count; ++i) {
+    size_t rank = 0;
+    for (size_t j = 0; j < i; ++j) rank += given[j] <= given[i];
+    for (size_t j = i + 1; j < count; ++j) rank += given[j] < given[i];
+    values[rank] = given[i];
+  }
+}
+
+inline void quicksort(double* values, size_t count, double* spare, std::uint32_t& seed) {
+  while (count > kShortestSplit) {
+    const auto [pivot, lower, higher] = split(values, count, spare, seed);
+    double* const upper = values + count - higher;
+    std::fill(values + lower, upper, pivot);
+    std::copy_n(spare, higher, upper);
+    // The shorter part first, so that the stack stays shallow.
+    quicksort(lower < higher ? values : upper, std::min(lower, higher), spare, seed);
+    if (lower < higher) values = upper;
+    count = std::max(lower, higher);
+  }
+  sort_few(values, count);
+}
+
 // Batcher's merge exchange (Knuth, algorithm 5.2.2M).
 class SortingNetwork {
  public:

@@ -1,7 +1,7 @@
 // Looks for periods within a factor of four of each other, in a series filtered to show just those.
 // Two kinds of evidence count. A line in the spectrum shows a steady season, however faint. A hill
 // in the autocovariance shows a strong one, even if it has few cycles or drifts like a heartbeat.
-import { currentKernels } from '../../kernels/current.js';
+import { currentKernels, recycling, roomForDoubles } from '../../kernels/current.js';
 import { compareLagged, laggedProduct } from '../../kernels/ts/cycles.js';
 import { median } from '../statistics.js';
 import { type Despiked, despike, highPass } from './filters.js';
@@ -43,7 +43,6 @@ export class Band {
   /** The steps of the whole series that one value stands for. */
   readonly #block: number;
   readonly #despiked: Despiked;
-  readonly #values: Float64Array;
   readonly #power: Float64Array;
   readonly #covariance: Float64Array;
   readonly #shortest: number;
@@ -55,9 +54,8 @@ export class Band {
     this.#block = block;
     this.#shortest = shortest;
     this.#longest = longest;
-    this.#despiked = despike(values, longest);
-    this.#values = highPass(this.#despiked, longest);
-    const spectrum = spectrumOf(this.#values);
+    this.#despiked = recycling(() => despike(values, longest));
+    const spectrum = recycling(() => spectrumOf(highPass(this.#despiked, longest)));
     this.#power = spectrum.power;
     this.#covariance = spectrum.covariance;
   }
@@ -129,14 +127,15 @@ export class Band {
   #lines(): [lag: number, variance: number][] {
     const power = this.#power;
     const size = power.length;
-    const { length } = this.#values;
+    const { length } = this.#covariance;
     const binsPerCycle = size / length;
     const toVariance = 2 / length ** 2;
     const lines: [number, number][] = [];
     const first = Math.ceil(Math.max(size / this.#longest - 1, 5 * binsPerCycle));
-    for (let k = first; k <= Math.min(size / 2, size / this.#shortest + 1); k++) {
-      if (power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
-      if (power[k] * toVariance < 0.5 * LEAST_SHARE * this.#covariance[0]) continue;
+    const last = Math.min(size / 2, size / this.#shortest + 1);
+    const least = (0.5 * LEAST_SHARE * this.#covariance[0]) / toVariance;
+    for (let k = first; k <= last; k++) {
+      if (power[k] < least || power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
       const reach = Math.floor(Math.min(0.5 * k, 60 * binsPerCycle));
       const around = power.subarray(k - reach, k + reach + 1);
       // The background is itself a guess, from so many independent values.
@@ -185,7 +184,7 @@ export class Band {
 
   /** Sets each value beside the one `lag` before. */
   #compareCycles(lag: number): Comparison {
-    const comparison = this.#comparisons.get(lag) ?? this.#compare(lag);
+    const comparison = this.#comparisons.get(lag) ?? recycling(() => this.#compare(lag));
     this.#comparisons.set(lag, comparison);
     return comparison;
   }
@@ -193,7 +192,7 @@ export class Band {
   #compare(lag: number): Comparison {
     // A mean over exactly one cycle holds none of the season, even at the ends.
     const values = highPass(this.#despiked, Math.min(lag, this.#longest));
-    const changes = new Float64Array(values.length - lag);
+    const changes = roomForDoubles(values.length - lag);
     const parts = Math.min(MOST_PARTS, Math.floor(changes.length / lag)) || 1;
     const sums = new Float64Array(3 * parts);
     const pairs = kernels().compareLagged(values, lag, changes, sums);

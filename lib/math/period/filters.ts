@@ -1,5 +1,5 @@
 // Takes out of a series what would hide its seasons. Missing values stay NaN throughout.
-import { currentKernels, currentThreads, newDoubles } from '../../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../../kernels/current.js';
 import { clipAndCentre, lessMovingMean } from '../../kernels/ts/cycles.js';
 import { meansOfBlocks, quarterMeans } from '../../kernels/ts/means.js';
 import { movingMedian } from '../moving-median.js';
@@ -35,14 +35,14 @@ export function standardize(values: Float64Array): Float64Array | undefined {
 
 /** Means of whole blocks of `size` values. */
 export function blockMeans(values: Float64Array, size: number): Float64Array {
-  const means = newDoubles(Math.floor(values.length / size));
+  const means = roomForDoubles(Math.floor(values.length / size));
   kernels().meansOfBlocks(values, size, means, currentThreads());
   return means;
 }
 
 /** One smoothed value for every four. */
 export function quarter(values: Float64Array): Float64Array {
-  const coarse = newDoubles(values.length >> 2);
+  const coarse = roomForDoubles(values.length >> 2);
   kernels().quarterMeans(values, coarse, currentThreads());
   return coarse;
 }
@@ -78,7 +78,7 @@ export function despike(values: Float64Array, width: number): Despiked {
 
 /** Takes off the moving mean of `width`, at most half the length, and clips what shifts leave. */
 export function highPass({ values, bound }: Despiked, width: number): Float64Array {
-  const rest = new Float64Array(values.length);
+  const rest = roomForDoubles(values.length);
   kernels().lessMovingMean(values, width, rest);
   const [low, high] = usualBounds(rest, 0.1);
   kernels().clipAndCentre(rest, Math.min(low, -bound), Math.max(high, bound));

@@ -1,4 +1,4 @@
-import { currentKernels } from '../../kernels/current.js';
+import { currentKernels, roomForDoubles } from '../../kernels/current.js';
 import { powerSpectrum } from '../../kernels/ts/spectrum.js';
 import { rowwise } from '../rowwise.js';
 import { countWithin } from '../statistics.js';
@@ -32,8 +32,8 @@ export interface Spectrum {
 
 function paddedSpectrum(values: Float64Array): Spectrum {
   const size = Math.max(2 ** Math.ceil(Math.log2(2 * values.length)), 8);
-  const power = new Float64Array(size);
-  const covariance = new Float64Array(values.length);
+  const power = roomForDoubles(size);
+  const covariance = roomForDoubles(values.length);
   kernels().powerSpectrum(values, ...turnsFor(size), power, covariance);
   return { power, covariance };
 }
