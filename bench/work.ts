@@ -47,6 +47,13 @@ export const WORK = {
   sdEwmaScan: ARRAYS,
   allWithin: ARRAYS,
   ewmaScanKeyed: operations('60 per point', (...args: List[]) => 60 * args[6].length),
+  metricScan: {
+    unit: 'bytes',
+    rule: 'the 700 that each point reads and writes of its record, and its own 52',
+    // A later call on the same points goes on from where the first handed over.
+    count: (...args: [List, List, List, ...unknown[]]): number =>
+      args[8] === 0 ? (2 * 700 + 52) * args[2].length : 0,
+  },
   knnSearch: operations(
     '3 per query, reference and coordinate',
     (

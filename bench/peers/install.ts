@@ -1,6 +1,6 @@
 // Installs peers by package name, under .cache/ where that is possible.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -8,8 +8,10 @@ const CACHE = fileURLToPath(new URL('../../.cache/peers', import.meta.url));
 const VENV = join(CACHE, 'venv');
 export const PYTHON = join(VENV, 'bin', 'python');
 export const NPM_PREFIX = join(CACHE, 'npm');
+export const JARS = join(CACHE, 'maven');
+const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
 
-export type Registry = 'pypi' | 'debian' | 'npm';
+export type Registry = 'pypi' | 'debian' | 'npm' | 'maven';
 
 export class NotInstalled extends Error {}
 
@@ -19,12 +21,12 @@ function succeeds(command: string, ...args: string[]): boolean {
 
 function run(command: string, ...args: string[]): void {
   console.error(`Running ${[command, ...args].join(' ')}`);
-  const { status, stderr, error } = spawnSync(command, args, {
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
     encoding: 'utf8',
     maxBuffer: Infinity,
   });
   if (status === 0) return;
-  const lines = (error?.message ?? stderr).trim().split('\n');
+  const lines = (error?.message ?? (stderr || stdout)).trim().split('\n');
   throw new NotInstalled(lines.findLast((line) => /error|^E:/i.test(line)) ?? lines.at(-1));
 }
 
@@ -45,6 +47,11 @@ const INSTALLERS: Record<Registry, (name: string) => void> = {
   npm(name) {
     if (existsSync(join(NPM_PREFIX, 'node_modules', name))) return;
     run('npm', 'install', '--ignore-scripts', '--prefix', NPM_PREFIX, name);
+  },
+  maven(name) {
+    if (!succeeds('javac', '-version')) throw new NotInstalled('it needs a JDK, 17 or later');
+    if (existsSync(JARS) && readdirSync(JARS).some((jar) => jar.startsWith(name))) return;
+    run('mvn', '-q', '-B', '-f', POM, 'dependency:copy-dependencies', `-DoutputDirectory=${JARS}`);
   },
 };
 

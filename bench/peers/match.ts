@@ -10,6 +10,8 @@ export interface Match {
   threads?: number;
   /** Turns that each side takes, for a job too slow for the usual number. */
   rounds?: number;
+  /** Where the two calls take different numbers of points. The times are then per point. */
+  pointsPerCall?: { ours: number; theirs: number };
   prepare(): Entry;
 }
 

@@ -19,6 +19,7 @@ import { matches as files } from './files.js';
 import { matches as forecasting } from './forecasting.js';
 import { install, NotInstalled } from './install.js';
 import { type Accuracy, accuracyLine, type Match } from './match.js';
+import { matches as forest } from './random-cut-forest.js';
 import { openSession } from './session.js';
 import { matches as streaming } from './streaming.js';
 
@@ -39,6 +40,7 @@ async function play({
   target,
   threads = 1,
   rounds = ROUNDS,
+  pointsPerCall = { ours: 1, theirs: 1 },
   prepare,
 }: Match): Promise<Outcome> {
   install(peer.registry, peer.package);
@@ -47,7 +49,8 @@ async function play({
   try {
     const agreement = await check?.(answer);
     const accuracy = await score?.(answer);
-    const seconds = await sampleInTurn([await samplerOf(call), sample], rounds);
+    const [ours, theirs] = await sampleInTurn([await samplerOf(call), sample], rounds);
+    const seconds = [ours / pointsPerCall.ours, theirs / pointsPerCall.theirs];
     const result = raceResult(name, ['oddbeat', peer.label], seconds, target);
     return { ...result, peer: peer.label, version, threads, agreement, accuracy };
   } finally {
@@ -73,6 +76,7 @@ const { values: flags, positionals: words } = parseArgs({
 });
 const turns: (() => Promise<Outcome>)[] = [
   ...streaming,
+  ...forest,
   ...batch,
   ...forecasting,
   ...files,

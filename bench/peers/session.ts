@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { LONG_ROUND_SECONDS, type Sampler } from '../timing.js';
-import { NPM_PREFIX, PYTHON, type Registry } from './install.js';
+import { JARS, NPM_PREFIX, PYTHON, type Registry } from './install.js';
 
 /** Sets the adapter's replies apart from what a peer prints. */
 const REPLY = 'reply ';
@@ -37,6 +37,8 @@ const COMMANDS: Record<Registry, string[]> = {
   pypi: [PYTHON, adapter('adapter.py')],
   debian: ['Rscript', adapter('adapter.R')],
   npm: [process.execPath, adapter('adapter.js')],
+  // The other collectors would use a second core.
+  maven: ['java', '-XX:+UseSerialGC', '-cp', join(JARS, '*'), adapter('Adapter.java')],
 };
 
 function environment(threads: number): NodeJS.ProcessEnv {
@@ -53,8 +55,8 @@ export async function openSession(
 ): Promise<Session> {
   const folder = mkdtempSync(join(tmpdir(), 'oddbeat-peer-'));
   writeFileSync(join(folder, 'values'), values);
-  const [command, script] = COMMANDS[registry];
-  const child = spawn(command, [script, name, job, folder, ...settings.map(String)], {
+  const [command, ...launch] = COMMANDS[registry];
+  const child = spawn(command, [...launch, name, job, folder, ...settings.map(String)], {
     env: environment(threads),
   });
   let complaints = '';

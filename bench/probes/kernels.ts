@@ -2,6 +2,7 @@
 import { createDetector, createMonitor, decompose, detectSync, repairSync } from 'oddbeat';
 import { readTable } from 'oddbeat/io';
 import { nativeKernels } from '../../lib/kernels/native.js';
+import { feedFleet } from '../fleet.js';
 import { forwardPass } from '../networks.js';
 import { isoCsv, metric, returns, sales, steps } from '../series.js';
 import { WORK, type Work } from '../work.js';
@@ -44,6 +45,11 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
   ['ewma, 1e7 points', ['ewmaScan', 'allWithin'], detection(() => metric(1e7), { method: 'ewma' })],
   ['sd-ewma, 1e7 points', ['sdEwmaScan'], detection(() => metric(1e7), { method: 'sd-ewma' })],
   ['10,000 pewma keys', ['ewmaScanKeyed'], keyed],
+  [
+    '10,000 metric keys',
+    ['metricScan'],
+    () => feedFleet(createMonitor({ method: 'metric' }), 10_000),
+  ],
   ['knn-cad, 750 × 19', ['knnSearch', 'knnWhiten', 'knnRank'], detection(() => metric(2e4), knn)],
   [
     'garch, 1e5 points',

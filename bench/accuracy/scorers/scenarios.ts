@@ -53,6 +53,7 @@ export function runScenarios(
   create: () => Alarming,
   world: World = OFFICE,
   steps: readonly number[] = [10, 60, 300],
+  seeds = 3,
 ): ScenarioScore {
   const metrics = metricsOf(world);
 
@@ -63,7 +64,7 @@ export function runScenarios(
     from: number,
     end: number,
   ): number[][] {
-    return Array.from({ length: step < 60 ? 1 : 3 }, (_, run) => {
+    return Array.from({ length: step < 60 ? 1 : seeds }, (_, run) => {
       const valueAt = metrics[metric](new Draws(world.seed + 7 * step + run), step);
       const detector = create();
       const times: number[] = [];
