@@ -97,6 +97,11 @@ export const WORK = {
     '2 per row and lag',
     (...args: List[]) => 2 * args[1].length * args[4].length,
   ),
+  laggedChanges: {
+    unit: 'bytes',
+    rule: 'each entry read and written',
+    count: (...args: List[]): number => 16 * args[5].length,
+  },
   weightedGram: operations(
     '2 per row and entry of the triangular matrix',
     (table: List, _: List, size: number) => table.length * (size + 1),

@@ -77,7 +77,7 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
   ],
   [
     'repair, 1e6 points',
-    ['laggedSums', 'weightedGram', 'groupQuantiles', 'findRange'],
+    ['laggedSums', 'laggedChanges', 'weightedGram', 'groupQuantiles', 'findRange'],
     withValues(
       () => metric(1e6),
       (values) => repairSync(values, one),

@@ -1,6 +1,6 @@
 // How large the errors of a series get when nothing is wrong. NaN means missing.
-import { countWithin, placesWithin, valuesAt } from '../math/places.js';
-import { quantile, sortedValues } from '../math/statistics.js';
+import { placesWithin, valuesAt } from '../math/places.js';
+import { countWithin, quantile, sortedValues } from '../math/statistics.js';
 import { sampleOf } from './noise.js';
 
 const FEWEST_IN_TAIL = 15;

@@ -8,6 +8,7 @@ import {
   type UnivariateInput,
 } from '../core/series.js';
 import { type CallOptions, openCall, openSyncCall, type SyncCallOptions } from '../jobs/call.js';
+import { runByColumns } from '../jobs/columns.js';
 import {
   autoencoderCost,
   checkAutoencoder,
@@ -19,6 +20,8 @@ import { pointCost } from '../repair/methods.js';
 import { readRepairOptions } from '../repair/options.js';
 import {
   type MultivariateRepairResult,
+  mergeRepairs,
+  narrowRepair,
   type RepairRequest,
   type RepairResult,
   repairSeries,
@@ -109,11 +112,14 @@ export async function repair(
   input: SeriesInput,
   options?: RepairOptions,
 ): Promise<RepairResult | MultivariateRepairResult> {
-  const { executor, onProgress, rest } = openCall(options);
-  const request = readRequest(input, rest);
+  const request = readRequest(input, openCall(options).rest);
   const { length, columns } = request.series;
   const cost = length * columns.length * pointCost(request.settings, length);
-  return executor.run(repairTask, request, { cost, onProgress });
+  return runByColumns(repairTask, request, options, {
+    cost,
+    narrow: narrowRepair,
+    merge: mergeRepairs,
+  });
 }
 
 /**

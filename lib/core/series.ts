@@ -139,6 +139,14 @@ export function readSeries(input: unknown, inRange?: RangeCheck): Series {
   return { length, columns, names, times, complete };
 }
 
+export function sliceColumns(series: Series, from: number, to: number): Series {
+  return {
+    ...series,
+    columns: series.columns.slice(from, to),
+    names: series.names?.slice(from, to),
+  };
+}
+
 export function countPresent(values: Float64Array): number {
   let count = 0;
   for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) count++;

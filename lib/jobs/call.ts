@@ -43,6 +43,8 @@ const syncSpecs = {
 export interface Call {
   readonly executor: Executor;
   readonly onProgress: SyncCallOptions['onProgress'];
+  /** The threads that it may use on this machine; undefined if it runs on others. */
+  readonly localThreads: number | undefined;
   /** The options that are left for the function itself to read. */
   readonly rest: Record<string, unknown>;
 }
@@ -51,7 +53,8 @@ export function openCall(options: unknown): Call {
   const specs = { ...syncSpecs, redis: redisOption };
   const [{ onProgress, redis, ...settings }, rest] = takeOptions(specs, options);
   const executor = redis === undefined ? localExecutor(settings) : redisExecutor(redis, settings);
-  return { executor, onProgress, rest };
+  const localThreads = redis === undefined ? (settings.threads ?? usableCores()) : undefined;
+  return { executor, onProgress, localThreads, rest };
 }
 
 export function openSyncCall(options: unknown): { context: Context; rest: Call['rest'] } {

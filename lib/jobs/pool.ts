@@ -46,6 +46,10 @@ export function poolSize(): number {
   return workers ?? usableCores();
 }
 
+export function idleWorkers(): number {
+  return Math.max(poolSize() - unfinished.size, 0);
+}
+
 /**
  * Sizes the pool of threads that asynchronous calls run on. Jobs under way are not disturbed.
  *

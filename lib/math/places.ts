@@ -3,7 +3,6 @@ import { currentKernels, currentThreads } from '../kernels/current.js';
 import { findRange } from '../kernels/ts/places.js';
 
 const kernels = currentKernels({ findRange });
-const NO_ROOM = new Int32Array(0);
 /** Room for one row in so many is tried first. */
 const USUAL_SPACING = 16;
 
@@ -28,11 +27,6 @@ export function placesOutside(values: Float64Array, low: number, high: number): 
 
 export function placesOfMissing(values: Float64Array): Int32Array {
   return find(values, -Infinity, Infinity, false);
-}
-
-/** Without bounds, it counts the values that are present. */
-export function countWithin(values: Float64Array, low = -Infinity, high = Infinity): number {
-  return kernels().findRange(values, low, high, true, currentThreads(), NO_ROOM);
 }
 
 export function valuesAt(values: Float64Array, places: ArrayLike<number>): Float64Array {

@@ -8,9 +8,10 @@ import { chooseTransform, type Transform } from '../analysis/transform.js';
 import type { Context } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import type { Progress } from '../core/progress.js';
-import { countWithin, placesOfMarks, placesOutside, placesWithin } from '../math/places.js';
+import { recycling } from '../kernels/current.js';
+import { placesOfMarks, placesOutside, placesWithin } from '../math/places.js';
 import { rowwise } from '../math/rowwise.js';
-import { median, quantile } from '../math/statistics.js';
+import { countWithin, median, quantile } from '../math/statistics.js';
 import { Estimator } from './estimate.js';
 import { type Diagnosis, FAULT, markOutliers, missingFaults, withoutFaults } from './faults.js';
 import { choosePeriods, fitModel } from './model.js';
@@ -25,8 +26,10 @@ const SHARE_AT_BOUND = 0.02;
 /** More zeros than this share recur by chance. */
 const RARE_ZEROS = 0.15;
 const PEAK_LEEWAY = 0.25;
-/** Spikes bend the model of a series up to this length, so it is fitted again without them. */
+/** Faults bend the model of a series up to this length, so it is fitted again without them. */
 const LONGEST_REFIT = 20_000;
+/** The fit is robust, so a few spikes cannot bend terms that each rest on this many rows. */
+const ROWS_PER_TERM = 200;
 
 const DROPOUT_RULES = { auto: findDropouts, dropout: zeroRuns, keep: (): undefined => undefined };
 
@@ -130,7 +133,7 @@ export function mendAll(
   const open = withoutClosedDays(values, settings);
   const candidates = choosePeriods(open, settings);
   progress.check();
-  const dropouts = DROPOUT_RULES[settings.zeros](open, candidates);
+  const dropouts = recycling(() => DROPOUT_RULES[settings.zeros](open, candidates));
   for (const { start, end } of dropouts ?? []) faults.fill(FAULT.dropout, start, end);
   const raw = dropouts?.length ? withoutFaults(open, faults) : open;
   if (countWithin(raw) === 0) return { faults, estimates: raw, chosen: {} };
@@ -164,12 +167,16 @@ export function mendAll(
   const hidden = peaks.filter(recurs);
   for (const t of hidden) model.adjusted[t] = Number.NaN;
   const search = { ...model, raw, peaks, periods, threshold: settings.threshold, isExempt };
-  const { spikes, found } = findSpikes(search, progress);
+  const { spikes, filled } = recycling(() => findSpikes(search, progress));
   markOutliers(faults, spikes, raw);
   const sound = withoutFaults(values, faults);
-  if (values.length <= LONGEST_REFIT && faults.some(Boolean)) {
+  const isFirm =
+    open === values &&
+    !model.lessSeasons &&
+    ROWS_PER_TERM * Math.max(model.parameters, ...model.periods, spikes.length, 1) <= values.length;
+  if (values.length <= LONGEST_REFIT && !isFirm && faults.some(Boolean)) {
     return mend(sound, faults, candidates, settings, progress, hidden);
   }
-  const estimates = inUnit(found.smoother.values, model.terms, transform, sound, faults, periods);
+  const estimates = inUnit(filled, model.terms, transform, sound, faults, periods);
   return { faults, estimates, chosen: { period: periods[0] ?? 1 } };
 }

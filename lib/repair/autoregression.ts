@@ -3,12 +3,12 @@
 import { robustDeviation } from '../analysis/noise.js';
 import { currentContext } from '../core/context.js';
 import { allocateAligned } from '../kernels/allocate.js';
-import { currentKernels } from '../kernels/current.js';
-import { GRAM_ROWS, laggedSums, weightedGram } from '../kernels/ts/lagged-sums.js';
+import { currentKernels, currentThreads } from '../kernels/current.js';
+import { GRAM_ROWS, laggedChanges, laggedSums, weightedGram } from '../kernels/ts/lagged-sums.js';
 import { cholesky, solveCholesky } from '../math/linear-algebra.js';
 import { spreadEvenly } from '../math/statistics.js';
 
-const kernels = currentKernels({ laggedSums, weightedGram });
+const kernels = currentKernels({ laggedChanges, laggedSums, weightedGram });
 
 const MOST_EQUATIONS = 12_000;
 const HUBER_SIGMAS = 2.5;
@@ -78,20 +78,22 @@ export class FilterFitter {
   /** Gives the number of equations. */
   #tabulate(values: Float64Array, isUnknown: Uint8Array): number {
     const { places, directions } = this.#equations;
-    const [lags, table, rows] = [this.#lags, this.#table, this.#rowWeights.length];
-    const size = lags.length - 2;
+    const [kept, ways] = [new Int32Array(places.length), new Int32Array(places.length)];
     let count = 0;
     for (let i = 0; i < places.length; i++) {
-      const t = places[i];
-      const direction = directions[i];
-      if (isUnknown[t] || isUnknown[t + direction]) continue;
-      const previous = values[t + direction];
-      for (let j = 0; j < size; j++) {
-        table[j * rows + count] = values[t + direction * lags[j + 2]] - previous;
-      }
-      table[size * rows + count++] = values[t] - previous;
+      if (isUnknown[places[i]] || isUnknown[places[i] + directions[i]]) continue;
+      kept[count] = places[i];
+      ways[count++] = directions[i];
     }
-    for (let j = 0; j <= size; j++) table.fill(0, j * rows + count, (j + 1) * rows);
+    const lags = Int32Array.of(...this.#lags.subarray(2), 0);
+    kernels().laggedChanges(
+      values,
+      kept.subarray(0, count),
+      ways,
+      lags,
+      currentThreads(),
+      this.#table,
+    );
     return count;
   }
 

@@ -4,8 +4,10 @@ import { CLOCK_PERIODS, findSeasons, routineOf, weekOf } from '../analysis/seaso
 import { withoutSpikes } from '../analysis/spikes.js';
 import type { Transform } from '../analysis/transform.js';
 import type { Progress } from '../core/progress.js';
-import { countWithin } from '../math/places.js';
+import { recycling } from '../kernels/current.js';
+import { placesOfMarks } from '../math/places.js';
 import { rowwise } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
 import type { Calendar } from './recurring.js';
 import { withoutZeros } from './zeros.js';
 
@@ -34,7 +36,9 @@ export function choosePeriods(
   { period: given, walls }: Calendar & { readonly period: number | undefined },
 ): number[] {
   if (given === 1) return [];
-  const periods = given ? [given, ...weekOf(given)] : findPeriods(values, walls !== undefined);
+  const periods = given
+    ? [given, ...weekOf(given)]
+    : recycling(() => findPeriods(values, walls !== undefined));
   return [...new Set(periods)].filter((period) => 2 * period <= values.length);
 }
 
@@ -61,20 +65,18 @@ export function fitModel(
   calendar: Calendar,
   progress: Progress,
 ): Model {
-  const values = new Float64Array(raw.length);
-  for (let t = 0; t < raw.length; t++) values[t] = transform.apply(raw[t]);
+  const values = transform.applied(rowwise(raw)).compute();
   // An empty list would turn off the seasons of the clock too.
   const settings = { ...calendar, periods: periods ? [1, ...periods] : [] };
-  const expected = fitExpected(values, settings, progress);
+  const expected = recycling(() => fitExpected(values, settings, progress));
   const { seasonal: terms, leverage, isHoliday } = expected;
-  const lessSeasons = expected.effects && values.map((value, t) => value - terms[t]);
-  const adjusted = new Float64Array(values.length);
-  let parameters = 0;
-  for (let t = 0; t < values.length; t++) {
-    if (expected.calendar) terms[t] += expected.calendar[t];
-    adjusted[t] = isHoliday?.[t] ? Number.NaN : values[t] - terms[t];
-    if (!Number.isNaN(adjusted[t])) parameters += leverage;
-  }
-  if (countWithin(adjusted) === 0) adjusted.set(values.map((value, t) => value - terms[t]));
+  const lessTerms = rowwise(values).minus(terms);
+  const lessSeasons = expected.effects && lessTerms.compute();
+  if (expected.calendar) rowwise(terms).plus(expected.calendar).compute(terms);
+  const adjusted = lessTerms.compute();
+  if (isHoliday) for (const t of placesOfMarks(isHoliday)) adjusted[t] = Number.NaN;
+  const count = countWithin(adjusted);
+  if (count === 0) lessTerms.compute(adjusted);
+  const parameters = leverage * count;
   return { values, terms, adjusted, lessSeasons, parameters, periods: expected.periods };
 }

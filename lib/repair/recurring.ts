@@ -28,9 +28,23 @@ interface Peers {
   readonly halfSuffices: boolean;
 }
 
+/** The days, counted from a given one, that one rule puts with it. */
+interface Kind {
+  readonly days: number[];
+  readonly mayBeLone: boolean;
+}
+
 export interface Calendar {
   readonly walls: Float64Array | undefined;
   readonly holidays: readonly Holiday[] | undefined;
+}
+
+/** The days before and after one that may be of its kind in a cycle of so many months. */
+function daysAround(months: number): number[] {
+  return OFFSETS.flatMap((offset) => {
+    const first = Math.round((offset * months * YEAR) / 12 / DAY) - LEEWAY;
+    return Array.from({ length: 2 * LEEWAY + 1 }, (_, i) => first + i);
+  });
 }
 
 /** Gives a look-up of the same time on the days that each rule of the calendar names. */
@@ -54,24 +68,34 @@ function peersByRule(
     (months === 1
       ? place === 'date' || place === 'days-left'
       : months === 12 && place === 'date' && layout.slots === 1);
-  return (t) => {
-    const today = dayAt(layout, walls[t]);
+  const around = cycles.map(daysAround);
+  const known = new Map<number, Kind[]>();
+  function daysLike(today: number): Kind[] {
     const [own] = reader.places(today);
-    return cycles.flatMap((months) => {
-      const near = OFFSETS.flatMap((offset) => {
-        const first = Math.round((offset * months * YEAR) / 12 / DAY) - LEEWAY;
-        return Array.from({ length: 2 * LEEWAY + 1 }, (_, i) => first + i);
-      })
-        .map((days) => ({ days, at: clock.positionAt(walls[t] + days * DAY) }))
-        .filter(({ at }) => at >= 0)
-        .map(({ days, at }) => ({ at, day: reader.places(today + days)[0] }));
+    return cycles.flatMap((months, cycle) => {
+      const near = around[cycle].map((days) => reader.places(today + days)[0]);
       return PLACE_NAMES.flatMap((place) =>
-        keysOf({ place, months }, own).map((key) => {
-          const alike = near.filter(({ day }) => keysOf({ place, months }, day).includes(key));
-          const positions = alike.map(({ at }) => at);
-          return { positions, halfSuffices: positions.length === 1 && isLone(place, months) };
-        }),
+        keysOf({ place, months }, own).map((key) => ({
+          days: around[cycle].filter((_, i) => keysOf({ place, months }, near[i]).includes(key)),
+          mayBeLone: isLone(place, months),
+        })),
       );
+    });
+  }
+  return (t) => {
+    const positionOf = (days: number): number => clock.positionAt(walls[t] + days * DAY);
+    const isAlike = (days: number): boolean => {
+      const at = positionOf(days);
+      return at >= 0 && values[at] / values[t] > 0;
+    };
+    // Most departures have none like them on any of these days, and so need no look at the calendar.
+    if (!around.some((days) => days.some(isAlike))) return [];
+    const today = dayAt(layout, walls[t]);
+    const kinds = known.get(today) ?? daysLike(today);
+    known.set(today, kinds);
+    return kinds.map(({ days, mayBeLone }) => {
+      const positions = days.map(positionOf).filter((at) => at >= 0);
+      return { positions, halfSuffices: mayBeLone && positions.length === 1 };
     });
   };
 }
@@ -107,7 +131,9 @@ export function recurrenceTest(
   );
   const answers = new Map<number, boolean>();
   function recurs(t: number): boolean {
+    const isAlike = (at: number): boolean => departures[at] / departures[t] > 0;
     const byLag = lags.flatMap((lag) => {
+      if (!OFFSETS.some((offset) => isAlike(t + offset * lag))) return [];
       const halfSuffices = departures.length <= FEW_CYCLES * lag;
       return (halfSuffices ? [OFFSETS] : THREE_IN_A_ROW).map((offsets) => ({
         positions: offsets.map((offset) => t + offset * lag),

@@ -2,11 +2,14 @@
 
 import { type Context, type Warning, warn } from '../core/context.js';
 import { naming, tooShort } from '../core/errors.js';
-import { columnLabel, type Series } from '../core/series.js';
+import { columnLabel, type Series, sliceColumns } from '../core/series.js';
 import { defineTask } from '../core/task.js';
 import { paramsOf } from '../detectors/select.js';
-import { countWithin, forEachRunOf, placesOfMarks } from '../math/places.js';
+import { allocateDoubles } from '../kernels/allocate.js';
+import { recycling } from '../kernels/current.js';
+import { forEachRunOf, placesOfMarks } from '../math/places.js';
 import { rowwise } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
 import { trainInSteps } from '../models/forecasting/train-rows.js';
 import { wallTimes } from '../time/calendar.js';
 import { gridTimeline, type Timeline, toPositions } from '../time/timeline.js';
@@ -92,8 +95,9 @@ function applyDiagnosis(
   { faults, estimates }: Diagnosis,
   { positions }: Timeline,
   isMasking: boolean,
+  into: Float64Array,
 ): Omit<RepairedColumn, 'chosen'> {
-  const values = rowwise(given).compute();
+  const values = rowwise(given).compute(into);
   const changes: RepairChange[] = [];
   // Where each row has its own position, one without a fault has nothing to be replaced by.
   const rows = positions ? undefined : placesOfMarks(faults);
@@ -155,7 +159,9 @@ function repairColumn(
     const message = `Left ${runs} of more than ${settings.maxGap} bad or missing values${where} unchanged. Raise maxGap to replace longer runs.`;
     warn(context, 'GAP_TOO_LONG', message);
   }
-  const applied = applyDiagnosis(given, placed, flagged, diagnosis, timeline, isMasking);
+  // The caller's array is not among those that are reused.
+  const into = allocateDoubles(given.length, context.backend);
+  const applied = applyDiagnosis(given, placed, flagged, diagnosis, timeline, isMasking, into);
   return { ...applied, chosen: diagnosis.chosen };
 }
 
@@ -169,17 +175,18 @@ export function repairSeries(
   const timeline = gridTimeline(series.length, times, settings.timeZone, context);
   const walls = wallTimes(timeline, times, settings.timeZone);
   const count = series.columns.length;
-  const repaired = series.columns.map((_, column) =>
+  const repairOne = (_: unknown, column: number): RepairedColumn =>
     context.progress.stage(column / count, (column + 1) / count, () => {
-      const work = (): RepairedColumn => repairColumn(request, column, timeline, walls, context);
+      const work = (): RepairedColumn =>
+        recycling(() => repairColumn(request, column, timeline, walls, context));
       const result = names ? naming(columnLabel(names[column]), work) : work();
       for (const change of result.changes) {
         if (times) change.time = times[change.index];
         if (names) change.column = names[column];
       }
       return result;
-    }),
-  );
+    });
+  const repaired = recycling(() => series.columns.map(repairOne));
 
   const { warnings } = context;
   const { method, ...options } = { ...settings, ...(names ? {} : repaired[0].chosen) };
@@ -188,6 +195,24 @@ export function repairSeries(
   const columns = Object.fromEntries(names.map((name, column) => [name, repaired[column].values]));
   const changes = repaired.flatMap((one) => one.changes).sort((a, b) => a.index - b.index);
   return { columns, changes, params, warnings };
+}
+
+/** The request for the columns from `from` up to `to`. */
+export function narrowRepair(request: RepairRequest, from: number, to: number): RepairRequest {
+  const { series, flagged } = request;
+  return { ...request, series: sliceColumns(series, from, to), flagged: flagged?.slice(from, to) };
+}
+
+/** Joins the results for such requests, in the order of their columns. */
+export function mergeRepairs(
+  parts: (RepairResult | MultivariateRepairResult)[],
+): MultivariateRepairResult {
+  const columns = parts.flatMap((part) => ('columns' in part ? Object.entries(part.columns) : []));
+  const changes = parts.flatMap((part) => part.changes).sort((a, b) => a.index - b.index);
+  const warnings: Warning[] = [];
+  for (const { code, message } of parts.flatMap((part) => part.warnings))
+    warn({ warnings }, code, message);
+  return { columns: Object.fromEntries(columns), changes, params: parts[0].params, warnings };
 }
 
 export const repairTask = defineTask('repair', repairSeries);

@@ -2,7 +2,7 @@
 // both directions (Janssen, Veldhuis and Vries 1986). That draws on both sides of the gap and,
 // through seasonal lags, on neighbouring seasons.
 import type { Progress } from '../core/progress.js';
-import { currentKernels, currentThreads, newDoubles } from '../kernels/current.js';
+import { currentKernels, currentThreads, roomForDoubles } from '../kernels/current.js';
 import { laggedSums } from '../kernels/ts/lagged-sums.js';
 import { cholesky, invertCholesky, solveCholesky } from '../math/linear-algebra.js';
 
@@ -44,7 +44,7 @@ export class Smoother {
     this.#reach = lags[lags.length - 1];
     this.#progress = progress;
     this.#weightByLag = new Float64Array(this.#reach + 1);
-    this.#forward = newDoubles(values.length);
+    this.#forward = roomForDoubles(values.length).fill(0, 0, this.#reach);
     this.#backward = new Float64Array(values.length);
   }
 

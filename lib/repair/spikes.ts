@@ -4,9 +4,10 @@
 import { roundingNoise, stepNoise } from '../analysis/noise.js';
 import { tailLimit } from '../analysis/tail.js';
 import type { Progress } from '../core/progress.js';
-import { newDoubles } from '../kernels/current.js';
-import { countWithin, forEachRunOf, placesOutside } from '../math/places.js';
+import { recycling, roomForDoubles } from '../kernels/current.js';
+import { forEachRunOf, placesOutside } from '../math/places.js';
 import { rowwise } from '../math/rowwise.js';
+import { countWithin } from '../math/statistics.js';
 import { type Estimate, Estimator } from './estimate.js';
 import { noiseLevels } from './noise-levels.js';
 
@@ -69,9 +70,9 @@ class Evidence {
     this.#values = values;
     this.#observed = adjusted;
     this.#filled = adjusted;
-    this.#scores = newDoubles(values.length);
-    this.#sizes = newDoubles(values.length);
-    this.#noise = newDoubles(values.length);
+    this.#scores = roomForDoubles(values.length);
+    this.#sizes = roomForDoubles(values.length);
+    this.#noise = roomForDoubles(values.length);
     this.#leastNoise = Math.max(roundingNoise(values), STEP_SHARE * stepNoise(adjusted));
     this.#count = countWithin(values);
   }
@@ -166,18 +167,18 @@ function withoutLongRuns(listed: number[], suspects: Uint8Array): number[] {
   return listed.filter((t) => suspects[t]);
 }
 
-/** Lists the spikes, and gives the estimate in which they and the missing values are filled in. */
+/** Lists the spikes, and gives the adjusted values in which they and the missing values are filled in. */
 export function findSpikes(
   search: SpikeSearch,
   progress: Progress,
-): { spikes: number[]; found: Estimate } {
+): { spikes: number[]; filled: Float64Array } {
   const { raw, adjusted, periods } = search;
   const estimator = new Estimator(adjusted, periods, progress);
   const present = countWithin(raw);
   const moves = present - countWithin(raw, 0, 0);
   // A few counts among zeros are all that such a series has to say.
   if (moves < FEWEST_MOVES && 2 * moves < present)
-    return { spikes: [], found: estimator.estimate() };
+    return { spikes: [], filled: estimator.estimate().smoother.values };
 
   const suspects = new Uint8Array(raw.length);
   const evidence = new Evidence(search, suspects);
@@ -186,16 +187,17 @@ export function findSpikes(
   for (let round = 0; ; round++) {
     const tested = withoutLongRuns(listed, suspects);
     const found = estimator.estimate(tested);
-    if (round === MOST_ROUNDS) return { spikes: tested, found };
+    const result = { spikes: tested, filled: found.smoother.values };
+    if (round === MOST_ROUNDS) return result;
     progress.report((round + 1) / (MOST_ROUNDS + 1));
 
-    evidence.weigh(found);
+    recycling(() => evidence.weigh(found));
     const added =
       round < WIDENING_ROUNDS ? evidence.newSuspects().filter((t) => !search.isExempt(t)) : [];
     for (const t of added) suspects[t] = 1;
     const cleared = tested.filter((t) => !evidence.isSpike(t));
     for (const t of cleared) suspects[t] = 0;
-    if (added.length + cleared.length === 0) return { spikes: tested, found };
+    if (added.length + cleared.length === 0) return result;
     listed = tested.filter((t) => suspects[t]).concat(added);
   }
 }

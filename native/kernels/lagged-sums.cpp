@@ -41,6 +41,33 @@ void lagged_sums(span<const double> source, span<const std::int32_t> shifts,
   });
 }
 
+void lagged_changes(span<const double> values, span<const std::int32_t> places,
+                    span<const std::int32_t> directions, span<const std::int32_t> lags,
+                    size_t threads, span<double> table) {
+  require(!lags.empty() && places.size() <= std::min(directions.size(), table.size() / lags.size()),
+          "a direction and a row for each place");
+  const size_t rows = table.size() / lags.size();
+  const auto value_at = [&](size_t row, std::int64_t lag) {
+    const auto at = static_cast<size_t>(places[row] + directions[row] * lag);
+    require(at < values.size(), "lags within the values");
+    return values[at];
+  };
+  // In a long series the work is in waiting for memory, which threads do side by side.
+  const size_t helpers = values.size() > kRowsPerTask ? threads : 1;
+  for_each_stretch(rows, kGramRows, helpers, [&](size_t from, size_t to) {
+    const size_t filled = std::clamp(places.size(), from, to);
+    std::array<double, kGramRows> previous{};
+    for (size_t row = from; row < filled; ++row) previous[row - from] = value_at(row, 1);
+    for (size_t j = 0; j < lags.size(); ++j) {
+      double* column = &table[j * rows];
+      for (size_t row = from; row < filled; ++row) {
+        column[row] = value_at(row, lags[j]) - previous[row - from];
+      }
+      std::fill(column + filled, column + to, 0.0);
+    }
+  });
+}
+
 // Adds the products of `weighted` with kColumns columns to as many sets of partial sums.
 template <size_t kColumns>
 void add_products(const double* weighted, const double* columns, size_t stride, size_t count,
@@ -88,6 +115,6 @@ void weighted_gram(span<const double> table, span<const double> weights, size_t 
 }  // namespace
 
 ODDBEAT_KERNELS(lagged_sums, kernel<lagged_sums>("laggedSums"),
-                kernel<weighted_gram>("weightedGram"));
+                kernel<lagged_changes>("laggedChanges"), kernel<weighted_gram>("weightedGram"));
 
 }  // namespace oddbeat::ODDBEAT_ISA

@@ -2,12 +2,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { groupQuantiles } from '../../lib/kernels/ts/group-quantiles.js';
-import { laggedSums, weightedGram } from '../../lib/kernels/ts/lagged-sums.js';
+import { laggedChanges, laggedSums, weightedGram } from '../../lib/kernels/ts/lagged-sums.js';
 import { findRange } from '../../lib/kernels/ts/places.js';
 import { INSTRUCTION_SETS } from '../support/kernels.js';
 import { noise } from '../support/series.js';
 
-const TWINS = { findRange, groupQuantiles, laggedSums, weightedGram };
+const TWINS = { findRange, groupQuantiles, laggedChanges, laggedSums, weightedGram };
 const RUNS = { seed: 1, numRuns: 60 };
 /** Enough rows for several threads. */
 const LONG = noise(140_001, 3).map((value, t) => (t % 97 === 0 ? Number.NaN : value));
@@ -28,6 +28,17 @@ describe.each([['ts', TWINS], ...INSTRUCTION_SETS])('%s', (_, kernels) => {
     };
     fc.assert(fc.property(fc.nat(100), fc.array(fc.nat(30), { maxLength: 11 }), check), RUNS);
     check(70_001, [0, 1, 2, 24, 30]);
+  });
+
+  test('laggedChanges reads either way, and clears the spare rows', () => {
+    const [lags, rows] = [Int32Array.of(2, 24, 0), 704];
+    const places = Int32Array.from({ length: 600 }, (_, row) => 30 + 211 * row);
+    const directions = places.map((_, row) => (row % 3 ? 1 : -1));
+    const table = noise(rows * lags.length);
+    kernels.laggedChanges(LONG, places, directions, lags, 3, table);
+    const away = (row, lag) => LONG[places[row] + directions[row] * lag];
+    const entry = (row, lag) => (row < places.length ? away(row, lag) - away(row, 1) : 0);
+    expect(table).toEqual(table.map((_, at) => entry(at % rows, lags[Math.floor(at / rows)])));
   });
 
   test('weightedGram sums the products, with the bits of its twin', () => {
@@ -95,6 +106,9 @@ test.each(INSTRUCTION_SETS)('%s refuses arrays that do not fit', (_, native) => 
       /shifts/,
     );
   }
+  expect(() =>
+    native.laggedChanges(doubles(9), whole(1), whole(-1), whole(2), 1, doubles(1)),
+  ).toThrow(/within/);
   expect(() => native.weightedGram(doubles(7), doubles(7), 1, doubles(1))).toThrow(/eight/);
   expect(() => native.weightedGram(doubles(8), doubles(8), 2, doubles(4))).toThrow(/columns/);
   expect(() =>

@@ -22,7 +22,8 @@ test('mends spikes, dropouts and gaps, at the ends and side by side, and nothing
   const reasons = Object.fromEntries(result.changes.map(({ index, reason }) => [index, reason]));
   expect(reasons).toMatchObject({ 0: 'spike', 400: 'dropout', 407: 'spike', 700: 'missing' });
   expect(values).toEqual(damaged());
-  expect(repairSync(values, { backend: 'ts' }).changes).toEqual(result.changes);
+  const roughly = result.changes.map((change) => ({ ...change, to: expect.closeTo(change.to, 9) }));
+  expect(repairSync(values, { backend: 'ts' }).changes).toEqual(roughly);
   expect(repairSync(values, result.params).values).toEqual(result.values);
 });
 

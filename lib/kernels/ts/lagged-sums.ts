@@ -34,6 +34,29 @@ export function laggedSums(
   }
 }
 
+/**
+ * Fills `table` with a column for each lag, and in it a row for each place: the value so many steps
+ * away in the place's direction, less the value one step away. Spare rows become 0.
+ */
+export function laggedChanges(
+  values: Float64Array,
+  places: Int32Array,
+  directions: Int32Array,
+  lags: Int32Array,
+  _threads: number,
+  table: Float64Array,
+): void {
+  const rows = table.length / lags.length;
+  for (let row = 0; row < places.length; row++) {
+    const t = places[row];
+    const direction = directions[row];
+    const previous = values[t + direction];
+    for (let j = 0; j < lags.length; j++)
+      table[j * rows + row] = values[t + direction * lags[j]] - previous;
+  }
+  for (let j = 0; j < lags.length; j++) table.fill(0, j * rows + places.length, (j + 1) * rows);
+}
+
 /** `weightedGram` takes a multiple of so many rows, and sums every eighth apart, as vectors do. */
 export const GRAM_ROWS = 8;
 
