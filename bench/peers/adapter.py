@@ -34,6 +34,18 @@ def pandas_moments(values, decay):
     return call, digest
 
 
+def pandas_limit(values, decay):
+    """The mean and the upper limit."""
+    import pandas as pd
+
+    def call():
+        moving = pd.Series(values, copy=False).ewm(alpha=1 - decay, adjust=False)
+        mean = moving.mean()
+        return mean, mean + 3 * moving.std(bias=True).shift()
+
+    return call, np.concatenate
+
+
 def pandas_chart(values, decay):
     """The mean, both limits, the scores and the flags."""
     import pandas as pd

@@ -113,8 +113,9 @@ const neighbours = (threads: number): Match => ({
 });
 
 export const matches: Match[] = [
-  ewmaLimits('two arrays on each side', 'pandas_moments', ['expected', 'upper'], 4),
-  ewmaLimits('all five arrays on each side', 'pandas_chart', ROW_OUTPUTS),
+  ewmaLimits('all five outputs', 'pandas_chart', ROW_OUTPUTS),
+  ewmaLimits('mean and upper limit', 'pandas_limit', ['expected', 'upper'], 4),
+  ewmaLimits('those two against mean and variance', 'pandas_moments', ['expected', 'upper']),
   keyedPewma('new order, by name', 'name'),
   keyedPewma('new order, by handle', 'handle', 40),
   keyedPewma('one frozen key list', 'frozen list', 100),

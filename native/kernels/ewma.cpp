@@ -152,9 +152,10 @@ void scan_tile(Rule rule, LaneStates& result, const Scan& scan, size_t from, siz
 }
 
 // Scans kStretches stretches of `length` points, the first at `from`, which is at least `run_up`.
+// Returns how many had to be done again.
 template <class Rule>
-void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size_t from,
-                    size_t length, size_t run_up) {
+size_t scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size_t from,
+                      size_t length, size_t run_up) {
   LaneStates states{};
   for (size_t s = 0; s < kStretches; ++s) {
     states[s / kLanes].last[s % kLanes] = scan.values[from - run_up + s * length];
@@ -165,13 +166,16 @@ void scan_stretches(Rule rule, ChartState<double>& state, const Scan& scan, size
   const LaneStates guesses = states;
   for (size_t t = 0; t < length; t += kTile) scan_tile<true>(rule, states, scan, from + t, length);
 
+  size_t redone = 0;
   for (size_t s = 0; s < kStretches; ++s) {
     if (same_state(state, stretch_state(guesses, s))) {
       state = stretch_state(states, s);
     } else {
       scan_serially(rule, state, scan, from + s * length, from + (s + 1) * length);
+      ++redone;
     }
   }
+  return redone;
 }
 
 template <class Rule>
@@ -190,8 +194,10 @@ void scan_in_lanes(Rule rule, ChartState<double>& state, const Scan& scan, size_
     from += run_up + lead;
     while ((size - from) / kStretches >= run_up) {
       const size_t length = std::min(longest, (size - from) / kStretches / kTile * kTile);
-      scan_stretches(rule, state, scan, from, length, run_up);
+      const size_t redone = scan_stretches(rule, state, scan, from, length, run_up);
       from += length * kStretches;
+      // A series that stays flat for long does not forget its last step.
+      if (2 * redone > kStretches) break;
     }
   }
   scan_serially(rule, state, scan, from, size);
