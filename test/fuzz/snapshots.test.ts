@@ -154,6 +154,13 @@ test.each(Object.keys(networks))('a model of the family %s', (name) => {
   fuzz('model', [Buffer.from(networks[name].snapshot, 'base64')], useModel(twoColumns(FEW)));
 });
 
+test('a direct network', () => {
+  const { model } = JSON.parse(
+    readFileSync('test/fixtures/snapshots/direct-networks.json', 'utf8'),
+  );
+  fuzz('model', [Buffer.from(model.snapshot, 'base64')], useModel(FEW));
+});
+
 test('an autoencoder', async () => {
   const snapshot = (await trainAutoencoder(past, { hidden: 2 })).snapshot();
   fuzz('autoencoder', [snapshot], (bytes, backend) => {

@@ -109,8 +109,8 @@ describe('hard inputs', () => {
     for (const at of [...mean, ...lower, ...upper]) expect(at).toBeCloseTo(value, 6);
   });
 
-  test('fifteen values are enough', async () => {
-    const { mean } = (await fit(values.slice(0, 15), QUICK)).forecast(30);
+  test('fifteen values are enough, whatever the period', async () => {
+    const { mean } = (await fit(values.slice(0, 15), { ...QUICK, period: 12 })).forecast(30);
     expect(Math.max(...mean.map(Math.abs))).toBeLessThan(50);
   });
 
@@ -123,7 +123,7 @@ describe('hard inputs', () => {
 
   test.each([
     [values.slice(0, 14), {}, 'TOO_SHORT', /at least 15 .* 14$/],
-    [values, { period: 100 }, 'TOO_SHORT', /the base combination/],
+    [values, { base: { model: 'ets', period: 100 } }, 'TOO_SHORT', /the base ets/],
     [values, { transform: 'log' }, 'INVALID_INPUT', /above 0/],
     [values, { base: 'lstm' }, 'INVALID_OPTION', /option base.*'theta'/],
     [values, { base: { model: 'theta', units: 3 } }, 'INVALID_OPTION', /option base.*units/],

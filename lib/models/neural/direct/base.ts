@@ -15,7 +15,7 @@ import {
   ONE_SERIES,
   type TrainingData,
 } from '../../forecasting/family.js';
-import { hasRoomFor } from '../../forecasting/period-choice.js';
+import { fewestForSeason, hasRoomFor } from '../../forecasting/period-choice.js';
 import { savedRecord } from '../../forecasting/saved.js';
 import { median } from '../../median/family.js';
 import { mstl } from '../../mstl/family.js';
@@ -72,8 +72,10 @@ function inheriting({
 }
 
 export function fitBase(data: TrainingData, settings: BaseSettings, context: Context): FittedBase {
-  const { family, options } = selectBase(inheriting(settings));
   const [values] = data.columns;
+  // A series with too few seasons is still forecast, though without them.
+  const fits = hasRoomFor(fewestForSeason(settings.period ?? 1), values);
+  const { family, options } = selectBase(inheriting(fits ? settings : { ...settings, period: 1 }));
   const needed = family.minLength(options, 1);
   if (!hasRoomFor(needed, values)) {
     throw tooShort(`the base ${family.name}`, needed, countPresent(values));
