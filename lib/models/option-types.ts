@@ -287,7 +287,7 @@ export type ModelOptions = (
        */
       base?: string | { readonly model: string; readonly [option: string]: unknown } | undefined;
       /** Steps ahead that a direct network corrects. Default: two seasons, within 12 to 48. */
-      steps?: number | undefined;
+      outputSteps?: number | undefined;
       /**
        * Networks that are trained side by side, from seeds that count up, and averaged.
        * Default: 1 if recursive, else 5, or 3 from 20,000 rows on.
@@ -492,7 +492,7 @@ export type TuneGrid = {
     | { readonly model: string; readonly [option: string]: unknown }
     | undefined
   )[];
-  steps?: readonly (number | undefined)[];
+  outputSteps?: readonly (number | undefined)[];
   timeSteps?: readonly (number | undefined)[];
   units?: readonly (number | undefined)[];
   layers?: readonly (number | undefined)[];

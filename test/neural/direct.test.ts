@@ -19,7 +19,7 @@ test('with no options, forecasts a season on a trend inside honest intervals', a
   const result = await backtest(rising, { model: 'lstm', train: 200, horizon: 24, step: 4 });
   expect(result.params).toMatchObject({
     ...{ strategy: 'direct', base: { model: 'combination' } },
-    ...{ period: 12, window: 36, steps: 24, members: 5 },
+    ...{ period: 12, window: 36, outputSteps: 24, members: 5 },
   });
   expect(result.rmse).toBeLessThan(1.8);
   expect(result.coverage).toBeGreaterThan(0.9);
@@ -29,7 +29,14 @@ test('learns what no linear model can, and narrows its intervals for it', async 
   const chaos = logisticMap(500, 0.3);
   const plan = { train: 400, period: 1 };
   const base = await backtest(chaos, { ...plan, model: 'combination' });
-  const options = { ...plan, model: 'gru', window: 2, steps: 1, timeSteps: 1, members: 2 } as const;
+  const options = {
+    ...plan,
+    model: 'gru',
+    window: 2,
+    outputSteps: 1,
+    timeSteps: 1,
+    members: 2,
+  } as const;
   const network = await backtest(chaos, { ...options, learningRate: 0.05 });
   expect(network.mae).toBeLessThan(0.5 * base.mae);
   expect(network.coverage).toBeGreaterThan(0.85);
@@ -39,7 +46,7 @@ test('untrained, it forecasts as its base does, and far ahead it always does', a
   const base = (await fit(values, { model: 'theta' })).forecast(60);
   const idle = (await fit(values, { ...SMALL, learningRate: 1e-12 })).forecast(60);
   for (const band of ['mean', 'lower', 'upper']) expectClose(idle[band], base[band], 1e-6);
-  const { mean } = (await fit(values, { ...SMALL, steps: 6 })).forecast(60);
+  const { mean } = (await fit(values, { ...SMALL, outputSteps: 6 })).forecast(60);
   expect(mean[10]).not.toBe(base.mean[10]);
   expect(mean.slice(11)).toEqual(base.mean.slice(11));
 });
@@ -128,9 +135,9 @@ describe('hard inputs', () => {
     [values, { base: 'lstm' }, 'INVALID_OPTION', /option base.*'theta'/],
     [values, { base: { model: 'theta', units: 3 } }, 'INVALID_OPTION', /option base.*units/],
     [values, { strategy: 'direct', difference: 0 }, 'INVALID_OPTION', /difference.*'recursive'/],
-    [values, { steps: 3, stateful: true }, 'INVALID_OPTION', /stateful.*steps/],
+    [values, { outputSteps: 3, stateful: true }, 'INVALID_OPTION', /stateful.*outputSteps/],
     [values, { strategy: 'recursive', base: 'ets' }, 'INVALID_OPTION', /base.*'direct'/],
-    [{ columns: { a: values, b: values } }, { steps: 3 }, 'INVALID_OPTION', /one column/],
+    [{ columns: { a: values, b: values } }, { outputSteps: 3 }, 'INVALID_OPTION', /one column/],
     [values, { units: 1024, members: 256 }, 'LIMIT_EXCEEDED', /weights/],
     [values, { learningRate: 1e5 }, 'FIT_FAILED', /diverged/],
     [
@@ -155,7 +162,7 @@ describe('hard inputs', () => {
       (part) => Object.assign(part.parameters.base, { parameters: {} }),
       (part) => Object.assign(part.options, { members: 3 }),
       (part) => Object.assign(part.options, { base: 'ets' }),
-      (part) => Object.assign(part.options, { steps: undefined }),
+      (part) => Object.assign(part.options, { outputSteps: undefined }),
     ];
     for (const damage of damages) {
       const body = readSnapshot('model', snapshot, (saved) => saved);

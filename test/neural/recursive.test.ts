@@ -1,10 +1,10 @@
 import { backtest, fit, restoreModel } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
+import { fitEachMember } from '../../bench/accuracy/each-member.js';
 import { createContext } from '../../lib/core/context.js';
 import { readSnapshot, writeSnapshot } from '../../lib/core/snapshot.js';
 import { createModel } from '../../lib/models/forecasting/model.js';
 import { ARCHITECTURES } from '../../lib/models/neural/architectures.js';
-import { fitEachMember } from '../../lib/models/neural/each-member.js';
 import { selectModel } from '../../lib/models/select.js';
 import { expectClose, expectError } from '../support/expect.js';
 import { noise, onBinaryGrid, seasonal } from '../support/series.js';

@@ -10,7 +10,14 @@ const list = Array.from({ length: 12 }, (_, k) =>
   logisticMap(40, 0.1 + 0.03 * k).map((value) => (value + k) * 10 ** k),
 );
 const base = { model: 'ar', terms: [1], transform: 'none', robust: false } as const;
-const options = { model: 'gru', base, window: 2, steps: 1, timeSteps: 1, members: 2 } as const;
+const options = {
+  model: 'gru',
+  base,
+  window: 2,
+  outputSteps: 1,
+  timeSteps: 1,
+  members: 2,
+} as const;
 const epochs = [];
 const network = await fit(list, {
   ...options,

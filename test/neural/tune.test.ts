@@ -1,5 +1,6 @@
 import { backtest, configurePool, fit, tune } from 'oddbeat';
 import { expect, test } from 'vitest';
+import { readGrid } from '../../lib/models/tuning/grid.js';
 import { noise, seasonal } from '../support/series.js';
 import { QUICK } from './support.js';
 
@@ -79,4 +80,13 @@ test.each([
 test('refuses to rank by a percentage of zeros', async () => {
   const options = { grid: { model: ['ets'] }, metric: 'mape', baseline: false };
   await expect(tune(values.slice().fill(0, 90), options)).rejects.toThrow(/mape is undefined/);
+});
+
+test.each([
+  [{}, [1, 6, 11]],
+  [{ members: 2, seed: 10 }, [10, 12, 14]],
+  [{ strategy: 'recursive' }, [1, 2, 3]],
+])('the repeats of %j share no member', (options, seeds) => {
+  const [{ runs }] = readGrid({ model: ['gru'] }, options, 3);
+  expect(runs.map((run) => run.options.seed)).toEqual(seeds);
 });

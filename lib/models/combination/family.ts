@@ -76,7 +76,10 @@ export function fitCombination(
 }
 
 /** A member takes the combination's period and transform, unless it has its own. */
-function inheriting(member: MemberParams, { period, transform }: Options): MemberParams {
+export function inheriting(
+  member: MemberParams,
+  { period, transform }: Pick<Options, 'period' | 'transform'>,
+): MemberParams {
   if (member.model === 'intermittent') return member;
   const scale = member.seasonality === 'multiplicative' ? {} : { transform };
   return { ...(member.periods ? {} : { period }), ...scale, ...member };

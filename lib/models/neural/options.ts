@@ -33,7 +33,7 @@ export const networkOptions = {
     automatic: 'recursive with several columns, difference or stateful, else direct',
   }),
   base: baseOption,
-  steps: integer({
+  outputSteps: integer({
     min: 1,
     max: 1024,
     help: 'Steps ahead that a direct network corrects.',
@@ -138,7 +138,7 @@ export function strategyOf(options: NetworkOptions, columns = 1): 'direct' | 're
   const { strategy } = options;
   const given = (...names: (keyof NetworkOptions)[]): string | undefined =>
     names.find((name) => options[name] !== undefined && options[name] !== false);
-  const [forDirect, forRecursive] = [given('base', 'steps'), given('difference', 'stateful')];
+  const [forDirect, forRecursive] = [given('base', 'outputSteps'), given('difference', 'stateful')];
   if (forRecursive && (forDirect || strategy === 'direct')) {
     throw refuseOption(forRecursive, 'recursive', forDirect ? `option ${forDirect}` : "'direct'");
   }
@@ -147,6 +147,13 @@ export function strategyOf(options: NetworkOptions, columns = 1): 'direct' | 're
     throw mismatch('INVALID_OPTION', "the strategy 'direct'", 'one column', columns);
   }
   return strategy ?? (forRecursive || columns > 1 ? 'recursive' : 'direct');
+}
+
+export const USUAL_MEMBERS = { recursive: 1, direct: 5 };
+
+/** The most seeds that a fit with these options uses up. */
+export function seedsUsed(options: NetworkOptions): number {
+  return options.members ?? USUAL_MEMBERS[strategyOf(options)];
 }
 
 export function checkNetworkOptions(model: Architecture, options: NetworkOptions): void {

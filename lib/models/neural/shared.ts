@@ -109,7 +109,11 @@ export function requestWith(shared: SharedFit, series: Series): FitRequest {
 
 function shapeOf({ model, options }: ModelSelection): NetworkShape {
   const own = options as NetworkOptions;
-  return directShape(model as Architecture, savedLayout(own), savedOption(own.steps, 'steps'));
+  return directShape(
+    model as Architecture,
+    savedLayout(own),
+    savedOption(own.outputSteps, 'outputSteps'),
+  );
 }
 
 export function sharedWeights({ selection, weights }: SharedFit): NetworkWeights[] {

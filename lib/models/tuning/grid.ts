@@ -1,6 +1,7 @@
 import { mismatch, OddbeatError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { isRecord } from '../../core/options.js';
+import { type NetworkOptions, seedsUsed } from '../neural/options.js';
 import { findFamily, type ModelSelection, selectModel } from '../select.js';
 
 const MOST_RUNS = 10_000;
@@ -38,8 +39,10 @@ function combinations(grid: unknown, fixed: Record<string, unknown>): Record<str
 /** A model that takes no seed gives the same result each time, so it runs once. */
 function repeated(selection: ModelSelection, repeats: number): ModelSelection[] {
   if (!Object.hasOwn(findFamily(selection.model).options, 'seed')) return [selection];
+  // No two repeats may share a member.
+  const stride = seedsUsed(selection.options as NetworkOptions);
   return Array.from({ length: repeats }, (_, repeat) => {
-    const seed = ((selection.options.seed as number) + repeat) >>> 0;
+    const seed = ((selection.options.seed as number) + stride * repeat) >>> 0;
     return { ...selection, options: { ...selection.options, seed } };
   });
 }

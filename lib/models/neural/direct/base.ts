@@ -1,11 +1,17 @@
 // The statistical model whose forecast a direct network corrects. Each series has its own.
 import type { BackendName, Context } from '../../../core/context.js';
 import { mismatch, naming, tooShort } from '../../../core/errors.js';
-import { isRecord, type OptionSpec, oneOf, readOptions } from '../../../core/options.js';
+import {
+  isRecord,
+  type OptionSpec,
+  oneOf,
+  type ReadOptions,
+  readOptions,
+} from '../../../core/options.js';
 import { countPresent } from '../../../core/series.js';
 import { upToDate } from '../../../core/snapshot.js';
 import { ar } from '../../ar/family.js';
-import { combination } from '../../combination/family.js';
+import { combination, inheriting } from '../../combination/family.js';
 import { type MemberParams, memberParams } from '../../combination/members.js';
 import { ets } from '../../ets/family.js';
 import {
@@ -47,10 +53,9 @@ export const baseOption: OptionSpec<string | MemberParams, MemberParams | undefi
   },
 };
 
-export interface BaseSettings {
+export interface BaseSettings
+  extends Pick<ReadOptions<typeof combination.options>, 'period' | 'transform'> {
   readonly base: MemberParams | undefined;
-  readonly period: number | undefined;
-  readonly transform: string | undefined;
 }
 
 export interface FittedBase {
@@ -61,21 +66,16 @@ export interface FittedBase {
   readonly saved: Record<string, unknown>;
 }
 
-/** The base takes the network's period and transform, unless it has its own. */
-function inheriting({
-  base = { model: 'combination' },
-  period,
-  transform,
-}: BaseSettings): MemberParams {
-  const scale = base.seasonality === 'multiplicative' ? {} : { transform };
-  return { ...(base.periods ? {} : { period }), ...scale, ...base };
-}
-
 export function fitBase(data: TrainingData, settings: BaseSettings, context: Context): FittedBase {
   const [values] = data.columns;
   // A series with too few seasons is still forecast, though without them.
   const fits = hasRoomFor(fewestForSeason(settings.period ?? 1), values);
-  const { family, options } = selectBase(inheriting(fits ? settings : { ...settings, period: 1 }));
+  const { family, options } = selectBase(
+    inheriting(
+      settings.base ?? { model: 'combination' },
+      fits ? settings : { ...settings, period: 1 },
+    ),
+  );
   const needed = family.minLength(options, 1);
   if (!hasRoomFor(needed, values)) {
     throw tooShort(`the base ${family.name}`, needed, countPresent(values));

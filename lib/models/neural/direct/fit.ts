@@ -8,7 +8,7 @@ import { clockBetween } from '../../forecasting/clock.js';
 import { optimismOf } from '../../forecasting/criteria.js';
 import type { Estimate, TrainingData, TrainingReport } from '../../forecasting/family.js';
 import { type Architecture, paddedWindow } from '../architectures.js';
-import type { NetworkOptions } from '../options.js';
+import { type NetworkOptions, USUAL_MEMBERS } from '../options.js';
 import { checkNetworkSize, chooseLayout, savedLayout } from '../size.js';
 import { trainNetwork } from '../training/client.js';
 import { fitBase } from './base.js';
@@ -19,7 +19,7 @@ import { INPUTS } from './tracker.js';
 const LONGEST_REACH = 48;
 /** With so many samples, a few passes of a small network cannot learn them by heart. */
 const PLENTY = 20_000;
-const WITH_FEW = { units: 16, members: 5, epochs: 50, validation: 0.15 };
+const WITH_FEW = { units: 16, members: USUAL_MEMBERS.direct, epochs: 50, validation: 0.15 };
 const WITH_PLENTY = { units: 32, members: 3, epochs: 10, validation: 0 };
 const BATCHES_PER_EPOCH = 8;
 /** 160 MB. Past this, an even share of the samples is taken. */
@@ -87,7 +87,7 @@ export function trainDirect(
     Math.min(Math.max(seasons * period, least), LONGEST_REACH);
   const layout = chooseLayout(model, options, { window: reach(3, 24), units: usual.units });
   const {
-    steps = reach(2, 12),
+    outputSteps: steps = reach(2, 12),
     members = usual.members,
     epochs = usual.epochs,
     validation = usual.validation,
@@ -114,7 +114,7 @@ export function trainDirect(
   const chosen = {
     strategy: 'direct',
     ...layout,
-    steps,
+    outputSteps: steps,
     members,
     epochs,
     validation,
@@ -141,7 +141,7 @@ export function fitDirect(
     network ??
     context.progress.stage(0, 0.95, () => trainDirect(model, stretches, options, context));
   const resolved = { ...options, ...chosen };
-  const shape = directShape(model, savedLayout(resolved), resolved.steps as number);
+  const shape = directShape(model, savedLayout(resolved), resolved.outputSteps as number);
   const [{ base }] = stretches;
   const share = Math.min(SCALE_ORIGINS / (values.length - (base.estimate.from ?? 0)), 1);
   const { scale } = cutSamples(stretches[0], shape, share, context);

@@ -4,10 +4,11 @@ import { savedOption, savedPositive } from '../../forecasting/saved.js';
 import { type Architecture, type NetworkShape, paddedWindow } from '../architectures.js';
 import { ForwardPass } from '../forward-pass.js';
 import type { NetworkOptions } from '../options.js';
+import { clampScaled } from '../scaled.js';
 import { type Layout, savedLayout, savedWeights } from '../size.js';
 import { nameWeights, splitMembers } from '../weights.js';
 import { openBase } from './base.js';
-import { clampScaled, INPUTS, Tracker, toInput } from './tracker.js';
+import { INPUTS, Tracker, toInput } from './tracker.js';
 
 /** It reads the window and then the base's forecast, and gives a correction for each step. */
 export function directShape(model: Architecture, layout: Layout, steps: number): NetworkShape {
@@ -28,7 +29,7 @@ export function openDirect(
   backend: BackendName,
 ): Forecaster {
   const layout = savedLayout(options);
-  const steps = savedOption(options.steps, 'steps');
+  const steps = savedOption(options.outputSteps, 'outputSteps');
   const shape = directShape(model, layout, steps);
   const weights = savedWeights(saved.weights, shape, options);
   const scale = savedPositive(saved.scale, 'scale');

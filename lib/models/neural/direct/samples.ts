@@ -5,9 +5,10 @@ import { transformed } from '../../forecasting/running.js';
 import { withBlanks } from '../../forecasting/safeguards.js';
 import { leastDeviation, standardize } from '../../forecasting/scaling.js';
 import { type NetworkShape, paddedWindow } from '../architectures.js';
+import { clampScaled } from '../scaled.js';
 import type { SampleTable } from '../training/protocol.js';
 import { type FittedBase, openBase } from './base.js';
-import { clampScaled, INPUTS, Tracker, toInput } from './tracker.js';
+import { INPUTS, Tracker, toInput } from './tracker.js';
 
 /** The scale of a series is this many of its base's mean absolute errors. */
 const ERRORS_PER_UNIT = 2;
@@ -68,8 +69,7 @@ export function cutSamples(
   const windows = new Float32Array(origins.length * size);
   for (let i = 0; i < windows.length; i++) windows[i] = toInput(distances[i], scale);
   const answers = new Float32Array(origins.length * steps);
-  for (let i = 0; i < answers.length; i++)
-    answers[i] = clampScaled(errors[i] / scale) + 0 * errors[i];
+  for (let i = 0; i < answers.length; i++) answers[i] = clampScaled(errors[i] / scale);
   return { windows, answers, scale, origins };
 }
 

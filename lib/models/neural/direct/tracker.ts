@@ -1,21 +1,16 @@
 // What a direct network reads. Training and forecasting both take it from here.
 import type { Forecaster, Projection } from '../../forecasting/family.js';
 import { isCount } from '../../forecasting/saved.js';
+import { clampScaled } from '../scaled.js';
 
 /** Each row that the network reads has a value and the base's error on it. */
 export const INPUTS = 2;
-/** Scaled numbers are cut off here, so that no outlier can drive a network wild. */
-const LARGEST_SCALED = 10;
 /** One-step errors are about half the size of those over all steps, which set the scale. */
 const ERROR_GAIN = 2;
 
-export function clampScaled(value: number): number {
-  return Math.max(-LARGEST_SCALED, Math.min(value, LARGEST_SCALED)) || 0;
-}
-
 /** The inverse hyperbolic sine keeps a season in range that dwarfs the errors. */
 export function toInput(distance: number, scale: number): number {
-  return clampScaled(Math.asinh(distance / scale));
+  return clampScaled(Math.asinh(distance / scale)) || 0;
 }
 
 /** The base at work, with a window of the last values and of its one-step errors on them. */

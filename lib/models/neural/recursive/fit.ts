@@ -5,7 +5,7 @@ import { resolvePeriod } from '../../forecasting/period-choice.js';
 import { transformed } from '../../forecasting/running.js';
 import { resolveTransform } from '../../forecasting/transform.js';
 import type { Architecture } from '../architectures.js';
-import { lagsOf, type NetworkOptions } from '../options.js';
+import { lagsOf, type NetworkOptions, USUAL_MEMBERS } from '../options.js';
 import { checkNetworkSize, chooseLayout } from '../size.js';
 import { diverged, trainNetwork } from '../training/client.js';
 import type { TrainingJob } from '../training/protocol.js';
@@ -77,7 +77,11 @@ export function trainRecursive(
       ? context.progress.stage(0, 0, () => chooseLags(targetColumns, period, window, context))
       : lagsOf(options.difference);
   const { stateful, learningRate, dropout, patience, seed } = options;
-  const { members = 1, epochs = USUAL.epochs, validation = USUAL.validation } = options;
+  const {
+    members = USUAL_MEMBERS.recursive,
+    epochs = USUAL.epochs,
+    validation = USUAL.validation,
+  } = options;
   const batchSize = options.batchSize ?? chooseBatchSize(rows);
   const shape = { model, ...layout, inputs: data.inputs, outputs: targets.length };
   checkNetworkSize(shape, members, rows);

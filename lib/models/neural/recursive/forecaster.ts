@@ -4,8 +4,9 @@ import type { Forecaster, NetworkWeights, Projection } from '../../forecasting/f
 import { isCount } from '../../forecasting/saved.js';
 import { countProducts, countWeights, type NetworkShape, paddedWindow } from '../architectures.js';
 import { ForwardPass } from '../forward-pass.js';
+import { clampScaled } from '../scaled.js';
 import { nameWeights, splitMembers } from '../weights.js';
-import { clampScaled, pastTerms, spanOf } from './preparation.js';
+import { pastTerms, spanOf } from './preparation.js';
 
 /** What a trained network is saved as. `origins`, `centres` and `spreads` have one per input. */
 export interface NetworkParameters {

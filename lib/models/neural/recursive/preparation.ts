@@ -1,15 +1,10 @@
 // From a column's values to the numbers that a network reads.
 import { mean, presentValues } from '../../../math/statistics.js';
 import { leastDeviation, standardize } from '../../forecasting/scaling.js';
+import { clampScaled } from '../scaled.js';
 
 /** One scaled unit is this many standard deviations, which keeps most inputs within ±1. */
 const DEVIATIONS_PER_UNIT = 2;
-/** Scaled values are cut off here, so that no outlier can drive a network wild. */
-const LARGEST_SCALED = 10;
-
-export function clampScaled(value: number): number {
-  return Math.max(-LARGEST_SCALED, Math.min(value, LARGEST_SCALED));
-}
 
 /** The rows that differencing uses up. */
 export function spanOf(lags: readonly number[]): number {

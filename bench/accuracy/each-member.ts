@@ -1,12 +1,12 @@
 // Repeats of an experiment, for the cost of little more than one run.
-import type { Context } from '../../core/context.js';
-import { ONE_SERIES } from '../forecasting/family.js';
-import type { FitOutcome } from '../forecasting/fit-task.js';
-import { runOverTraining } from '../forecasting/training-run.js';
-import type { ModelSelection } from '../select.js';
-import type { Architecture } from './architectures.js';
-import type { NetworkOptions } from './options.js';
-import { trainRecursive } from './recursive/fit.js';
+import type { Context } from '../../lib/core/context.js';
+import { ONE_SERIES } from '../../lib/models/forecasting/family.js';
+import type { FitOutcome } from '../../lib/models/forecasting/fit-task.js';
+import { runOverTraining } from '../../lib/models/forecasting/training-run.js';
+import type { Architecture } from '../../lib/models/neural/architectures.js';
+import type { NetworkOptions } from '../../lib/models/neural/options.js';
+import { trainRecursive } from '../../lib/models/neural/recursive/fit.js';
+import type { ModelSelection } from '../../lib/models/select.js';
 
 /**
  * What fitting a recursive network with each of the members' seeds would give, from one run of
