@@ -29,8 +29,8 @@ void run_autoregression(span<const std::int32_t> lags, span<const double> weight
   };
   size_t t = from;
   for (; t + kLanes <= series.size(); t += kLanes) {
-    const Doubles own = load(&series[t]);
-    const bool is_whole = lane_bits(own == own) == (1U << kLanes) - 1;
+    // Only a NaN fails this comparison.
+    const bool is_whole = lane_bits(abs(load(&series[t])) >= 0) == (1U << kLanes) - 1;
     const size_t shared = is_whole ? lags.size() : far_lags;
     Doubles sums = broadcast(constant);
     for (size_t k = 0; k < shared; ++k) sums += weights[k] * load(&series[t - lags[k]]);

@@ -211,3 +211,13 @@ test.each([7, 12, 24])(
     expect(inside / count).toBeGreaterThan(0.92);
   },
 );
+
+test('a step in a long season stays sharp, while the rest is smoothed', async () => {
+  const period = 1000;
+  const saw = (t) => (8 * (t % period)) / period;
+  const values = noise(4 * period).map((shock, t) => 1000 + saw(t) + shock);
+  const { mean } = await forecast(values, { model: 'ets', trend: 'none', period, horizon: period });
+  const misses = mean.map((value, t) => Math.abs(value - 1000 - saw(t)));
+  expect(Math.max(misses[0], misses[period - 1])).toBeLessThan(1.5);
+  expect(misses.reduce((sum, miss) => sum + miss) / period).toBeLessThan(0.3);
+});

@@ -39,5 +39,11 @@ export function longSeason(values: Float64Array, period: number, context: Contex
     const risk = misfit + 2 * noise * freedom;
     if (risk < least) [best, least] = [{ shape, freedom }, risk];
   }
-  return best;
+  // A step, as from Sunday to Monday, stands out from the noise by more than any phase would by chance.
+  const limit = Math.sqrt(2 * Math.log(period) * noise);
+  const isSharp = (phase: number): boolean => Math.abs(raw[phase] - best.shape[phase]) > limit;
+  return {
+    shape: best.shape.map((value, phase) => (isSharp(phase) ? raw[phase] : value)),
+    freedom: Math.min(best.freedom + raw.filter((_, phase) => isSharp(phase)).length, period - 1),
+  };
 }
