@@ -121,6 +121,10 @@ export const WORK = {
     rule: 'the text once',
     count: (bytes: List, start: number): number => bytes.length - start,
   },
+  blendPaths: operations(
+    '3 per row and pair of members, and 12 per row and member',
+    (...args: List[]) => args[5].length * args[1].length * (3 * args[1].length + 12),
+  ),
   peltMean: ARRAYS,
   peltSearch: ARRAYS,
   describeSegments: ARRAYS,

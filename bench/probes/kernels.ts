@@ -85,6 +85,11 @@ const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
   ],
   ['CSV, 1e6 rows', ['readPlainRows'], () => readTable.bind(undefined, isoCsv(1e6), {})],
   [
+    'prediction-error, 1e6 points',
+    ['blendPaths'],
+    detection(() => metric(1e6), { method: 'prediction-error' }),
+  ],
+  [
     'pelt, 1e5 points',
     ['peltMean', 'describeSegments'],
     detection(() => steps(1e5, 100), { method: 'pelt' }),

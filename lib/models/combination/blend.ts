@@ -1,6 +1,14 @@
 // The mean of the members' forecasts.
+import { currentKernels } from '../../kernels/current.js';
+import { blendPaths } from '../../kernels/ts/blend.js';
 import type { Projection, Transform } from '../forecasting/family.js';
 import { fromModelScale } from '../forecasting/running.js';
+import { scratchSpace } from '../forecasting/scratch.js';
+
+const kernels = currentKernels({ blendPaths });
+const tableRoom = scratchSpace();
+/** Fewer rows are done with before a native call has begun. */
+const FEWEST_NATIVE = 8;
 
 type Path = Projection[number];
 
@@ -11,34 +19,6 @@ export interface WeightedMember {
 
 /** Writes the blend of the members' `paths`, which are in their order. */
 export type Blend = (paths: readonly Path[], into: Path) => void;
-
-/** The value that is nearest to the others. A NaN has no weight. */
-function weightedMedian(
-  values: Float64Array,
-  weights: Float64Array,
-  distances: Float64Array,
-): number {
-  const count = values.length;
-  for (let k = 0; k < count; k++) {
-    const value = values[k];
-    const weight = weights[k];
-    let distance = 0 * value;
-    for (let j = 0; j < k; j++) {
-      const apart = Math.abs(values[j] - value) || 0;
-      distance += weights[j] * apart;
-      distances[j] += weight * apart;
-    }
-    distances[k] = distance;
-  }
-  let middle = Number.NaN;
-  let nearest = Infinity;
-  for (let k = 0; k < count; k++) {
-    if (!(distances[k] < nearest * (1 - 1e-9))) continue;
-    middle = values[k];
-    nearest = distances[k];
-  }
-  return middle;
-}
 
 /**
  * The weighted mean, taken in the data's unit. Each member counts as at most one deviation from
@@ -52,31 +32,21 @@ export function blendOf(
 ): Blend {
   const count = members.length;
   const weights = new Float64Array(members.map(({ weight }) => weight));
-  const transforms = members.map((member) => member.transform);
-  const [values, distances] = [new Float64Array(count), new Float64Array(count)];
+  const isAlike = Uint8Array.from(members, (member) => Number(member.transform === transform));
+  const isLog = transform === 'log';
   return (paths, { mean: means, deviation: deviations }) => {
-    for (let t = 0; t < means.length; t++) {
-      let spread = 0;
-      let alike = 0;
-      let total = 0;
-      for (let k = 0; k < count; k++) {
-        values[k] = fromModelScale(transforms[k], paths[k].mean[t]);
-        if (Number.isNaN(values[k])) continue;
-        total += weights[k];
-        if (transforms[k] !== transform) continue;
-        spread += weights[k] * paths[k].deviation[t];
-        alike += weights[k];
+    const { length } = means;
+    const table = tableRoom(2 * count * length);
+    for (let k = 0; k < count; k++) {
+      const { mean, deviation } = paths[k];
+      const own = members[k].transform;
+      for (let t = 0, at = 2 * k * length; t < length; t++, at++) {
+        table[at] = fromModelScale(own, mean[t]);
+        table[at + length] = deviation[t];
       }
-      const deviation = spread / alike;
-      const middle = weightedMedian(values, weights, distances);
-      const radius = deviation * (transform === 'log' ? Math.max(middle, least) : 1);
-      let shift = 0;
-      for (let k = 0; k < count; k++) {
-        shift += weights[k] * (Math.min(Math.max(values[k] - middle, -radius), radius) || 0);
-      }
-      const mean = middle + shift / total + 0 * deviation;
-      means[t] = transform === 'log' ? Math.log(Math.max(mean, least)) : mean;
-      deviations[t] = deviation;
     }
+    const blend = length < FEWEST_NATIVE ? blendPaths : kernels().blendPaths;
+    blend(table, weights, isAlike, isLog, least, means, deviations);
+    for (let t = 0; isLog && t < length; t++) means[t] = Math.log(Math.max(means[t], least));
   };
 }

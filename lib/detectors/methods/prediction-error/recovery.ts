@@ -103,14 +103,14 @@ export class Recovery {
       this.#join(state, row);
       this.#close(state, 'anomaly', t, events);
     }
-    this.withheld.fill(0);
+    this.#release();
     state[this.#at + RUN.reported] = lead >= 0 ? 1 : 0;
   }
 
   review(state: Float64Array, row: RowErrors, t: number, events: Finding[]): void {
     const at = this.#at;
     const lead = leadOf(row);
-    this.withheld.fill(0);
+    this.#release();
     const running = state[at + RUN.count] > 0 && state[at + RUN.span] < this.lookback - 1;
     const unknown = Number.isNaN(row.scores[state[at + RUN.lead]]) && lead < 0;
     if (running && unknown) state[at + RUN.span]++;
@@ -204,6 +204,11 @@ export class Recovery {
       event.columns = [event.column, ...others];
     }
     events.push(event);
+  }
+
+  /** For so few entries, `fill` takes several times as long. */
+  #release(): void {
+    for (let k = 0; k < this.withheld.length; k++) this.withheld[k] = 0;
   }
 
   /** Adopts the new level of an output that took part in most of the run. */
