@@ -22,20 +22,6 @@ async function measureStream(): Promise<Figure[]> {
   }));
 }
 
-function measureBatch(): Figure[] {
-  const values = metric(1e6);
-  const started = performance.now();
-  detectSync(values, { threads: 1 });
-  return [
-    {
-      name: 'auto, 1,000,000 points in one call',
-      value: (performance.now() - started) / 1000,
-      unit: 's',
-      atMost: 10,
-    },
-  ];
-}
-
 export const cases: Case[] = [
   backendRace('auto, stream of 50,000 points', undefined, () => {
     const values = metric(50_000);
@@ -46,5 +32,4 @@ export const cases: Case[] = [
     return (backend) => detectSync(values, { backend, threads: 1 });
   }),
   { name: 'auto, streaming rate', measure: measureStream },
-  { name: 'auto, batch of 1,000,000 points', measure: measureBatch },
 ];

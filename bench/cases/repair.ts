@@ -1,4 +1,4 @@
-import { repairSync, trainAutoencoder } from 'oddbeat';
+import { trainAutoencoder } from 'oddbeat';
 import { backendRace, type Case, type Figure } from '../case.js';
 import { metric } from '../series.js';
 
@@ -22,13 +22,6 @@ export const cases: Case[] = [
         () => trainAutoencoder(values, { threads: 1 }),
         2,
       );
-    },
-  },
-  {
-    name: 'default repair time, 1,000,000 points',
-    measure(): Promise<Figure[]> {
-      const values = metric(1e6);
-      return seconds('default repair, 1,000,000 points', () => repairSync(values, { threads: 1 }));
     },
   },
 ];

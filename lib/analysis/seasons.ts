@@ -1,8 +1,8 @@
 // Which seasons a series has: the day alone, or the week too. NaN means missing.
 import { recycling } from '../kernels/current.js';
 import { periodsOf } from '../math/period.js';
+import { placesWithin } from '../math/places.js';
 import { rowwise } from '../math/rowwise.js';
-import { placesAbove } from '../math/scans.js';
 import { countWithin, median, quantile } from '../math/statistics.js';
 import { withoutSpikes } from './spikes.js';
 
@@ -127,7 +127,7 @@ export function routineOf(values: Float64Array, calm?: Float64Array): number[] {
   const spikes = recycling(() => {
     const kept = calm ?? withoutSpikes(values, LONGEST_JOB);
     const isSpike = rowwise(values).equals(values).minus(rowwise(kept).equals(kept));
-    return placesAbove(isSpike.compute(), 0);
+    return placesWithin(isSpike.compute(), 1, Infinity);
   });
   function keepsTo(period: number): boolean {
     const needed = Math.max(FEWEST_RUNS, (ROUTINE_SHARE * present) / period);

@@ -27,7 +27,7 @@ export function createContext(backend: BackendName, rest: Partial<Context> = {})
 let current: Context | undefined;
 
 /** Runs synchronous `work` with this context as the current one. */
-export function runIn<Result>(context: Context, work: () => Result): Result {
+export function runIn<Result>(context: Context | undefined, work: () => Result): Result {
   const outer = current;
   current = context;
   try {

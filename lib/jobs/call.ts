@@ -1,6 +1,6 @@
 // The options that every long call takes, and the executor that they choose.
 
-import { type BackendName, type Context, createContext } from '../core/context.js';
+import { type BackendName, type Context, createContext, runIn } from '../core/context.js';
 import { aborted } from '../core/errors.js';
 import { controlOptions, integer, takeOptions } from '../core/options.js';
 import { Progress } from '../core/progress.js';
@@ -61,7 +61,8 @@ export function openSyncCall(options: unknown): { context: Context; rest: Call['
   const [{ backend, threads, signal, onProgress }, rest] = takeOptions(syncSpecs, options);
   let reported = 0;
   const listener = (fraction: number): void => {
-    if (fraction > reported) onProgress?.(fraction);
+    // The caller's code is no part of this call, whatever it does with oddbeat.
+    if (fraction > reported) runIn(undefined, () => onProgress?.(fraction));
     reported = fraction;
     if (signal?.aborted) throw aborted(signal.reason);
   };

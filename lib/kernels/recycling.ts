@@ -1,6 +1,6 @@
 // Reuses the memory of long arrays within one call. Fresh memory costs more than most passes over
 // it, and the garbage collector gives it back too late.
-import { currentContext } from '../core/context.js';
+import { type Context, currentContext } from '../core/context.js';
 import { allocateDoubles } from './allocate.js';
 
 const SHORTEST = 2048;
@@ -8,9 +8,14 @@ const SHORTEST = 2048;
 const MARGIN = 64;
 const SIZES_PER_DOUBLING = 8;
 
-/** What the innermost `recycling` has handed out. */
-let lent: ArrayBufferLike[] | undefined;
-const spare: ArrayBufferLike[] = [];
+interface Pool {
+  /** What one `recycling` has handed out. */
+  readonly lent: ArrayBufferLike[];
+  readonly spare: ArrayBufferLike[];
+}
+
+/** That of the innermost `recycling`. Each call has its own, as a progress callback may make another. */
+const pools = new WeakMap<Context, Pool>();
 
 function capacityFor(length: number): number {
   const step = 2 ** Math.floor(Math.log2(length)) / SIZES_PER_DOUBLING;
@@ -18,8 +23,11 @@ function capacityFor(length: number): number {
 }
 
 function take(length: number, isCleared: boolean): Float64Array {
-  const backend = currentContext()?.backend ?? 'ts';
-  if (!lent || length < SHORTEST) return allocateDoubles(length, backend);
+  const context = currentContext();
+  const backend = context?.backend ?? 'ts';
+  const pool = context && length >= SHORTEST && pools.get(context);
+  if (!pool) return allocateDoubles(length, backend);
+  const { lent, spare } = pool;
   const capacity = capacityFor(length);
   const at = spare.findLastIndex(({ byteLength }) => byteLength === 8 * capacity);
   const [buffer] = at < 0 ? [allocateDoubles(capacity, backend).buffer] : spare.splice(at, 1);
@@ -44,17 +52,19 @@ export function roomForDoubles(length: number): Float64Array {
  * array for the user is made outside.
  */
 export function recycling<Result>(work: () => Result): Result {
-  const outer = lent;
-  const own: ArrayBufferLike[] = [];
-  lent = own;
+  const context = currentContext();
+  if (!context) return work();
+  const outer = pools.get(context);
+  const pool: Pool = { lent: [], spare: outer?.spare ?? [] };
+  pools.set(context, pool);
   try {
     const result = work();
     const parts: unknown[] = ArrayBuffer.isView(result) ? [result] : Object.values(result ?? {});
     const kept = new Set(parts.filter(ArrayBuffer.isView).map(({ buffer }) => buffer));
-    for (const buffer of own) (kept.has(buffer) ? outer : spare)?.push(buffer);
+    for (const buffer of pool.lent) (kept.has(buffer) ? outer?.lent : pool.spare)?.push(buffer);
     return result;
   } finally {
-    lent = outer;
-    if (!outer) spare.length = 0;
+    if (outer) pools.set(context, outer);
+    else pools.delete(context);
   }
 }

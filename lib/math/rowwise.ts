@@ -117,7 +117,7 @@ export class Formula {
   /** The formula's values in the given rows alone. */
   computeAt(rows: Float64Array | Int32Array): Float64Array {
     const places = rowwise(rows instanceof Float64Array ? rows : new Float64Array(rows));
-    return new Program(new Float64Array(rows.length), places).run(this);
+    return new Program(roomForDoubles(rows.length), places).run(this);
   }
 
   /** What `evenSample` gives of the formula's values, most of which it need not work out. */
@@ -130,7 +130,7 @@ export class Formula {
 
 /** Up to `count` rows, at the places of `spreadEvenly`. */
 export function evenRows(count: number, length: number): Float64Array {
-  const rows = new Float64Array(Math.min(count, length));
+  const rows = roomForDoubles(Math.min(count, length));
   for (let i = 0; i < rows.length; i++) rows[i] = spreadEvenly(i, count, length);
   return rows;
 }

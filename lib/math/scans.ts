@@ -22,7 +22,3 @@ export function peaksAbove(sizes: Float64Array, least: number, reach: number): I
     return places.slice(0, kernels().findPeaks(sizes, least, reach, TIE, currentThreads(), places));
   });
 }
-
-export function placesAbove(values: Float64Array, least: number): Int32Array {
-  return peaksAbove(values, least, 0);
-}

@@ -47,8 +47,15 @@ size_t find_peaks(span<const double> sizes, double least, size_t reach, double t
       if (is_peak(sizes, at, reach, tie)) own.push_back(static_cast<std::int32_t>(at));
     };
     size_t at = from;
-    for (; at + kLanes <= to; at += kLanes) {
-      for (unsigned high = lane_bits(load(&sizes[at]) > least); high != 0; high &= high - 1) {
+    // The first and the last size are judged alone, so that every lane has both neighbours.
+    if (sizes[at++] > least) judge(from);
+    for (; at + kLanes < to; at += kLanes) {
+      const Doubles size = load(&sizes[at]);
+      DoubleMask is_high = size > least;
+      if (reach > 0) {
+        is_high &= ~((load(&sizes[at - 1]) * tie >= size) | (load(&sizes[at + 1]) > size * tie));
+      }
+      for (unsigned high = lane_bits(is_high); high != 0; high &= high - 1) {
         judge(at + static_cast<size_t>(std::countr_zero(high)));
       }
     }

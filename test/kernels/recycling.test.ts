@@ -1,10 +1,13 @@
 import { expect, test } from 'vitest';
+import { createContext, runIn } from '../../lib/core/context.js';
 import { newDoubles, recycling, roomForDoubles } from '../../lib/kernels/recycling.js';
 
 const LENGTH = 5000;
+const inCall = (work) => runIn(createContext('ts'), work);
+const inScope = (work) => inCall(() => recycling(work));
 
 test('reuses what a finished piece of work took, and clears it if asked', () => {
-  recycling(() => {
+  inScope(() => {
     const { buffer } = recycling(() => ({ buffer: roomForDoubles(LENGTH).fill(7).buffer }));
     const next = newDoubles(LENGTH + 1);
     expect(next.buffer).toBe(buffer);
@@ -13,7 +16,7 @@ test('reuses what a finished piece of work took, and clears it if asked', () => 
 });
 
 test('keeps a result and its fields until the work around it ends', () => {
-  recycling(() => {
+  inScope(() => {
     const sums = recycling(() => {
       const whole = recycling(() => newDoubles(LENGTH).fill(1));
       const { part } = recycling(() => ({ part: newDoubles(LENGTH).fill(2).subarray(1) }));
@@ -29,7 +32,17 @@ test('gives arrays of their exact size outside, even after a failure', () => {
     newDoubles(LENGTH).fill(7);
     throw new Error('failed');
   };
-  expect(() => recycling(() => recycling(fail))).toThrow('failed');
-  const array = roomForDoubles(LENGTH);
+  const array = inCall(() => {
+    expect(() => recycling(() => recycling(fail))).toThrow('failed');
+    return roomForDoubles(LENGTH);
+  });
   expect([array.buffer.byteLength, array.includes(7)]).toEqual([8 * LENGTH, false]);
+});
+
+test('lends nothing to a call made from within another', () => {
+  inScope(() => {
+    const { list } = recycling(() => ({ list: [inCall(() => newDoubles(LENGTH).fill(1))] }));
+    roomForDoubles(LENGTH).fill(9);
+    expect(list[0][0]).toBe(1);
+  });
 });

@@ -49,7 +49,7 @@ export const auto = defineMethod({
   seesGaps: true,
   isJoint: () => true,
   minLength: () => FEWEST_VALUES,
-  pointCost: (_, length) => 6000 + 4 * Math.min(length, 4096),
+  pointCost: () => 6000,
   batch(observations, options, context) {
     const { columns, times, timeline, timeZone } = observations;
     const { length } = columns[0];

@@ -105,8 +105,8 @@ export function adjust(
   const { applied } = transform;
   // A swing that only the training rows show would soon be out of step. A period of 1 is none.
   const periods = train > 0 ? [1, ...seasons] : undefined;
-  // A transform that only moves the origin leaves the seasons as they were found.
-  const found = transform.kind === 'none' ? seasons : undefined;
+  // A transform keeps the seasons that were found, but may bring out one where there was none.
+  const found = transform.kind === 'none' || seasons.length > 0 ? seasons : undefined;
   const model = fitExpected(
     applied(rowwise(learned)).compute(),
     { ...calendar, periods, found },

@@ -48,7 +48,7 @@ export function analyseColumn(
   const { threshold, train } = settings;
   const { progress } = context;
   const { length } = values;
-  const stuck = findStuck(values, threshold);
+  const stuck = recycling(() => findStuck(values, threshold));
   const withoutStuck = (list: Float64Array): Float64Array => {
     if (stuck.length === 0) return list;
     const live = list.slice();

@@ -3,10 +3,11 @@ import type { Progress } from '../../../../core/progress.js';
 import { roomForDoubles } from '../../../../kernels/current.js';
 import { movingMedian } from '../../../../math/moving-median.js';
 import { blockMeans } from '../../../../math/period/filters.js';
+import { placesWithin, valuesAt } from '../../../../math/places.js';
 import { type Formula, rowwise } from '../../../../math/rowwise.js';
-import { peaksAbove, placesAbove } from '../../../../math/scans.js';
+import { peaksAbove } from '../../../../math/scans.js';
 import { edgeOf, exceeds, type Incident, joinTouching, peakOf, SLACK } from './incidents.js';
-import { LEAST_FACTOR, Limit, mostBlips, valuesAt } from './limits.js';
+import { LEAST_FACTOR, Limit, mostBlips } from './limits.js';
 import type { Signal } from './signal.js';
 import { levelOf } from './sums.js';
 
@@ -81,7 +82,7 @@ function traceExcursions(
   { stride, side, threshold }: { stride: number; side: number; threshold: number },
 ): Incident[] {
   const found: Incident[] = [];
-  const blocks = placesAbove(sizes, threshold * Math.min(...limits));
+  const blocks = placesWithin(sizes, threshold * Math.min(...limits), Infinity);
   for (const [i, expected] of nearer.computeAt(blocks).entries()) {
     const block = blocks[i];
     const limit = limits[Number(means[block] > expected)];

@@ -1,7 +1,7 @@
 // The one rule for how large a statistic must be to stand out from the rest of its own series.
 import { robustDeviation, sampleOf } from '../../../../analysis/noise.js';
 import type { Formula } from '../../../../math/rowwise.js';
-import { median, quantiles, selectInPlace } from '../../../../math/statistics.js';
+import { countWithin, median, quantiles, selectInPlace } from '../../../../math/statistics.js';
 
 /** The standard deviations that plain noise does not reach. */
 export const SIGMAS = 5;
@@ -18,13 +18,6 @@ export const HABIT_FACTOR = 3;
 /** In a series without noise, more blips than this are a habit. */
 export function mostBlips(length: number): number {
   return RARE + length / 400;
-}
-
-/** The entries of `values` at `places`. */
-export function valuesAt(values: Float64Array, places: ArrayLike<number>): Float64Array {
-  const picked = new Float64Array(places.length);
-  for (let i = 0; i < picked.length; i++) picked[i] = values[places[i]];
-  return picked;
 }
 
 /** What noise of deviation 1 hardly reaches, if that deviation is judged from `count` values. */
@@ -90,17 +83,11 @@ export class Limit {
       return Math.max(gate, Math.min(median(heights) * Math.log2(2 * heights.length), habit(RARE)));
     }
     // A long tail thins out gradually, where foreign values stand alone beyond a gap.
-    const beyond = countAbove(heights, gate);
-    const near = countAbove(heights, gate / LEAST_FACTOR) - beyond;
+    const beyond = countWithin(heights, gate);
+    const near = countWithin(heights, gate / LEAST_FACTOR) - beyond;
     if (beyond > Math.max(RARE, 8 * near) && beyond < most + HABIT_SHARE * errors.length)
       return gate;
     const repeated = habit(Math.floor(most));
     return repeated > gate ? Math.max(gate, Math.min(tailCeiling(this.#sizes), repeated)) : gate;
   }
-}
-
-function countAbove(values: Float64Array, limit: number): number {
-  let count = 0;
-  for (let i = 0; i < values.length; i++) if (values[i] > limit) count++;
-  return count;
 }

@@ -2,9 +2,10 @@
 
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
+import { roomForDoubles } from '../../../../kernels/current.js';
 import { blockMeans } from '../../../../math/period/filters.js';
+import { placesWithin } from '../../../../math/places.js';
 import { constant, evenRows, rowwise } from '../../../../math/rowwise.js';
-import { placesAbove } from '../../../../math/scans.js';
 import { median, quantile, quantiles } from '../../../../math/statistics.js';
 import { includeFlatWindows, profileOf } from '../../../../math/subsequences/profile.js';
 import { TIE, Windows } from '../../../../math/subsequences/windows.js';
@@ -13,7 +14,8 @@ import { HABIT_FACTOR } from './limits.js';
 
 /** Every window is compared with the others of its block, which is so many windows long. */
 const BLOCK = 128;
-const SAMPLED_WINDOWS = 128;
+/** Enough to tell a typical distance. */
+const SAMPLE = { blocks: 8, windows: 128 };
 /** Up to so many that stand out are then compared with the whole series. */
 const SUSPECTS = 64;
 /** The like of a suspect may begin anywhere in a stride, so the means are taken from so many starts. */
@@ -31,17 +33,40 @@ function blockFor({ count, size }: Windows): number {
   return Math.ceil(count / Math.ceil(count / (BLOCK * size)));
 }
 
-/** The median distance from a window to the most similar of its block, from a sample of them. */
-export function usualDistance(windows: Windows): number {
+/** The means of `stride` rows, or if they fill many blocks, those of a few from all over. */
+export function sampledMeans(
+  values: Float64Array,
+  { stride, window }: Omit<Comparison, 'normalize'>,
+): Float64Array {
+  const size = BLOCK * window;
+  const room = values.length - size * stride;
+  if (room < SAMPLE.blocks * size * stride) return blockMeans(values, stride);
+  const means = roomForDoubles(SAMPLE.blocks * size);
+  for (let block = 0; block < SAMPLE.blocks; block++) {
+    const from = Math.floor((block * room) / (SAMPLE.blocks - 1));
+    means.set(blockMeans(values.subarray(from, from + size * stride), stride), block * size);
+  }
+  return means;
+}
+
+/**
+ * The median distance from a window to the most similar of its block, from a sample of them. It may
+ * be Infinity if it is above `most`.
+ */
+export function usualDistance(windows: Windows, most: number): number {
   const { count } = windows;
   const block = blockFor(windows);
-  const scratch = new Float64Array(block);
-  const squares = evenRows(SAMPLED_WINDOWS, count).map((start) => {
+  const scratch = roomForDoubles(block);
+  const starts = evenRows(SAMPLE.windows, count);
+  const squares = new Float64Array(starts.length);
+  let beyond = 0;
+  for (const [i, start] of starts.entries()) {
     const from = start - (start % block);
     const distances = scratch.subarray(0, count - from);
-    windows.distances(start, from, Infinity, distances);
-    return quantile(windows.fillOverlapping(distances, start - from, Infinity), 0);
-  });
+    windows.distances(start, from, most * most, distances);
+    squares[i] = quantile(windows.fillOverlapping(distances, start - from, Infinity), 0);
+    if (squares[i] === Infinity && 2 * ++beyond >= starts.length) return Infinity;
+  }
   return Math.sqrt(median(squares));
 }
 
@@ -104,7 +129,7 @@ function strangestOf(squares: Float64Array, candidates: Int32Array, least: numbe
 function compareSuspects(windows: Windows, squares: Float64Array, least: number): void {
   const { size } = windows;
   const open = rowwise(squares).compute();
-  const candidates = placesAbove(open, least);
+  const candidates = placesWithin(open, least, Infinity);
   const scratch = new Float64Array(BLOCK * size);
   for (let round = 0; round < SUSPECTS; round++) {
     const suspect = strangestOf(open, candidates, least);

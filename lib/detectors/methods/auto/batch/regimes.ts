@@ -3,13 +3,14 @@ import { sampleOf, stepNoise } from '../../../../analysis/noise.js';
 import { withoutSpikes } from '../../../../analysis/spikes.js';
 import type { Progress } from '../../../../core/progress.js';
 import { recycling, roomForDoubles } from '../../../../kernels/current.js';
+import { placesOfMissing } from '../../../../math/places.js';
 import { typicalStep } from '../../../../math/resolution.js';
 import { rowwise } from '../../../../math/rowwise.js';
 import { totalsOf } from '../../../../math/scans.js';
 import { median } from '../../../../math/statistics.js';
 import { BLUR, edgeOf, type Incident, peakOf } from './incidents.js';
 import { LEAST_FACTOR } from './limits.js';
-import type { Signal } from './signal.js';
+import { changes, type Signal } from './signal.js';
 import { findSteps, type Step } from './steps.js';
 import { levelOf, movingMean, piecesBetween } from './sums.js';
 
@@ -24,8 +25,7 @@ export const ONSET = 32;
 /** Puts a median in place of each spike that is too common to have been an incident. */
 export function despiked(values: Float64Array, reach = 2): Float64Array {
   const kept = withoutSpikes(values, reach);
-  for (let i = 0; i < kept.length; i++)
-    if (Number.isNaN(kept[i])) kept[i] = levelOf(values, i - reach, i + reach + 1);
+  for (const i of placesOfMissing(kept)) kept[i] = levelOf(values, i - reach, i + reach + 1);
   return kept;
 }
 
@@ -99,7 +99,7 @@ export function findSpreads(
   threshold: number,
   progress: Progress,
 ): Spreads {
-  const moves = rowwise(points).minus(rowwise(points, -1)).over(scales).compute();
+  const moves = changes(points).over(scales).compute();
   moves[0] = moves[3];
   const drift = median(sampleOf(moves));
   progress.check();

@@ -11,7 +11,7 @@ import { ORDINARY } from './evidence.js';
 import { BLUR } from './incidents.js';
 import type { Blamed } from './joint.js';
 import { type Settings, search } from './search.js';
-import { signalOf } from './signal.js';
+import { changes, signalOf } from './signal.js';
 
 const MOST_MOVES = 20_000;
 
@@ -22,7 +22,7 @@ function covarianceOfMoves(columns: readonly Float64Array[]): Float64Array {
   const rows = rowNumbers(Math.ceil(length / stride))
     .times(stride)
     .compute();
-  const moves = columns.map((values) => rowwise(values).minus(rowwise(values, -1)).computeAt(rows));
+  const moves = columns.map((values) => changes(values).computeAt(rows));
   // Leaving out the rows with a wild move keeps an incident from passing for a relation.
   const limits = moves.map((column) => 3 * sizeQuantile(sampleOf(column), ORDINARY));
   const count = columns.length;

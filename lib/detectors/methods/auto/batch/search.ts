@@ -77,11 +77,13 @@ export function search(
   const excursions = joinTouching([...outside, ...lasting]).filter(isLarge);
   for (const { start, end, expected } of passing) smooth.fill(expected, start, end + 1);
   const gradual = [
-    ...findTurns(
-      signal,
-      smooth,
-      shifts.map(({ start }) => start),
-      threshold,
+    ...recycling(() =>
+      findTurns(
+        signal,
+        smooth,
+        shifts.map(({ start }) => start),
+        threshold,
+      ),
     ),
     ...spreads,
   ];

@@ -3,12 +3,11 @@
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Context } from '../../../../core/context.js';
 import { newDoubles, recycling } from '../../../../kernels/current.js';
-import { blockMeans } from '../../../../math/period/filters.js';
 import { type Formula, lookUp, rowNumbers, rowwise } from '../../../../math/rowwise.js';
 import { median, quantiles } from '../../../../math/statistics.js';
 import { Windows } from '../../../../math/subsequences/windows.js';
 import { ORDINARY } from './evidence.js';
-import { nearestDistances, usualDistance } from './nearest.js';
+import { nearestDistances, sampledMeans, usualDistance } from './nearest.js';
 import { FEWEST_WINDOWS } from './steps.js';
 import { Sums } from './sums.js';
 
@@ -44,11 +43,11 @@ export function waveformOf(values: Float64Array, adjusted: Float64Array, context
   let recurrence = WAVEFORM.from;
   for (const { stride, window } of SCALES) {
     if (stride === 1 || WAVEFORM_WINDOWS * stride * window > values.length) continue;
-    const means = blockMeans(values, stride);
-    const usual = (normalize: boolean): number =>
-      usualDistance(new Windows(means, window, normalize, context));
-    const { norms } = new Windows(blockMeans(adjusted, stride), window, false, context);
-    const explained = 1 - usual(false) / median(sampleOf(norms));
+    const [means, rest] = [values, adjusted].map((list) => sampledMeans(list, { stride, window }));
+    const usual = (normalize: boolean, most = Infinity): number =>
+      usualDistance(new Windows(means, window, normalize, context), most);
+    const size = median(sampleOf(new Windows(rest, window, false, context).norms));
+    const explained = 1 - usual(false, (1 - recurrence) * size) / size;
     if (explained > recurrence && weightOf(usual(true), window) > 1) recurrence = explained;
     if (recurrence >= WAVEFORM.to) return 1;
   }

@@ -1,6 +1,7 @@
 // A sequence as the searches want it: complete, level, and with its noise known.
 import { robustDeviation, sampleOf, stepNoise } from '../../../../analysis/noise.js';
 import { bridgeGaps } from '../../../../math/gaps.js';
+import { placesWithin } from '../../../../math/places.js';
 import {
   constant,
   evenRows,
@@ -9,7 +10,6 @@ import {
   rowNumbers,
   rowwise,
 } from '../../../../math/rowwise.js';
-import { placesAbove } from '../../../../math/scans.js';
 import {
   countWithin,
   presentValues,
@@ -61,7 +61,8 @@ export interface Signal {
   readonly longest: number;
 }
 
-function changes(values: Float64Array): Formula {
+/** From the row before; NaN for the first. */
+export function changes(values: Float64Array): Formula {
   return rowwise(values).minus(rowwise(values, -1));
 }
 
@@ -94,7 +95,7 @@ function trainedSlope(values: Float64Array, train: number): [slope: number, erro
 
 function presentRows(values: Float64Array): Float64Array {
   if (countWithin(values) === values.length) return rowNumbers(values.length).compute();
-  return new Float64Array(placesAbove(values, -Infinity));
+  return new Float64Array(placesWithin(values, -Infinity, Infinity));
 }
 
 /** Traffic is noisier by day than by night, so noise is measured among points that expect alike. */

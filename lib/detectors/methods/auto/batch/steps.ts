@@ -3,11 +3,12 @@
 
 import { sampleOf } from '../../../../analysis/noise.js';
 import type { Progress } from '../../../../core/progress.js';
+import { placesWithin, valuesAt } from '../../../../math/places.js';
 import { type Formula, rowwise } from '../../../../math/rowwise.js';
 import { peaksAbove } from '../../../../math/scans.js';
 import { median } from '../../../../math/statistics.js';
 import { exceeds } from './incidents.js';
-import { Limit, RARE, SIGMAS, valuesAt } from './limits.js';
+import { Limit, RARE, SIGMAS } from './limits.js';
 import { followsGap } from './signal.js';
 import { longRunVariance, piecesBetween, Sums } from './sums.js';
 
@@ -80,10 +81,11 @@ function stepsAtWidth(
     floor: floor / Math.sqrt(width),
   });
   const peaks = peaksAbove(sizes, rule.least, Math.max(2, width - 1));
-  const limit = rule.among(valuesAt(sizes, peaks));
+  const heights = valuesAt(sizes, peaks);
+  const limit = rule.among(heights);
 
-  const high = peaks.filter((peak) => exceeds(sizes[peak] / limit, threshold));
-  return [...high].flatMap((peak) => {
+  const high = Array.from(placesWithin(heights, threshold * limit, Infinity), (i) => peaks[i]);
+  return high.flatMap((peak) => {
     const size = sums.rise(peak, width) - drift;
     const strength = Math.min(sizes[peak] / limit, Math.abs(size) / smallest);
     if (!exceeds(strength, threshold)) return [];

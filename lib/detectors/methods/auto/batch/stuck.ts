@@ -1,6 +1,8 @@
 // Finds runs of one value that are far longer than the series' other runs.
 import { sampleOf } from '../../../../analysis/noise.js';
-import { median } from '../../../../math/statistics.js';
+import { forEachRunOf, placesWithin } from '../../../../math/places.js';
+import { rowwise } from '../../../../math/rowwise.js';
+import { countWithin, median } from '../../../../math/statistics.js';
 import type { Adjusted } from './adjust.js';
 import type { Extent, Incident } from './incidents.js';
 import { SIGMAS } from './limits.js';
@@ -15,14 +17,11 @@ export interface Stuck extends Extent {
 
 export function findStuck(values: Float64Array, threshold: number): Stuck[] {
   const runs: { start: number; rows: number }[] = [];
-  let changes = 0;
-  for (let start = 0, end = 1; start < values.length; start = end++) {
-    while (end < values.length && values[end] === values[start]) end++;
-    if (end - start > 1) runs.push({ start, rows: end - start });
-    if (!Number.isNaN(values[start])) changes++;
-  }
+  const repeats = placesWithin(rowwise(values).equals(rowwise(values, -1)).compute(), 1, 1);
+  forEachRunOf(repeats, (from, to) => runs.push({ start: from - 1, rows: to - from + 1 }));
+  const changes = countWithin(values) - repeats.length;
   if (changes < FEWEST_CHANGES) return [];
-  const lengths = Float64Array.from(runs, ({ rows }) => rows).sort();
+  const lengths = new Float64Array(runs.map(({ rows }) => rows)).sort();
   const usual = lengths.at(-1 - Math.floor(3 + changes / 2000)) ?? 1;
   const limit = SIGMAS * (usual + 1);
   const long = runs.filter(({ rows }) => rows > threshold * limit);

@@ -4,10 +4,11 @@ import { currentKernels } from '../../../../kernels/current.js';
 import { peltSearch } from '../../../../kernels/ts/pelt.js';
 import { LINEAR } from '../../../../kernels/ts/segment.js';
 import { blockMeans } from '../../../../math/period/filters.js';
+import { placesWithin } from '../../../../math/places.js';
 import { difference } from '../../../../math/stationarity.js';
 import { standardDeviation } from '../../../../math/statistics.js';
 import { exceeds, type Incident } from './incidents.js';
-import { followsGap, type Signal } from './signal.js';
+import { changes, type Signal } from './signal.js';
 import { longRunVariance, piecesBetween, Sums } from './sums.js';
 
 const kernels = currentKernels({ peltSearch });
@@ -105,9 +106,7 @@ export function findTurns(
   // The longer a series wanders, the more turns it makes by chance.
   const doubt = 0.7 * Math.log(smooth.length);
   // A trend goes on through a gap, and would seem to jump there.
-  const gaps: number[] = [];
-  for (let at = 1; at < rows.length; at++)
-    if (followsGap(signal, at, SHORTEST_PIECE * stride)) gaps.push(at);
+  const gaps = placesWithin(changes(rows).compute(), 2 + SHORTEST_PIECE * stride, Infinity);
   return piecesBetween([...known, ...gaps], smooth.length).flatMap(([from, to]) => {
     const means = blockMeans(smooth.subarray(from, to), stride);
     if (means.length < 2 * SHORTEST_PIECE) return [];
