@@ -62,7 +62,7 @@ export const cases: Case[] = [
   fleet('at once', (series) =>
     Promise.all(series.map((values) => forecast(values, { horizon: 12 }))),
   ),
-  backendRace('default forecast, 960 hours', 2, () => {
+  backendRace('default forecast, 960 hours', undefined, () => {
     const values = metric(960);
     return (backend) => forecast(values, { horizon: 48, backend, threads: 1 });
   }),
