@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "kernels/huge-pages.hpp"
 #include "kernels/kernel.hpp"
 #include "simd/vector.hpp"
 
@@ -28,9 +29,10 @@ class Clusters {
         points_(points.data()),
         length_(length),
         dims_(points.size() / length),
-        shapes_(members.size() * pitch()),
-        sums_(shapes_.size()),
-        anchors_(members.size() * dims_),
+        workspace_(members.size() * (2 * pitch() + dims_)),
+        shapes_(workspace_.data()),
+        sums_(shapes_ + members.size() * pitch()),
+        anchors_(sums_ + members.size() * pitch()),
         factor_(dims_ * dims_) {}
 
   [[nodiscard]] size_t dims() const { return Dims > 0 ? Dims : dims_; }
@@ -139,12 +141,13 @@ class Clusters {
 
   const double* points_;
   size_t length_, dims_;
+  Workspace workspace_;
   // Per cluster: the centroid, then the rows of the lower triangular matrix that whitens.
-  std::vector<double> shapes_;
+  double* shapes_;
   // Laid out alike: sums and sums of products, about its anchor.
-  std::vector<double> sums_;
+  double* sums_;
   // The first sample that each started with, copied so that a fit need not read the samples.
-  std::vector<double> anchors_;
+  double* anchors_;
   std::vector<double> factor_;
 };
 

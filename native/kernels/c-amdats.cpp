@@ -116,11 +116,15 @@ class Search {
     return std::bit_ceil(static_cast<size_t>(min(longest, static_cast<double>(leaves_ * kBlock))));
   }
 
-  // Blocks are skipped at random, so the processor does not see the next ones coming.
-  void prefetch_stale(size_t from) const {
+  // Blocks are skipped at random, so the processor does not see the next ones coming. GCC drops
+  // a call that only prefetches, unless it is inlined.
+  [[gnu::always_inline]] void prefetch_stale(size_t from) const {
     const size_t length = labels_.size();
     for (size_t i = from; i < std::min(length, from + kNarrowestTile); i += kBlock) {
-      if (stale_[i / kBlock] == 0) continue;
+      // A cluster that has changed also tries the blocks beside its own.
+      const size_t block = i / kBlock;
+      if ((stale_[block - 1] | stale_[block] | stale_[std::min(block + 1, leaves_ - 1)]) == 0)
+        continue;
       for (size_t at = i; at < std::min(length, i + kBlock); at += 8) {
         __builtin_prefetch(&labels_[at]);
         for (size_t dim = 0; dim < clusters_.dims(); ++dim) {
