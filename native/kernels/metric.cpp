@@ -69,25 +69,26 @@ inline void predict(Record& s, Point& p, double offset, bool holiday) {
 }
 
 // With many series each point misses the cache, first on its record's head and then on its slots.
+// GCC drops a call that only prefetches, unless it is inlined.
 constexpr size_t kGroup = 8;
 constexpr size_t kHeadLead = 16;
 constexpr size_t kSlotLead = 8;
 
-inline void prefetch_head(const Record& s) {
+[[gnu::always_inline]] inline void prefetch_head(const Record& s) {
   const auto* bytes = reinterpret_cast<const char*>(&s);
   for (size_t at = 0; at < offsetof(Record, hourly_noise) + 64; at += 64) {
     __builtin_prefetch(bytes + at, 1);
   }
 }
 
-inline void prefetch_slot(const Record& s, size_t index) {
+[[gnu::always_inline]] inline void prefetch_slot(const Record& s, size_t index) {
   __builtin_prefetch(&s.slot_values[index], 1);
   __builtin_prefetch(&s.visit_means[2 * index], 1);
   __builtin_prefetch(&s.visit_spreads[2 * index], 1);
   __builtin_prefetch(&s.visit_counts[index], 1);
 }
 
-inline void prefetch_slots(const Record& s) {
+[[gnu::always_inline]] inline void prefetch_slots(const Record& s) {
   __builtin_prefetch(&s.hourly_noise[hour_of(s)], 1);
   if ((s.day.count + 1) * s.step <= s.slot_width) return;
   prefetch_slot(s, slot_below(s.day.slot, kDaySlots));
