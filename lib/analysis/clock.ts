@@ -25,7 +25,7 @@ export class Clock {
   readonly origin: number;
 
   constructor(walls: Float64Array) {
-    const usual = usualStep(walls)?.size ?? Infinity;
+    const usual = usualStep(walls) ?? Infinity;
     const unit = [DAY, HOUR, MINUTE, SECOND].find((size) => size <= (1 + JITTER) * usual) ?? 1;
     const whole = Math.round(usual / unit) * unit;
     const step = Math.abs(whole / usual - 1) <= JITTER ? whole : usual;

@@ -28,7 +28,7 @@ export class Canvas {
     const x = new Float64Array(series.length + ahead.length);
     for (let i = 0; i < series.length; i++) x[i] = this.xOf(this.#order?.[i] ?? i);
     x.set(ahead, series.length);
-    this.#step = usualStep(x)?.size ?? 0;
+    this.#step = usualStep(x) ?? 0;
 
     const size = Math.max(Math.abs(x[0]), Math.abs(x[x.length - 1]));
     const kind =

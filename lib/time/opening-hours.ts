@@ -1,4 +1,5 @@
 // The parts of the week in which a series has rows: office hours, weekdays, a six-day week.
+import { lowerBound } from '../core/search.js';
 import { DAY, MINUTE, WEEK } from './duration.js';
 
 /** Plain data. Closed slots are no steps, so that a trading week has five. */
@@ -64,13 +65,7 @@ export function countOpenSteps({ step, origin, open }: OpeningHours, wall: numbe
   const slot = Math.round((wall - origin) / step);
   const week = Math.floor(slot / slotsPerWeek(step));
   const inWeek = slot - week * slotsPerWeek(step);
-  let [low, high] = [0, open.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (open[middle] < inWeek) low = middle + 1;
-    else high = middle;
-  }
-  return week * open.length + low;
+  return week * open.length + lowerBound(open, inWeek);
 }
 
 /** The wall time of the open step with this count. */

@@ -2,7 +2,6 @@ import { type Context, warn } from '../core/context.js';
 import { LIMITS } from '../core/limits.js';
 import { countOf } from '../core/text.js';
 import { areDates } from './calendar.js';
-import { DAY } from './duration.js';
 import { countOpenSteps, findOpeningHours, wallOfOpenStep } from './opening-hours.js';
 import { WallClock } from './zone.js';
 
@@ -12,12 +11,6 @@ export interface Timeline {
   readonly length: number;
   /** The position of each row, or -1 for one that is left out. Undefined where row i is at i. */
   readonly positions: Int32Array | undefined;
-}
-
-/** Counting weekdays only keeps a trading week at five steps. */
-export interface TimeStep {
-  size: number;
-  weekdaysOnly: boolean;
 }
 
 /** A step may be off by this share of its size and still count as even, as months are. */
@@ -44,11 +37,6 @@ function inOrder(times: Float64Array, order: Int32Array): Float64Array {
   const sorted = new Float64Array(order.length);
   for (let i = 0; i < order.length; i++) sorted[i] = times[order[i]];
   return sorted;
-}
-
-function isWeekend(time: number): boolean {
-  // Day 0 was a Thursday.
-  return (((Math.floor(time / DAY) + 3) % 7) + 7) % 7 >= 5;
 }
 
 /** Closed hours take no time. A time keeps its distance from its slot, so that a stray one shows. */
@@ -82,7 +70,7 @@ function commonDistance(distances: Float64Array): number {
 }
 
 /** The usual distance between sorted times; undefined if they are all the same. */
-export function usualStep(sorted: Float64Array): TimeStep | undefined {
+export function usualStep(sorted: Float64Array): number | undefined {
   const stride = Math.ceil(sorted.length / 10_000) | 1;
   const sample = new Float64Array(Math.ceil(sorted.length / stride));
   let [count, alike] = [0, 0];
@@ -92,10 +80,7 @@ export function usualStep(sorted: Float64Array): TimeStep | undefined {
     if (sample[count++] === sample[0]) alike++;
   }
   if (count === 0) return undefined;
-  const size =
-    alike > EVEN_SHARE * count ? sample[0] : commonDistance(sample.subarray(0, count).sort());
-  const twoWeekends = sorted[sorted.length - 1] - sorted[0] >= 14 * DAY;
-  return { size, weekdaysOnly: size === DAY && twoWeekends && !sorted.some(isWeekend) };
+  return alike > EVEN_SHARE * count ? sample[0] : commonDistance(sample.subarray(0, count).sort());
 }
 
 /** Whether each time follows the one before by exactly the same distance, as most do. */
@@ -109,23 +94,23 @@ function isSteady(times: Float64Array): boolean {
 function countSteps(sorted: Float64Array): Int32Array | undefined {
   const step = usualStep(sorted);
   if (!step) return undefined;
-  const times = withoutClosedHours(sorted, step.size);
+  const times = withoutClosedHours(sorted, step);
   const longest = Math.min(LARGEST_GROWTH * times.length + 100, LIMITS.values);
   const steps = new Int32Array(times.length);
   let uneven = 0;
   // Measuring from the last time that was on the step keeps a stray one from shifting the rest.
   let anchor = 0;
   for (let i = 1; i < times.length; i++) {
-    if (anchor === i - 1 && times[i] - times[anchor] === step.size && steps[anchor] + 1 < longest) {
+    if (anchor === i - 1 && times[i] - times[anchor] === step && steps[anchor] + 1 < longest) {
       steps[i] = steps[anchor++] + 1;
       continue;
     }
-    const distance = (times[i] - times[anchor]) / step.size;
+    const distance = (times[i] - times[anchor]) / step;
     const whole = Math.round(distance);
     if (!(steps[anchor] + whole < longest)) return undefined;
     steps[i] = steps[anchor] + whole;
     const offStep = Math.abs(distance - whole) > JITTER;
-    const lastDistance = (times[i] - times[i - 1]) / step.size;
+    const lastDistance = (times[i] - times[i - 1]) / step;
     const rephased = anchor < i - 1 && Math.abs(lastDistance - 1) <= JITTER;
     if (offStep || (lastDistance > 0 && steps[i] === steps[i - 1])) uneven++;
     if (!offStep || rephased) anchor = i;

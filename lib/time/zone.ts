@@ -2,8 +2,6 @@ import { mismatch } from '../core/errors.js';
 import { type OptionSpec, option } from '../core/options.js';
 import { DAY, MINUTE } from './duration.js';
 
-export { DAY };
-
 const LAST_DATE = 8.64e15 - 2 * DAY;
 /** Some years' worth, so that a stream that runs for good does not grow. */
 const MOST_CACHED_DAYS = 2048;

@@ -98,7 +98,16 @@ class RunningTotals {
     for (Total& total : totals_) {
       total = running = {running.sum + total.sum, running.count + total.count};
     }
+    present_ = static_cast<size_t>(before(values.size()).count);
+    if (present_ == values.size()) return;
+    holders_.resize((present_ >> shift_) + 2);
+    for (size_t i = 0; i < totals_.size(); ++i) {
+      const auto count = static_cast<size_t>(static_cast<std::int32_t>(totals_[i].count));
+      holders_[(count + (size_t{1} << shift_) - 1) >> shift_] = static_cast<std::uint32_t>(i);
+    }
   }
+
+  [[nodiscard]] size_t present() const { return present_; }
 
   [[nodiscard]] Total before(size_t row) const {
     return plus(totals_[row >> shift_], row >> shift_ << shift_, row);
@@ -106,11 +115,10 @@ class RunningTotals {
 
   // The row of the value that has `rank` others before it.
   [[nodiscard]] size_t row_of(size_t rank) const {
+    if (holders_.empty()) return rank;
     const auto wanted = static_cast<double>(rank);
-    size_t low = 0;
-    for (size_t count = totals_.size(); count > 1; count -= count / 2) {
-      low += totals_[low + count / 2].count <= wanted ? count / 2 : 0;
-    }
+    size_t low = holders_[rank >> shift_];
+    while (low + 1 < totals_.size() && totals_[low + 1].count <= wanted) ++low;
     size_t row = low << shift_;
     for (double count = totals_[low].count; std::isnan(values_[row]) || count++ < wanted;) ++row;
     return row;
@@ -125,6 +133,9 @@ class RunningTotals {
   span<const double> values_;
   size_t shift_;
   std::vector<Total> totals_;
+  size_t present_;
+  // For ranks as far apart as the totals, the last total that counts no more. Empty without gaps.
+  std::vector<std::uint32_t> holders_;
 };
 
 size_t band_squares(span<const double> values, span<const std::int32_t> widths, size_t samples,
@@ -133,8 +144,9 @@ size_t band_squares(span<const double> values, span<const std::int32_t> widths, 
               *std::min_element(widths.begin(), widths.end()) > 0,
           "positive widths, one more than the bands");
   const size_t length = values.size();
+  require(length <= INT32_MAX, "fewer than 2^31 values");
   const RunningTotals totals(values, threads);
-  const auto present = static_cast<size_t>(totals.before(length).count);
+  const size_t present = totals.present();
   const size_t sampled = std::min(present, samples);
   std::fill(squares.begin(), squares.end(), 0);
   std::fill(ends.begin(), ends.end(), 0);
@@ -148,8 +160,10 @@ size_t band_squares(span<const double> values, span<const std::int32_t> widths, 
     return (last.sum - first.sum) / (last.count - first.count);
   };
   for (size_t i = 0; i < sampled; ++i) {
-    const size_t rank = sampled < present ? spread_over(i, present) : i;
-    const size_t row = present < length ? totals.row_of(rank) : rank;
+    const size_t rank =
+        sampled < present ? static_cast<size_t>(spread_over(static_cast<std::int32_t>(i), present))
+                          : i;
+    const size_t row = totals.row_of(rank);
     double narrow = mean_around(row, 0);
     for (size_t band = 0; band < squares.size(); ++band) {
       const double wide = mean_around(row, band + 1);

@@ -12,11 +12,27 @@ constexpr double kMargin = 2.0 / 64;
 constexpr size_t kLargestNetwork = 24 * kLanes;
 
 size_t sample_evenly(span<const double> values, span<double> sample) {
-  require(sample.size() <= values.size(), "a sample no longer than the values");
+  require(sample.size() <= values.size() && values.size() <= INT32_MAX - 64,
+          "a sample no longer than the values");
+  // The places come first, as working them out side by side is quicker.
+  std::array<std::int32_t, 64> places{};
   size_t count = 0;
-  for (size_t i = 0; i < sample.size(); ++i) {
-    sample[count] = values[spread_over(i, values.size())];
-    count += !std::isnan(sample[count]);
+  for (size_t first = 0; first < sample.size(); first += places.size()) {
+    for (size_t i = 0; i < places.size(); ++i) {
+      places[i] = spread_over(static_cast<std::int32_t>(first + i), values.size());
+    }
+    const span<double> drawn =
+        sample.subspan(count, std::min(places.size(), sample.size() - first));
+    bool has_gaps = false;
+    for (size_t i = 0; i < drawn.size(); ++i) {
+      drawn[i] = values[static_cast<size_t>(places[i])];
+      has_gaps |= std::isnan(drawn[i]);
+    }
+    count += drawn.size();
+    if (has_gaps)
+      count -= static_cast<size_t>(
+          drawn.end() -
+          std::remove_if(drawn.begin(), drawn.end(), [](double own) { return std::isnan(own); }));
   }
   return count;
 }

@@ -88,10 +88,10 @@ Doubles gather(const Read& read) {
 }
 
 // The place among `length` after `index` steps of the golden ratio.
-inline size_t spread_over(size_t index, size_t length) {
-  const double turns = static_cast<double>(index) * 0.618033988749895;
-  const double fraction = turns - static_cast<double>(static_cast<std::int64_t>(turns));
-  return static_cast<size_t>(static_cast<std::int64_t>(fraction * static_cast<double>(length)));
+inline std::int32_t spread_over(std::int32_t index, size_t length) {
+  const double turns = index * 0.618033988749895;
+  const double fraction = turns - static_cast<std::int32_t>(turns);
+  return static_cast<std::int32_t>(fraction * static_cast<double>(length));
 }
 
 // How many comparisons held, from the sum of their masks.

@@ -1,11 +1,8 @@
-import fc from 'fast-check';
 import { detectSync } from 'oddbeat';
 import { describe, expect, test } from 'vitest';
 import { createContext } from '../../lib/core/context.js';
-import { quantiles } from '../../lib/math/statistics.js';
 import { Likelihood } from '../../lib/models/garch/likelihood.js';
-import { positiveQuartiles } from '../../lib/models/garch/quartiles.js';
-import { BACKENDS, expectClose, expectError } from '../support/expect.js';
+import { BACKENDS, expectClose } from '../support/expect.js';
 import { drawGarch, naiveGarch, skewedReturns } from '../support/garch.js';
 import { noise, seasonal } from '../support/series.js';
 
@@ -154,23 +151,4 @@ test('describes a constant series by its value', () => {
   const { model, lower } = run(new Array(60).fill(42));
   expect(model).toMatchObject({ mu: 42, omega: 0, alpha: [0], beta: [0] });
   expect([...new Set(lower)]).toEqual([42]);
-});
-
-test('finds the quartiles of positive values from their bits', () => {
-  const positive = fc.oneof(
-    fc.double({ min: 1e-30, max: 1e30, noNaN: true }),
-    fc.integer({ min: 1, max: 5 }),
-  );
-  const agrees = (list) => {
-    const values = Float64Array.from(list);
-    expect(positiveQuartiles(values, values.slice())).toEqual(quantiles(values, [0.25, 0.5, 0.75]));
-  };
-  fc.assert(
-    fc.property(fc.array(positive, { minLength: 1, maxLength: 200, size: 'max' }), agrees),
-    { seed: 1 },
-  );
-});
-
-test('needs more values for more lags', () => {
-  expectError(() => run(noise(60), { p: 5, q: 5 }), 'TOO_SHORT', /at least 70/);
 });

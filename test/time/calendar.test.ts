@@ -69,7 +69,7 @@ test('lost rows are no closed hours, and do not lengthen the step', () => {
   for (let seed = 1; seed <= 10; seed++) {
     const draws = noise(hours.length, seed);
     const times = timesOf(hours.filter((_, i) => draws[i] > 0.25));
-    expect(usualStep(times).size).toBe(HOUR);
+    expect(usualStep(times)).toBe(HOUR);
     expect(findOpeningHours(times, HOUR)).toBeUndefined();
   }
 });

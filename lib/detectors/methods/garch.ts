@@ -3,8 +3,8 @@ import { checkLimit } from '../../core/limits.js';
 import { choice, integer, type ReadOptions, real } from '../../core/options.js';
 import { kernelsFor } from '../../kernels/backend.js';
 import { garchBand } from '../../kernels/ts/garch-band.js';
+import { quantiles } from '../../math/statistics.js';
 import { fitGarch } from '../../models/garch/fit.js';
-import { positiveQuartiles } from '../../models/garch/quartiles.js';
 import { defineMethod, type Findings, type Observations } from '../method.js';
 
 const LONGEST_SERIES = 20_000_000;
@@ -92,7 +92,7 @@ function findVolatility(
   if (!model.converged) {
     warn(context, 'NOT_CONVERGED', 'The GARCH fit was still improving when it stopped.');
   }
-  const quartiles = positiveQuartiles(variances, lower);
+  const quartiles = quantiles(variances, [0.25, 0.5, 0.75]);
   const kernels = kernelsFor({ garchBand }, context.backend);
   kernels.garchBand(values, variances, fit.unit, BAND_SIGMAS, expected, lower, upper);
   return { ...judgeVariances(variances, quartiles, given), expected, lower, upper, model };

@@ -102,23 +102,23 @@ export function findAxis(
   const walls = all.subarray(-SURVEYED);
   const step = usualStep(walls);
   if (!step) return undefined;
-  const base = { last: instants[instants.length - 1], size: step.size, day: 0, timeZone };
+  const base = { last: instants[instants.length - 1], size: step, day: 0, timeZone };
   if (!even) return { ...base, unit: 'uneven' };
-  const monthly = monthlyStep(walls, step.size);
+  const monthly = monthlyStep(walls, step);
   if (monthly) return { ...base, ...monthly, unit: 'month' };
   const dated = areDates(all);
-  const hours = dated ? findOpeningHours(all, step.size) : undefined;
+  const hours = dated ? findOpeningHours(all, step) : undefined;
   const closedDays =
-    dated && holidays && step.size <= DAY ? closedHolidays(all, hours, holidays) : undefined;
+    dated && holidays && step <= DAY ? closedHolidays(all, hours, holidays) : undefined;
   if (hours) return { ...base, unit: 'open', hours, closedDays };
 
   let [exact, steps] = [0, 0];
   for (let i = 1; i < walls.length; i++) {
-    if (walls[i] - walls[i - 1] === step.size) exact++;
-    steps += Math.round((walls[i] - walls[i - 1]) / step.size);
+    if (walls[i] - walls[i - 1] === step) exact++;
+    steps += Math.round((walls[i] - walls[i - 1]) / step);
   }
   // Where the times jitter, the mean step is nearer the true one than the median is.
-  const size = 2 * exact >= walls.length ? step.size : (walls[walls.length - 1] - walls[0]) / steps;
+  const size = 2 * exact >= walls.length ? step : (walls[walls.length - 1] - walls[0]) / steps;
   return { ...base, size, unit: 'fixed', closedDays };
 }
 
