@@ -62,7 +62,7 @@ export type MetricSettings = ReadOptions<typeof metricSpecs>;
 
 export function readFlags(detection: unknown): Uint8Array {
   if (!isRecord(detection) || !isList(detection.flags)) {
-    const expected = 'the result of detect, or { flags, scores }';
+    const expected = 'the result of detect with its flags, or { flags, scores }';
     throw mismatch('INVALID_INPUT', 'detection', expected, detection);
   }
   return readMask(detection.flags, 'flags');
