@@ -22,6 +22,12 @@ const ARRAYS: Work = {
     args.reduce<number>((sum, arg) => sum + (ArrayBuffer.isView(arg) ? arg.byteLength : 0), 0),
 };
 
+const VALUES: Work = {
+  unit: 'bytes',
+  rule: 'the values once',
+  count: (values: List): number => 8 * values.length,
+};
+
 function stlWork(
   values: List,
   _: number,
@@ -85,13 +91,21 @@ export const WORK = {
     (values: List, window: number) => 4 * (values.length - 2 * window + 1) ** 2,
   ),
   windowDistances: operations(
-    '6 per term, for the 16 terms before a window can be given up',
-    (...args: List[]) => 6 * 16 * args[7].length,
+    '6 per term, for the 4 terms before a window can be given up',
+    (...args: List[]) => 6 * 4 * args[7].length,
   ),
   nearestWindow: operations(
     '3 per window and term',
     (_: List, from: number, to: number) => 3 * 16 * Math.max(0, to - from - 31),
   ),
+  runFormula: ARRAYS,
+  runningTotals: ARRAYS,
+  movingMedians: ARRAYS,
+  quantileOf: ARRAYS,
+  blockQuantilesOf: ARRAYS,
+  meansOfWindows: ARRAYS,
+  groupValues: ARRAYS,
+  findPeaks: VALUES,
   stlFit: operations('80 per point and pass', stlWork),
   laggedSums: operations(
     '2 per row and lag',
@@ -111,11 +125,7 @@ export const WORK = {
     rule: 'each value of each group once',
     count: (_: List, starts: List, offsets: List): number => 8 * starts.length * offsets.length,
   },
-  findRange: {
-    ...ARRAYS,
-    rule: 'the values once',
-    count: (values: List): number => 8 * values.length,
-  },
+  findRange: VALUES,
   readPlainRows: {
     unit: 'bytes',
     rule: 'the text once',

@@ -42,6 +42,20 @@ const sarima = { model: 'sarima', order: [4, 1, 2], seasonalOrder: [1, 1, 1], pe
 const network = { layers: 2, units: 64, timeSteps: 12 };
 
 const CALLS: [name: string, kernels: string[], prepare: Prepare][] = [
+  [
+    'auto, 1e6 points',
+    [
+      'runFormula',
+      'movingMedians',
+      'findPeaks',
+      'runningTotals',
+      'quantileOf',
+      'blockQuantilesOf',
+      'meansOfWindows',
+      'groupValues',
+    ],
+    detection(() => metric(1e6), {}),
+  ],
   ['ewma, 1e7 points', ['ewmaScan', 'allWithin'], detection(() => metric(1e7), { method: 'ewma' })],
   ['sd-ewma, 1e7 points', ['sdEwmaScan'], detection(() => metric(1e7), { method: 'sd-ewma' })],
   ['10,000 pewma keys', ['ewmaScanKeyed'], keyed],

@@ -1,4 +1,5 @@
-// The mean and spread of every window, summed outwards from a value that neighbouring windows share.
+// The mean and spread of every window, summed outwards from a value that neighbouring windows
+// share.
 #include <algorithm>
 #include <cmath>
 #include <vector>

@@ -255,8 +255,8 @@ std::vector<Segment> read_segments(span<const std::int32_t> bounds, size_t count
 }
 
 template <bool Normalize>
-void sweep_all(const Series& series, const std::vector<Segment>& segments, size_t block, size_t threads,
-               Progress progress) {
+void sweep_all(const Series& series, const std::vector<Segment>& segments, size_t block,
+               size_t threads, Progress progress) {
   const size_t band = (segments.size() + kBands - 1) / kBands;
   std::vector<size_t> first_of_block(segments.size());
   size_t tiles = 0;
@@ -283,8 +283,8 @@ void sweep_all(const Series& series, const std::vector<Segment>& segments, size_
 
 void matrix_profile(span<const double> values, size_t window, bool normalize,
                     span<const double> offsets, span<const double> norms,
-                    span<const std::int32_t> bounds, size_t block, size_t threads, span<double> profile,
-                    Progress progress) {
+                    span<const std::int32_t> bounds, size_t block, size_t threads,
+                    span<double> profile, Progress progress) {
   require(window >= 1 && window <= values.size(), "a window within the series");
   const size_t count = values.size() - window + 1;
   require(offsets.size() == count && norms.size() == count && profile.size() == count,

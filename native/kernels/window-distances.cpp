@@ -12,7 +12,8 @@
 namespace oddbeat::ODDBEAT_ISA {
 namespace {
 
-// Terms between two looks at whether every sum has passed the limit.
+// Terms before the first look at whether every sum has passed the limit, and between later ones.
+constexpr size_t kFirstStride = 4;
 constexpr size_t kStride = 16;
 
 struct Run {
@@ -28,12 +29,12 @@ bool any_within(double sum, double limit) { return sum <= limit; }
 bool any_within(Doubles sums, double limit) { return lane_bits(sums <= limit) != 0; }
 
 template <bool Normalize, class T, size_t Parts>
-void measure(const Run& run, size_t first) {
+bool measure(const Run& run, size_t first) {
   constexpr size_t kWidth = std::is_same_v<T, double> ? 1 : kLanes;
   std::array<T, Parts> sums{};
   bool open = true;
-  for (size_t from = 0; open && from < run.shape.size(); from += kStride) {
-    const size_t to = std::min(from + kStride, run.shape.size());
+  for (size_t from = 0, to = 0; open && from < run.shape.size(); from = to) {
+    to = std::min(from + std::clamp(from, kFirstStride, kStride), run.shape.size());
     for (size_t k = from; k < to; ++k) {
       for (size_t part = 0; part < Parts; ++part) {
         const size_t at = first + part * kWidth;
@@ -53,16 +54,20 @@ void measure(const Run& run, size_t first) {
   for (size_t part = 0; part < Parts; ++part) {
     store(run.distances + first + part * kWidth, sums[part] <= run.limit ? sums[part] : beyond);
   }
+  return open;
 }
 
 template <bool Normalize>
-void measure_all(const Run& run, size_t count) {
+bool measure_all(const Run& run, size_t count) {
   size_t at = 0;
-  for (; at + 2 * kLanes <= count; at += 2 * kLanes) measure<Normalize, Doubles, 2>(run, at);
-  for (; at < count; ++at) measure<Normalize, double, 1>(run, at);
+  bool any = false;
+  for (; at + 4 * kLanes <= count; at += 4 * kLanes) any |= measure<Normalize, Doubles, 4>(run, at);
+  for (; at + kLanes <= count; at += kLanes) any |= measure<Normalize, Doubles, 1>(run, at);
+  for (; at < count; ++at) any |= measure<Normalize, double, 1>(run, at);
+  return any;
 }
 
-void window_distances(span<const double> values, bool normalize, span<const double> offsets,
+bool window_distances(span<const double> values, bool normalize, span<const double> offsets,
                       span<const double> scales, span<const double> shape, size_t from,
                       double limit, span<double> distances) {
   const size_t stop = from + distances.size();
@@ -70,7 +75,7 @@ void window_distances(span<const double> values, bool normalize, span<const doub
   require(stop <= offsets.size() && stop <= scales.size(), "an offset and a scale for each window");
   const Run run{values.data() + from, offsets.data() + from, scales.data() + from, shape, limit,
                 distances.data()};
-  (normalize ? measure_all<true> : measure_all<false>)(run, distances.size());
+  return (normalize ? measure_all<true> : measure_all<false>)(run, distances.size());
 }
 
 }  // namespace

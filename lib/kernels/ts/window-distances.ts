@@ -1,6 +1,7 @@
 /**
  * Squared distances from `shape` to the windows that start at `from` and after, summed term by
  * term. One that is above `limit`, or that meets a NaN, comes out as Infinity.
+ * Returns 1 if any is within it.
  */
 export function windowDistances(
   values: Float64Array,
@@ -11,7 +12,8 @@ export function windowDistances(
   from: number,
   limit: number,
   distances: Float64Array,
-): void {
+): number {
+  let any = 0;
   for (let at = 0; at < distances.length; at++) {
     const start = from + at;
     const origin = normalize ? values[start] : 0;
@@ -23,5 +25,7 @@ export function windowDistances(
       sum += gap * gap;
     }
     distances[at] = sum <= limit ? sum : Infinity;
+    if (sum <= limit) any = 1;
   }
+  return any;
 }

@@ -66,16 +66,18 @@ export class Windows {
     return this.normalize ? least * this.scales[start] ** 2 : least;
   }
 
-  /** Writes the distances to the windows from `from` on: Infinity above `limit` or if incomplete. */
-  distances(start: number, from: number, limit: number, into: Float64Array): void {
+  /** Writes the distances to the windows from `from` on: Infinity above `limit` or if incomplete. False if all are. */
+  distances(start: number, from: number, limit: number, into: Float64Array): boolean {
+    let any = 0;
     const { values, normalize, offsets, scales } = this;
     const shape = this.#shapeOf(start);
     const step = Math.ceil(TERMS_PER_CALL / this.size);
     for (let at = 0; at < into.length; at += step) {
       const part = into.subarray(at, at + step);
-      this.#kernel(values, normalize, offsets, scales, shape, from + at, limit, part);
+      any |= this.#kernel(values, normalize, offsets, scales, shape, from + at, limit, part);
       this.#context.progress.check();
     }
+    return any > 0;
   }
 
   /** One distance, or something above `limit` if it is. */

@@ -96,7 +96,7 @@ function lagOfNearest(
   for (let from = 0; from < count && nearest > enough; from += scratch.length) {
     const distances = scratch.subarray(0, count - from);
     // The best so far lets most sums stop early.
-    windows.distances(start, from, Math.min(limit, nearest), distances);
+    if (!windows.distances(start, from, Math.min(limit, nearest), distances)) continue;
     for (let own = start - from; own < distances.length + size; own += perPhase)
       distances.fill(Infinity, Math.max(0, own - size), Math.max(0, own + size));
     const least = quantile(distances, 0);
