@@ -28,7 +28,7 @@ function placeTimes(length: number, positions: Int32Array, times: Float64Array):
   return placed;
 }
 
-/** The wall-clock time of each position, or undefined unless the times are dates. It may be `times` itself. */
+/** The wall-clock time of each position, or undefined unless the times are dates. A time that is NaN is a gap. The result may be `times` itself. */
 export function wallTimes(
   { length, positions }: { length: number; positions: Int32Array | undefined },
   times: Float64Array | undefined,
@@ -37,8 +37,9 @@ export function wallTimes(
   if (!times) return undefined;
   const instants = positions ? placeTimes(length, positions, times) : times;
   if (!areDates(instants)) return undefined;
-  const walls = timeZone === undefined ? instants : new WallClock(timeZone).toWalls(instants);
-  if (walls === times) return walls;
+  const clock = timeZone === undefined ? undefined : new WallClock(timeZone);
+  if (!clock && countPresent(instants) === length) return instants;
+  const walls = clock ? clock.toWalls(instants) : instants.slice();
   for (let at = 0, last = 0; at < length; at++) {
     if (Number.isNaN(walls[at])) continue;
     // Positions without a row are spread evenly between those with one.

@@ -3,6 +3,7 @@ import { areDates, wallTimes } from '../../lib/time/calendar.js';
 import { keysOf, monthDays, weekdayOf } from '../../lib/time/day-rules.js';
 import { countOpenSteps, findOpeningHours, wallOfOpenStep } from '../../lib/time/opening-hours.js';
 import { gridTimeline, usualStep } from '../../lib/time/timeline.js';
+import { WallClock } from '../../lib/time/zone.js';
 import { DAY, every, HOUR, isLastWeekday, isWeekday, MINUTE } from '../support/calendar.js';
 import { noise } from '../support/series.js';
 
@@ -89,4 +90,28 @@ test('the rules name the days that a calendar shows', () => {
   // 15 June 2024 was a Saturday.
   expect(named('date-or-before', 1, 15)[6].date).toBe('2024-06-14');
   expect(named('date-or-after', 1, 15)[6].date).toBe('2024-06-17');
+});
+
+test.each([undefined, 'Europe/Berlin'])(
+  'gaps in placed times get wall times, in zone %s',
+  (zone) => {
+    const whole = Float64Array.from({ length: 100 }, (_, t) => Date.UTC(2026, 0, 5) + t * HOUR);
+    const gappy = whole.slice().fill(Number.NaN, 20, 30);
+    const line = { length: 100, positions: undefined };
+    expect(wallTimes(line, gappy, zone)).toEqual(wallTimes(line, whole, zone));
+    expect(gappy[25]).toBeNaN();
+  },
+);
+
+test('many instants have the wall times that each has alone, through clock changes and in any order', () => {
+  const year = Float64Array.from(
+    { length: 9000 },
+    (_, t) => Date.UTC(2026, 0, 1) + t * 59 * 60_000,
+  );
+  for (const zone of ['Europe/Berlin', 'America/Santiago', 'Australia/Lord_Howe', '+05:30']) {
+    for (const instants of [year, year.toReversed()]) {
+      const alone = new WallClock(zone);
+      expect(new WallClock(zone).toWalls(instants)).toEqual(instants.map((at) => alone.toWall(at)));
+    }
+  }
 });
