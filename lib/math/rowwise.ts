@@ -26,12 +26,15 @@ export class Formula {
     readonly array: Float64Array = NONE,
   ) {}
 
-  #then(operation: number, ...others: Operand[]): Formula {
-    const operands = [this as Formula];
-    for (const other of others) {
-      if (typeof other === 'number') operands.push(constant(other, this.length));
-      else operands.push(other instanceof Formula ? other : rowwise(other));
-    }
+  #operand(other: Operand): Formula {
+    if (typeof other === 'number') return constant(other, this.length);
+    return other instanceof Formula ? other : rowwise(other);
+  }
+
+  #then(operation: number, second?: Operand, third?: Operand): Formula {
+    const operands: Formula[] = [this];
+    if (second !== undefined) operands.push(this.#operand(second));
+    if (third !== undefined) operands.push(this.#operand(third));
     return new Formula(this.length, operation, operands);
   }
 
@@ -171,12 +174,25 @@ export function medianOf(formulas: readonly Formula[]): Formula {
   );
 }
 
+/** A typed array costs more to make than a short formula to run, so one of each length is kept. */
+const wordsByLength: Int32Array[] = [];
+const constantsByLength: Float64Array[] = [];
+
+function filled<List extends Int32Array | Float64Array>(
+  list: List,
+  entries: readonly number[],
+): List {
+  for (let i = 0; i < entries.length; i++) list[i] = entries[i];
+  return list;
+}
+
 /** The instructions of a formula. A part that it uses twice is worked out once. */
 class Program {
   readonly #words: number[] = [];
   readonly #constants: number[] = [];
   readonly #inputs: Float64Array[] = [];
-  readonly #known = new Map<Formula, number>();
+  /** The formula behind each instruction. They are too few to be worth a map. */
+  readonly #known: Formula[] = [];
   readonly #result: Float64Array;
   readonly #rows: Formula | undefined;
 
@@ -188,15 +204,25 @@ class Program {
 
   run(formula: Formula): Float64Array {
     this.#add(formula);
+    const [words, constants] = [this.#words, this.#constants];
+    wordsByLength[words.length] ??= new Int32Array(words.length);
+    constantsByLength[constants.length] ??= new Float64Array(constants.length);
     while (this.#inputs.length < op.INPUTS) this.#inputs.push(NONE);
-    const [words, constants] = [new Int32Array(this.#words), new Float64Array(this.#constants)];
-    kernels().runFormula(words, constants, currentThreads(), this.#result, ...this.#inputs);
+    kernels().runFormula(
+      filled(wordsByLength[words.length], words),
+      filled(constantsByLength[constants.length], constants),
+      currentThreads(),
+      this.#result,
+      ...this.#inputs,
+    );
     return this.#result;
   }
 
   #add(formula: Formula): number {
-    const place = this.#known.get(formula) ?? this.#translate(formula);
-    this.#known.set(formula, place);
+    const known = this.#known.indexOf(formula);
+    if (known >= 0) return known;
+    const place = this.#translate(formula);
+    this.#known[place] ??= formula;
     return place;
   }
 
@@ -209,9 +235,10 @@ class Program {
       return this.#add(lookUp(array, number === 0 ? rows : rows.plus(number)));
     if (operation === op.LOAD && array === this.#result && number === 0) return this.#emit(op.OWN);
     if (operation === op.LOAD) return this.#emit(operation, this.#input(array), number);
-    const places = operands.map((operand) => this.#add(operand));
-    if (operation === op.LOOK_UP) return this.#emit(operation, this.#input(array), places[0]);
-    return this.#emit(operation, ...places);
+    const first = operands.length > 0 ? this.#add(operands[0]) : 0;
+    if (operation === op.LOOK_UP) return this.#emit(operation, this.#input(array), first);
+    const second = operands.length > 1 ? this.#add(operands[1]) : 0;
+    return this.#emit(operation, first, second, operands.length > 2 ? this.#add(operands[2]) : 0);
   }
 
   #input(array: Float64Array): number {
