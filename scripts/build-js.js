@@ -1,11 +1,13 @@
-// Bundles lib/ once for `import` and once for `require`. Few files make for a quick import.
+// Bundles lib/ once for `import` and once for `require`. For a quick import, see parts/.
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute } from 'node:path';
+import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 import { buildBench } from './build-bench.js';
 import { digest, filesIn } from './digest.js';
 import { ENTRY_POINTS } from './entry-points.js';
+import { assignParts, EAGER, MAIN } from './parts/assign.js';
+import { deferImportedParts, deferRequiredParts } from './parts/defer.js';
 import { run } from './run.js';
 
 const LIBRARY = Object.fromEntries(ENTRY_POINTS.map(({ bundle, source }) => [bundle, source]));
@@ -38,17 +40,21 @@ function buildId() {
   return `${version}+${digest(filesIn('lib', /\.ts$/)).slice(0, 12)}`;
 }
 
-function bundle(format, entries, define) {
+function bundle(format, entries, define, codeSplitting) {
   return build({
     input: entries,
     platform: 'node',
+    // Chunks by part need this. The tests check that no entry gains an export by it.
+    preserveEntrySignatures: 'allow-extension',
     transform: { define },
     external: (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id),
     output: {
       dir: `dist/${format}`,
       format,
       chunkFileNames: '[name]-[hash].js',
-      codeSplitting: { groups: [{ name: 'library', test: /lib[\\/]index\.ts$/ }] },
+      codeSplitting,
+      // There, a stand-in takes its name from the export.
+      minifyInternalExports: format !== 'cjs',
       // Parsing is most of an import. Lines and top-level names stay, as stack traces show them.
       minify: {
         compress: false,
@@ -58,6 +64,23 @@ function bundle(format, entries, define) {
       comments: { legal: true, annotation: false, jsdoc: false },
     },
   });
+}
+
+async function bundleInParts(format, entries, define) {
+  const parts = assignParts();
+  // In a chunk with others, the entry would export their internals too.
+  parts.delete(MAIN);
+  const name = (id) => parts.get(relative('.', id).replaceAll('\\', '/'));
+  const splitting = {
+    groups: [{ name, debugName: 'parts' }],
+    includeDependenciesRecursively: false,
+  };
+  const { output } = await bundle(format, entries, define, splitting);
+  const lazy = new Set(parts.values());
+  lazy.delete(EAGER);
+  const chunk = (wanted) => output.find(({ name }) => name === wanted);
+  const defer = format === 'esm' ? deferImportedParts : deferRequiredParts;
+  defer(`dist/${format}`, chunk('index'), chunk(EAGER), [...lazy].map(chunk));
 }
 
 export async function buildJavaScript() {
@@ -70,8 +93,8 @@ export async function buildJavaScript() {
     ])),
     BUILD_ID: JSON.stringify(buildId()),
   };
-  await bundle('esm', { ...LIBRARY, ...PROGRAMS }, constants);
-  await bundle('cjs', LIBRARY, constants);
+  await bundleInParts('esm', { ...LIBRARY, ...PROGRAMS }, constants);
+  await bundleInParts('cjs', LIBRARY, constants);
   await buildBench();
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   chmodSync('dist/esm/cli.js', 0o755);

@@ -43,6 +43,8 @@ function emptyProject(name) {
 const PROGRAM = `
   const values = Float64Array.from({ length: 3e5 }, (_, t) => (t === 2e5 ? 50 : Math.sin(t)));
   const options = { method: 'pewma' };
+  // This is in a part of the library that is read only when it is called.
+  if (oddbeat.repairSync([1, 2, 3, NaN, 5, 6, 7, 8]).changes.length !== 1) process.exit(1);
   Promise.all([oddbeat.detect(values, options), oddbeat.detectSync(values, options)]).then((found) =>
     console.log(JSON.stringify({ ...oddbeat.backend(), starts: found.map(({ events }) => events[0].start) })));`;
 const BINARY_FILES = ['zstd.parquet', '1904.xlsx'].map((name) =>

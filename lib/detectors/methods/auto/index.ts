@@ -11,8 +11,7 @@ import { effectSizeOptions } from '../../effect-size.js';
 import { defineMethod, type Observations } from '../../method.js';
 import { detectWhole } from './batch/detect.js';
 import { thresholdFor } from './scores.js';
-import { ColumnsScanner } from './stream/columns.js';
-import { SeriesScanner } from './stream/scanner.js';
+import { openScanner } from './stream/open.js';
 
 const FEWEST_VALUES = 8;
 
@@ -67,6 +66,6 @@ export const auto = defineMethod({
       throw new OddbeatError('INVALID_OPTION', 'auto takes train only in a batch call');
     }
     const settings = { ...options, threshold: thresholdFor(sensitivity), backend };
-    return names ? new ColumnsScanner(names, settings) : new SeriesScanner(settings);
+    return openScanner(settings, names);
   },
 });
