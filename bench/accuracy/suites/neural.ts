@@ -6,7 +6,8 @@ import { listed, mccByWeight, monthlySeries, WEIGHTS } from '../migliato.js';
 import { mean } from '../scorers/means.js';
 import { printTable } from '../table.js';
 
-const SEEDS = [1, 2, 3];
+/** Far enough apart that no two runs share a member. */
+const SEEDS = [1, 101, 201];
 const BACKTEST = { grid: {}, metric: 'mape', baseline: false, repeats: SEEDS.length } as const;
 
 const TEST_MONTHS = 12;
