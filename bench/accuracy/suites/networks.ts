@@ -4,7 +4,7 @@ import { loadForecastSet, scoreForecasts } from '../scorers/forecasts.js';
 import { printTable } from '../table.js';
 
 const SAMPLES = [
-  ['m3_monthly', 60],
+  ['m3_monthly', 80],
   ['m4_hourly', 16],
 ] as const;
 

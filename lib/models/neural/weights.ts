@@ -9,6 +9,14 @@ export function splitMembers(shape: NetworkShape, weights: Float32Array): Float3
   );
 }
 
+/** Multiplies what each member puts out, through the weights of its last layer. */
+export function scaleOutputs(shape: NetworkShape, weights: Float32Array, factor: number): void {
+  const [kernel, bias] = layersOf(shape).slice(-1)[0].weightSizes;
+  for (const own of splitMembers(shape, weights)) {
+    for (let i = own.length - kernel - bias; i < own.length; i++) own[i] *= factor;
+  }
+}
+
 /** Copies of one network's weights. Layers of a kind are numbered from 1, as in `lstm2.bias`. */
 export function nameWeights(shape: NetworkShape, weights: Float32Array): NetworkWeights {
   const named: NetworkWeights = {};

@@ -11,6 +11,7 @@ import { type Architecture, paddedWindow } from '../architectures.js';
 import { type NetworkOptions, USUAL_MEMBERS } from '../options.js';
 import { checkNetworkSize, chooseLayout, savedLayout } from '../size.js';
 import { trainNetwork } from '../training/client.js';
+import { scaleOutputs } from '../weights.js';
 import { fitBase } from './base.js';
 import { directShape } from './forecaster.js';
 import { cutSamples, joinSamples, type Stretch } from './samples.js';
@@ -22,6 +23,8 @@ const PLENTY = 20_000;
 const WITH_FEW = { units: 16, members: USUAL_MEMBERS.direct, epochs: 50, validation: 0.15 };
 const WITH_PLENTY = { units: 32, members: 3, epochs: 10, validation: 0 };
 const BATCHES_PER_EPOCH = 8;
+/** The belief that the base is right counts for so many forecasts that do not overlap. */
+const PRIOR_FORECASTS = 10;
 /** 160 MB. Past this, an even share of the samples is taken. */
 const MOST_NUMBERS = 4e7;
 const MOST_STRETCHES = 20;
@@ -111,6 +114,9 @@ export function trainDirect(
   const { weights, training } = context.progress.stage(0.1, 1, () =>
     trainNetwork(job, options.trainer, context),
   );
+  // Samples that overlap share their errors, so a short series can fool the validation too.
+  const evidence = rows / steps;
+  scaleOutputs(shape, weights, evidence / (evidence + PRIOR_FORECASTS));
   const chosen = {
     strategy: 'direct',
     ...layout,
