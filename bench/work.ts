@@ -100,7 +100,17 @@ export const WORK = {
   ),
   runFormula: ARRAYS,
   runningTotals: ARRAYS,
-  movingMedians: ARRAYS,
+  movingMedians: operations(
+    '4 per value and entry of its window, up to 129 of them',
+    (values: List, reach: number) => 4 * values.length * Math.min(2 * reach + 1, 129),
+  ),
+  powerSpectrum: operations(
+    '5 per term and doubling, for two real transforms',
+    (...args: List[]) => 5 * args[3].length * Math.log2(args[3].length),
+  ),
+  bandSquares: VALUES,
+  groupMedians: VALUES,
+  countBetween: VALUES,
   quantileOf: ARRAYS,
   blockQuantilesOf: ARRAYS,
   meansOfWindows: ARRAYS,

@@ -28,9 +28,8 @@ class RealTransform {
   template <class Take>
   void run(const double* values, size_t terms, const Take& take) const {
     gather_fours(values);
-    for (size_t half = 4; half < count_; half *= 2) {
-      half < kLanes ? join<Four>(half) : join<Doubles>(half);
-    }
+    if (count_ > 4) join<Four>(4);
+    for (size_t half = 8; half < count_; half *= 2) join<Doubles>(half);
     const double* const re = real_;
     const double* const im = imaginary_;
     const size_t count = count_;
