@@ -25,7 +25,7 @@ endif()
 include_directories(native ${CMAKE_BINARY_DIR}/generated)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS native/kernels/*.cpp)
-file(GLOB addon_sources CONFIGURE_DEPENDS native/addon/*.cpp native/simd/*.cpp)
+file(GLOB addon_sources CONFIGURE_DEPENDS native/addon/*.cpp native/simd/*.cpp native/threads/*.cpp)
 
 set(module_list "")
 foreach(source ${kernel_sources})

@@ -9,6 +9,7 @@
 
 #include "addon/arguments.hpp"
 #include "simd/kernel-table.hpp"
+#include "threads/pool.hpp"
 
 namespace oddbeat {
 namespace {
@@ -64,6 +65,9 @@ bool export_kernels(napi_env env, napi_value exports, const InstructionSet& set)
 }  // namespace oddbeat
 
 static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  oddbeat::hold_pool();
+  // A hook's argument must differ each time that a thread loads the addon, as `env` does.
+  napi_add_env_cleanup_hook(env, [](void*) { oddbeat::release_pool(); }, env);
   for (const oddbeat::InstructionSet& set : oddbeat::usable_instruction_sets()) {
     if (!oddbeat::export_kernels(env, exports, set)) break;
   }

@@ -100,8 +100,8 @@ Doubles floor(Doubles a) {
   return nearest > a ? nearest - 1 : nearest;
 }
 
-// Memory would otherwise be idle while a block is worked on.
-void prefetch_after(span<const double> array, size_t first) {
+// Memory would otherwise be idle while a block is worked on. GCC drops this unless it is inlined.
+[[gnu::always_inline]] inline void prefetch_after(span<const double> array, size_t first) {
   if (first + 3 * kBlock > array.size()) return;
   for (size_t i = 0; i < kBlock; i += 8) __builtin_prefetch(&array[first + 2 * kBlock + i]);
 }

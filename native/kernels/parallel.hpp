@@ -4,12 +4,11 @@
 #include <atomic>
 #include <cstddef>
 #include <exception>
-#include <thread>
 #include <vector>
 
-namespace oddbeat::ODDBEAT_ISA {
+#include "threads/pool.hpp"
 
-inline constexpr std::size_t kMaxThreads = 256;
+namespace oddbeat::ODDBEAT_ISA {
 
 // Calls `work(task, thread)` for every task, on up to `threads` threads, the caller's being 0.
 // For results to be the same on any number of threads, cut the tasks without regard to it.
@@ -18,7 +17,7 @@ void parallel_for(std::size_t tasks, std::size_t threads, const Work& work) {
   threads = std::max<std::size_t>(1, std::min({threads, tasks, kMaxThreads}));
   std::atomic<std::size_t> next{0};
   std::vector<std::exception_ptr> failures(threads);
-  const auto drain = [&](std::size_t thread) {
+  const auto drain = [&](std::size_t thread) noexcept {
     try {
       for (std::size_t task = next++; task < tasks; task = next++) work(task, thread);
     } catch (...) {
@@ -26,24 +25,16 @@ void parallel_for(std::size_t tasks, std::size_t threads, const Work& work) {
       next = tasks;
     }
   };
-
-  std::vector<std::thread> others;
-  others.reserve(threads - 1);
-  for (std::size_t thread = 1; thread < threads; ++thread) {
-    try {
-      others.emplace_back(drain, thread);
-    } catch (const std::exception&) {
-      break;  // The threads that did start share the work.
-    }
-  }
-  drain(0);
-  for (std::thread& other : others) other.join();
+  const Share share = [](const void* job, std::size_t thread) noexcept {
+    (*static_cast<decltype(drain)*>(job))(thread);
+  };
+  share_work(threads - 1, share, &drain);
   for (const std::exception_ptr& failure : failures) {
     if (failure) std::rethrow_exception(failure);
   }
 }
 
-// Enough rows of a cheap pass to pay for starting a thread.
+// Enough rows of a cheap pass to pay for waking a thread.
 inline constexpr std::size_t kRowsPerTask = 1 << 16;
 
 // Calls `work(from, to)` for each run of kRowsPerTask rows.

@@ -14,7 +14,7 @@ namespace oddbeat::ODDBEAT_ISA {
 
 inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kEndless = std::numeric_limits<double>::infinity();
-// The values of one task. Fewer than four tasks are done before another thread has started.
+// The values of one task. Fewer than four tasks are done before another thread has woken.
 inline constexpr size_t kStretch = size_t{1} << 14;
 
 inline size_t parts_of(size_t length, size_t size) { return (length + size - 1) / size; }
