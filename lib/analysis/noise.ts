@@ -70,11 +70,6 @@ export function stepNoise(values: Float64Array): number {
   return Math.sqrt(squares / (2 * count)) || typicalStep(values) / Math.sqrt(2 * values.length);
 }
 
-/** The size of each step from the value before; NaN for the first. */
-export function stepSizes(values: Float64Array): Float64Array {
-  return rowwise(values).minus(rowwise(values, -1)).abs().compute();
-}
-
 /** The noise that rounding alone makes in a centred series. A coarse sensor holds, then steps. */
 export function roundingNoise(values: Float64Array): number {
   const [earlier, before, own, next] = [-2, -1, 0, 1].map((shift) => rowwise(values, shift));

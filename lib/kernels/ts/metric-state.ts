@@ -3,7 +3,7 @@ import { float32, float64, int16, StateLayout, uint8 } from '../../core/state.js
 
 /** Five minutes of the day, and then half-hours of the week. A long step uses fewer of each. */
 export const DAY_SLOTS = 288;
-export const WEEK_SLOTS = 336;
+const WEEK_SLOTS = 336;
 const SLOTS = DAY_SLOTS + WEEK_SLOTS;
 
 /** The statistics, or lanes. Lane `l` is a rise, and lane `l + LANES` the same as a fall. */
