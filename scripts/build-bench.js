@@ -1,6 +1,6 @@
 // Bundles the program behind `oddbeat bench`, with its libraries, so that users install none.
-import { readFileSync } from 'node:fs';
 import { build } from 'rolldown';
+import { licencesOf } from './licences.js';
 
 const BUNDLED = ['benchmark', 'lodash', 'platform'];
 
@@ -16,14 +16,10 @@ const plugin = {
 };
 
 export async function buildBench() {
-  const notices = BUNDLED.map((name) => {
-    const licence = readFileSync(`node_modules/${name}/LICENSE`, 'utf8');
-    return `/* Includes ${name}.\n\n${licence}*/`;
-  });
   await build({
     input: 'bench/installed.ts',
     platform: 'node',
     plugins: [plugin],
-    output: { file: 'dist/esm/bench.js', minify: true, postBanner: notices.join('\n') },
+    output: { file: 'dist/esm/bench.js', minify: true, postBanner: licencesOf(BUNDLED) },
   });
 }

@@ -1,14 +1,13 @@
 // Bundles lib/ once for `import` and once for `require`. For a quick import, see parts/.
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 import { buildBench } from './build-bench.js';
 import { digest, filesIn } from './digest.js';
 import { ENTRY_POINTS } from './entry-points.js';
+import { licencesOf } from './licences.js';
 import { assignParts, EAGER, MAIN } from './parts/assign.js';
 import { deferImportedParts, deferRequiredParts } from './parts/defer.js';
-import { run } from './run.js';
 
 const LIBRARY = Object.fromEntries(ENTRY_POINTS.map(({ bundle, source }) => [bundle, source]));
 const PROGRAMS = {
@@ -18,18 +17,20 @@ const PROGRAMS = {
   'trainer-relay': 'lib/models/neural/training/relay-thread.ts',
 };
 
+/** As dependencies these would add 4 MB to an install, for a tenth of that in use. */
+const BUNDLED = ['read-excel-file', 'saxen'];
+
 const REPORT_STYLES = ['node_modules/uplot/dist/uPlot.min.css', 'lib/report/page/style.css'];
 
 /** The script and style of a page, as the constants NAME_SCRIPT and NAME_STYLE for the bundle to hold. */
 async function pageAssets(name, input, styles) {
-  const licence = readFileSync('node_modules/uplot/LICENSE', 'utf8');
   const { output } = await build({
     input,
     platform: 'browser',
     write: false,
     output: { format: 'iife', minify: true },
   });
-  const script = `/* Includes uPlot.\n${licence}*/\n${output[0].code}`.replaceAll('\r', '');
+  const script = `${licencesOf(['uplot'])}\n${output[0].code}`.replaceAll('\r', '');
   const style = styles.map((path) => readFileSync(path, 'utf8')).join('\n');
   return { [`${name}_SCRIPT`]: JSON.stringify(script), [`${name}_STYLE`]: JSON.stringify(style) };
 }
@@ -47,12 +48,14 @@ function bundle(format, entries, define, codeSplitting) {
     // Chunks by part need this. The tests check that no entry gains an export by it.
     preserveEntrySignatures: 'allow-extension',
     transform: { define },
-    external: (id) => !id.startsWith('.') && !id.startsWith('lib/') && !isAbsolute(id),
+    external: (id) => !['.', '..', 'lib', ...BUNDLED].includes(id.split('/')[0]) && !isAbsolute(id),
     output: {
       dir: `dist/${format}`,
       format,
       chunkFileNames: '[name]-[hash].js',
       codeSplitting,
+      postBanner: ({ moduleIds }) =>
+        licencesOf(BUNDLED.filter((name) => moduleIds.some((id) => id.includes(name)))),
       // There, a stand-in takes its name from the export.
       minifyInternalExports: format !== 'cjs',
       // Parsing is most of an import. Lines and top-level names stay, as stack traces show them.
@@ -98,10 +101,4 @@ export async function buildJavaScript() {
   await buildBench();
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
   chmodSync('dist/esm/cli.js', 0o755);
-}
-
-export function buildTypes() {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  run(process.execPath, [tsc]);
-  cpSync('dist/esm/types', 'dist/cjs/types', { recursive: true });
 }

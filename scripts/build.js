@@ -1,7 +1,8 @@
 // Usage: node scripts/build.js [js] [types] [native] [--allow-fallback]
 // With no part named it builds all three. The addon is built only if its sources have changed.
 import { parseArgs } from 'node:util';
-import { buildJavaScript, buildTypes } from './build-js.js';
+import { buildJavaScript } from './build-js.js';
+import { buildTypes } from './build-types.js';
 import { prebuild } from './native/prebuild.js';
 import { isFresh } from './native/stamps.js';
 import { binaryPath, hostTarget } from './native/targets.js';
