@@ -1,12 +1,12 @@
 // `detect` and `repair` as most users call them, beside the first release and on two threads.
-import { detectSync, repairSync, type SeriesInput } from 'oddbeat';
+import { detect, repair, type SeriesInput } from 'oddbeat';
 import { firstRelease } from '../baseline.js';
 import type { Case, Figure } from '../case.js';
 import { metric } from '../series.js';
 import { sampleInTurn, samplerOf, stopwatch } from '../timing.js';
 
-const CALLS = { detect: 'detectSync', repair: 'repairSync' } as const;
-const today = { detectSync, repairSync };
+const today = { detect, repair };
+const CALLS = ['detect', 'repair'] as const;
 const POWERS = [4, 5, 6, 7];
 const TARGETS = { release: 4, threads: 1.6, growth: 12 };
 /** The first release needs most of a minute for so many points, so it gets one call. */
@@ -31,7 +31,7 @@ const KINDS: Record<string, () => SeriesInput> = {
 
 async function race(
   name: string,
-  call: (typeof CALLS)[keyof typeof CALLS],
+  call: (typeof CALLS)[number],
   input: SeriesInput,
   isLong = false,
 ): Promise<Figure[]> {
@@ -43,7 +43,7 @@ async function race(
   if (!isLong) samplers.push(await samplerOf(before));
   const [one, two, old] = await sampleInTurn(samplers);
   const spent = stopwatch();
-  if (isLong) before();
+  if (isLong) await before();
   const unit = 'times as fast';
   return [
     { name, value: 1000 * one, unit: 'ms' },
@@ -57,14 +57,14 @@ async function race(
   ];
 }
 
-export const cases: Case[] = Object.entries(CALLS).flatMap(([job, call]) => [
+export const cases: Case[] = CALLS.flatMap((call) => [
   {
-    name: `first release: default ${job}, by length`,
+    name: `first release: default ${call}, by length`,
     async measure(): Promise<Figure[]> {
       const figures: Figure[] = [];
       let shorter: number | undefined;
       for (const power of POWERS) {
-        const name = `default ${job}, 1e${power} points`;
+        const name = `default ${call}, 1e${power} points`;
         const found = await race(name, call, metric(10 ** power), 10 ** power >= ONE_CALL);
         const { value } = found[0];
         figures.push(...found);
@@ -81,7 +81,7 @@ export const cases: Case[] = Object.entries(CALLS).flatMap(([job, call]) => [
     },
   },
   ...Object.entries(KINDS).map(([kind, make]) => ({
-    name: `first release: default ${job}, ${kind}`,
-    measure: () => race(`default ${job}, ${kind}`, call, make()),
+    name: `first release: default ${call}, ${kind}`,
+    measure: () => race(`default ${call}, ${kind}`, call, make()),
   })),
 ]);

@@ -1,5 +1,6 @@
 // The sums behind an autoregression. They round as their twins do, on every instruction set.
 #include <array>
+#include <type_traits>
 #include <vector>
 
 #include "kernels/stretches.hpp"
@@ -15,7 +16,7 @@ constexpr size_t kGramRows = 128;
 template <class T, size_t kParts>
 void sum_terms(const double* source, span<const std::int32_t> shifts, span<const double> weights,
                double* target) {
-  constexpr size_t kWidth = sizeof(T) / sizeof(double);
+  constexpr size_t kWidth = std::is_same_v<T, double> ? 1 : kLanes;
   std::array<T, kParts> sums{};
   for (size_t term = 0; term < shifts.size(); ++term) {
     const double* from = source + shifts[term];
