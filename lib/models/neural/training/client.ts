@@ -18,6 +18,8 @@ import type { RelayData } from './relay-thread.js';
 const CANCEL_CHECK_MS = 25;
 /** An idle process is kept this long, since loading TensorFlow can cost more than a small fit. */
 const IDLE_MS = 10_000;
+/** TensorFlow's wasm back end leaks, and has crashed after minutes of use, so no older process is kept. */
+const OLDEST_MS = 60_000;
 /** A blocked thread never hears that the relay failed to start, so it must not wait for ever. */
 const LONGEST_START_MS = 300_000;
 
@@ -30,6 +32,7 @@ function trainerFile(name: string): string {
 
 class TrainerProcess {
   readonly trainer: Trainer;
+  readonly started = performance.now();
   device = 'cpu';
   readonly #port: MessagePort;
   readonly #take = workerThreads().receiveMessageOnPort;
@@ -173,7 +176,8 @@ export function trainNetwork(
       context.emit(message.report);
     }
   } finally {
-    if (message?.type === 'trained' || message?.type === 'diverged') keepIdle(process);
+    const isSound = message?.type === 'trained' || message?.type === 'diverged';
+    if (isSound && performance.now() - process.started < OLDEST_MS) keepIdle(process);
     else process.stop();
   }
 
