@@ -1,4 +1,4 @@
-// The work that each kernel cannot avoid, from its arguments. docs/performance.md has the same list.
+// The work that each kernel cannot avoid, from its arguments.
 
 export interface Work {
   /** Additions, multiplications and comparisons of doubles, or bytes read and written. */
