@@ -7,12 +7,10 @@ const kernels = currentKernels({ findPeaks, runningTotals });
 const TIE = 1 + 1e-6;
 
 /** Entry i is the sum of the values before i, so there is one more than there are values. */
-export function totalsOf(
-  values: Float64Array,
-  into: Float64Array = roomForDoubles(values.length + 1),
-): Float64Array {
-  kernels().runningTotals(values, currentThreads(), into);
-  return into;
+export function totalsOf(values: Float64Array): Float64Array {
+  const totals = roomForDoubles(values.length + 1);
+  kernels().runningTotals(values, currentThreads(), totals);
+  return totals;
 }
 
 /** The places where a size is above `least` and the highest within `reach`; the first of equals. */

@@ -1,7 +1,7 @@
 // The step of modified Gram–Schmidt. Each dot product is eight interleaved sums, which do not wait
 // for each other and are the same at every vector width.
 
-function dotAt(basis: Float64Array, at: number, vector: Float64Array): number {
+export function dotAt(basis: Float64Array, at: number, vector: Float64Array): number {
   let s0 = 0;
   let s1 = 0;
   let s2 = 0;

@@ -1,4 +1,5 @@
 // The sums behind an autoregression.
+import { dotAt } from './gram-schmidt.js';
 
 /** So many sums stay in the fastest cache while the terms pass over them. */
 const BLOCK = 2048;
@@ -60,21 +61,6 @@ export function laggedChanges(
 /** `weightedGram` takes a multiple of so many rows, and sums every eighth apart, as vectors do. */
 export const GRAM_ROWS = 8;
 
-function dotInEighths(left: Float64Array, right: Float64Array): number {
-  let [a, b, c, d, e, f, g, h] = [0, 0, 0, 0, 0, 0, 0, 0];
-  for (let row = 0; row < left.length; row += GRAM_ROWS) {
-    a += left[row] * right[row];
-    b += left[row + 1] * right[row + 1];
-    c += left[row + 2] * right[row + 2];
-    d += left[row + 3] * right[row + 3];
-    e += left[row + 4] * right[row + 4];
-    f += left[row + 5] * right[row + 5];
-    g += left[row + 6] * right[row + 6];
-    h += left[row + 7] * right[row + 7];
-  }
-  return a + b + c + d + e + f + g + h;
-}
-
 /** The weighted products of `size` columns, which lie end to end, as a lower triangle. */
 export function weightedGram(
   table: Float64Array,
@@ -89,6 +75,6 @@ export function weightedGram(
   for (let i = 0; i < size; i++) {
     const column = columns[i];
     for (let row = 0; row < rows; row++) weighted[row] = weights[row] * column[row];
-    for (let j = 0; j <= i; j++) products[i * size + j] = dotInEighths(weighted, columns[j]);
+    for (let j = 0; j <= i; j++) products[i * size + j] = dotAt(weighted, 0, columns[j]);
   }
 }
